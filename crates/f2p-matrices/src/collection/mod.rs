@@ -1,0 +1,236 @@
+//! The SuiteSparse Matrix Collection: names, index and cache.
+
+mod index;
+mod mirror;
+mod name;
+mod progress;
+mod transport;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::PathBuf;
+
+pub use index::{IndexEntry, Query};
+pub use name::{CollectionName, Credit};
+pub use progress::Progress;
+
+use crate::error::Fault;
+use crate::read::{self, Parsed};
+use crate::{Error, Fetched, Result, limits};
+use index::Index;
+use mirror::{SITE, Setback, Trouble};
+use transport::{Failure, Order, Transport};
+
+/// The cache's version is its folder, so that programs of different versions never meet.
+const CACHE_FOLDER: &str = "collection-v1";
+const INDEX_FILE: &str = "files/ssstats.csv";
+/// An archive may also hold right-hand sides, coordinates and labels.
+const ARCHIVE_SLACK_BYTES: u64 = 16 << 30;
+const ARCHIVE_BYTES_PER_NONZERO: u64 = 100;
+const UNLISTED_ARCHIVE_BYTES: u64 = 256 << 30;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Client {
+    pub cache: PathBuf,
+    pub transport: Transport,
+}
+
+impl Client {
+    pub fn new(cache: PathBuf) -> Self {
+        Self {
+            cache,
+            transport: Transport::new(),
+        }
+    }
+
+    pub fn search(&self, query: &Query) -> Result<Vec<IndexEntry>> {
+        let index = self
+            .cached_index()
+            .map_or_else(|| self.download_index(), Ok);
+        let index = index.map_err(|failure| explain(failure, None))?;
+        Ok(index
+            .0
+            .into_iter()
+            .filter(|entry| query.admits(entry))
+            .collect())
+    }
+
+    pub fn fetch(&self, wanted: &CollectionName) -> Result<(Fetched, Parsed)> {
+        let cached_index = self.cached_index();
+        let listed = match cached_index.as_ref().map(|index| index.resolve(wanted)) {
+            Some(Ok(entry)) => return self.fetch_archive(&entry.name, Some(entry)),
+            Some(Err(ambiguous @ Error::AmbiguousName { .. })) => return Err(ambiguous),
+            Some(Err(unknown)) => Err(unknown),
+            None => Ok(()),
+        };
+        let complete = wanted.group().is_some();
+        if complete && self.path_of(&archive_file(wanted)).exists() {
+            return self.fetch_archive(wanted, None);
+        }
+        // The index is not cached, or is perhaps older than the matrix.
+        let unknown = match (self.download_index(), listed) {
+            (Ok(index), _) => match index.resolve(wanted) {
+                Ok(entry) => return self.fetch_archive(&entry.name, Some(entry)),
+                Err(unknown) => Some(unknown),
+            },
+            (Err(Failure::Remote(setback)), _)
+                if complete && setback.trouble != Trouble::Unreachable =>
+            {
+                None
+            }
+            (Err(Failure::Remote(_)), Err(unknown)) => return Err(unknown),
+            (Err(failure), _) => return Err(explain(failure, Some(wanted))),
+        };
+        // A mirror may have no index, or matrices beyond its index.
+        match unknown {
+            Some(unknown) if !complete => Err(unknown),
+            Some(unknown) => self
+                .fetch_archive(wanted, None)
+                .map_err(|error| match error {
+                    Error::Unavailable { .. } => unknown,
+                    other => other,
+                }),
+            None => self.fetch_archive(wanted, None),
+        }
+    }
+
+    fn fetch_archive(
+        &self,
+        name: &CollectionName,
+        entry: Option<&IndexEntry>,
+    ) -> Result<(Fetched, Parsed)> {
+        if entry.is_some_and(|entry| !entry.real) {
+            return Err(Fault::Complex.at(name));
+        }
+        let file = archive_file(name);
+        let path = self.path_of(&file);
+        let check = |input: &mut dyn Read| read_archive(input, name, entry);
+        let cached = File::open(&path).ok().map(|mut file| check(&mut file));
+        let (parsed, downloaded, mut notes) = match cached {
+            Some(Ok(parsed)) => (parsed, false, Vec::new()),
+            Some(Err(fault @ (Fault::TooLarge(_) | Fault::Complex))) => return Err(fault.at(name)),
+            missing_or_damaged => {
+                let damaged = missing_or_damaged.is_some();
+                let most_bytes = entry.map_or(UNLISTED_ARCHIVE_BYTES, |entry| {
+                    (entry.nonzeros.saturating_mul(ARCHIVE_BYTES_PER_NONZERO))
+                        .saturating_add(ARCHIVE_SLACK_BYTES)
+                });
+                let order = Order {
+                    file: &file,
+                    destination: &path,
+                    most_bytes,
+                    check: &check,
+                };
+                let parsed = self.transport.download(&order).map_err(|mut failure| {
+                    if let (Failure::Remote(Setback { cause, .. }), true) = (&mut failure, damaged)
+                    {
+                        *cause = format!(
+                            "{} is damaged, and no sound copy is at hand: {cause}",
+                            path.display()
+                        );
+                    }
+                    explain(failure, Some(name))
+                })?;
+                let note =
+                    damaged.then(|| "the cached copy was damaged, and was fetched again".into());
+                (parsed, true, Vec::from_iter(note))
+            }
+        };
+        if downloaded && entry.is_none() {
+            notes.push(
+                "no index lists this matrix, so it was checked only against its own header".into(),
+            );
+        }
+        let credit = Credit {
+            name: name.clone(),
+            author: parsed.author.clone(),
+        };
+        Ok((
+            Fetched {
+                name: name.clone(),
+                path,
+                downloaded,
+                notes,
+                credit,
+            },
+            parsed,
+        ))
+    }
+
+    /// The cache is laid out like the site, so it can serve as another machine's mirror.
+    fn path_of(&self, file: &str) -> PathBuf {
+        self.cache.join(CACHE_FOLDER).join(file)
+    }
+
+    fn cached_index(&self) -> Option<Index> {
+        Index::read(&mut File::open(self.path_of(INDEX_FILE)).ok()?).ok()
+    }
+
+    fn download_index(&self) -> Result<Index, Failure> {
+        self.transport.download(&Order {
+            file: INDEX_FILE,
+            destination: &self.path_of(INDEX_FILE),
+            most_bytes: limits::SLACK_BYTES,
+            check: &Index::read,
+        })
+    }
+}
+
+fn archive_file(name: &CollectionName) -> String {
+    format!("MM/{name}.tar.gz")
+}
+
+fn read_archive(
+    input: &mut dyn Read,
+    name: &CollectionName,
+    entry: Option<&IndexEntry>,
+) -> Result<Parsed, Fault> {
+    let parsed = read::read(input, Some(name.name()))?;
+    let found = [
+        parsed.matrix.rows(),
+        parsed.matrix.cols(),
+        parsed.matrix.nnz(),
+    ]
+    .map(|n| n as u64);
+    let describe = |[rows, columns, nonzeros]: [u64; 3]| {
+        format!("{rows} x {columns} with {nonzeros} nonzeros")
+    };
+    match entry.map(|entry| [entry.rows, entry.columns, entry.nonzeros]) {
+        Some(listed) if listed != found => Err(Fault::invalid(format!(
+            "the matrix is {}, but the index says {}",
+            describe(found),
+            describe(listed)
+        ))),
+        _ => Ok(parsed),
+    }
+}
+
+/// Says how to supply a matrix, or the index, by hand.
+fn explain(failure: Failure, name: Option<&CollectionName>) -> Error {
+    let cause = match failure {
+        Failure::Local(error) => return error,
+        Failure::Remote(setback) => setback.cause,
+    };
+    let (what, file, by_path) = match name {
+        Some(name) if name.group().is_some() => (
+            name.to_string(),
+            archive_file(name),
+            ", or give the downloaded file's path as the matrix",
+        ),
+        Some(name) => (
+            format!("the collection's index to look up `{name}`, which is not a file here"),
+            INDEX_FILE.into(),
+            ", or name the matrix as Group/Name",
+        ),
+        None => ("the collection's index".into(), INDEX_FILE.into(), ""),
+    };
+    let remedy = format!(
+        "To supply it, download {SITE}/{file} elsewhere, save it as FOLDER/{file} and set \
+         F2P_MIRROR=FOLDER (a base URL works too){by_path}"
+    );
+    Error::Unavailable {
+        what,
+        cause,
+        remedy,
+    }
+}

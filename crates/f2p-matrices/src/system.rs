@@ -1,0 +1,84 @@
+//! What the machine offers: a cache folder and free memory.
+
+use std::path::PathBuf;
+
+/// The per-user cache folder: `F2P_CACHE` if set, else `f2p` in the platform's cache folder.
+///
+/// The folder may not exist yet. Without a home folder it is `.f2p-cache` in the working folder.
+pub fn cache_dir() -> PathBuf {
+    match std::env::var_os("F2P_CACHE") {
+        Some(folder) if !folder.is_empty() => folder.into(),
+        _ => dirs::cache_dir().map_or_else(|| ".f2p-cache".into(), |base| base.join("f2p")),
+    }
+}
+
+/// The bytes this process can still allocate, or `None` where the system does not say.
+///
+/// On Linux this respects the limits of the process's control groups (containers, batch jobs).
+pub fn available_memory() -> Option<u64> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+    let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    let membership = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    machine
+        .into_iter()
+        .chain(cgroup_headroom("/sys/fs/cgroup".as_ref(), &membership))
+        .min()
+}
+
+/// The least headroom of any enclosing group. `sysinfo` reads only the root group, which misses
+/// the limit of a batch job.
+fn cgroup_headroom(mount: &std::path::Path, membership: &str) -> Option<u64> {
+    let headroom = |line: &str| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (root, limit_file, used_key) = match controllers {
+            "" => (mount.to_owned(), "memory.max", "anon "),
+            "memory" => (mount.join("memory"), "memory.limit_in_bytes", "total_rss "),
+            _ => return None,
+        };
+        let group = root.join(group.trim_start_matches('/'));
+        let enclosing = group
+            .ancestors()
+            .take_while(|folder| folder.starts_with(&root));
+        let each = enclosing.filter_map(|folder| {
+            let read = |file| std::fs::read_to_string(folder.join(file)).ok();
+            let limit: u64 = read(limit_file)?.trim().parse().ok()?;
+            // The page cache counts as usage too, but it is given back on demand.
+            let stat = read("memory.stat").unwrap_or_default();
+            let used = stat
+                .lines()
+                .find_map(|line| line.strip_prefix(used_key)?.parse().ok());
+            Some(limit.saturating_sub(used.unwrap_or(0)))
+        });
+        each.min()
+    };
+    membership.lines().filter_map(headroom).min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::cgroup_headroom;
+    use std::fs;
+
+    #[test]
+    fn the_tightest_enclosing_group_decides() {
+        let mount = tempfile::tempdir().unwrap();
+        for (path, text) in [
+            ("job/step/memory.max", "max\n"),
+            ("job/memory.max", "1000\n"),
+            ("job/memory.stat", "anon 300\nfile 650\n"),
+            ("memory/old/memory.limit_in_bytes", "500\n"),
+            ("memory/old/memory.stat", "rss 1\ntotal_rss 100\n"),
+        ] {
+            let path = mount.path().join(path);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        assert_eq!(cgroup_headroom(mount.path(), "0::/job/step\n"), Some(700));
+        assert_eq!(
+            cgroup_headroom(mount.path(), "5:cpu:/job\n4:memory:/old\n"),
+            Some(400)
+        );
+        assert_eq!(cgroup_headroom(mount.path(), "0::/\n"), None);
+    }
+}
