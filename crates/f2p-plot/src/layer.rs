@@ -1,0 +1,142 @@
+use crate::{Color, Marker};
+
+pub(crate) type Point = (f64, f64);
+
+/// One thing drawn in a figure, with its legend entry. An empty label leaves it out of the legend.
+#[derive(Clone, Debug)]
+pub struct Layer {
+    pub(crate) label: String,
+    pub(crate) shape: Shape,
+    pub(crate) color: Option<Color>,
+    pub(crate) marker: Option<Marker>,
+    pub(crate) dashed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Shape {
+    Line(Vec<Point>),
+    Markers(Vec<Point>),
+    /// Thick strokes between two points.
+    Ranges(Vec<[Point; 2]>),
+    /// Bars from `(left, 0)` to `(right, height)`.
+    Bars(Vec<[Point; 2]>),
+    /// A shaded rectangle between two corners, which may be infinite.
+    Band([Point; 2]),
+    /// The shaded area between a lower and an upper curve.
+    Ribbon(Vec<[Point; 2]>),
+}
+
+impl Layer {
+    /// A line through `(x, y)` points, broken at gaps.
+    pub fn line(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::new(label, Shape::Line(points.into_iter().collect()))
+    }
+
+    /// A marker at each `(x, y)` point.
+    pub fn markers(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::new(label, Shape::Markers(points.into_iter().collect()))
+    }
+
+    /// Horizontal ranges `(y, low, high)`, usually one a category. Mark a value on them with a
+    /// [`Layer::markers`] layer.
+    pub fn x_ranges(
+        label: impl Into<String>,
+        ranges: impl IntoIterator<Item = (f64, f64, f64)>,
+    ) -> Self {
+        let ends = |(y, low, high)| [(low, y), (high, y)];
+        Self::new(label, Shape::Ranges(ranges.into_iter().map(ends).collect()))
+    }
+
+    /// Vertical ranges `(x, low, high)`.
+    pub fn y_ranges(
+        label: impl Into<String>,
+        ranges: impl IntoIterator<Item = (f64, f64, f64)>,
+    ) -> Self {
+        Self::new(label, Shape::Ranges(vertical(ranges)))
+    }
+
+    /// Bars of height `counts[i]` from `edges[i]` to `edges[i + 1]`.
+    pub fn histogram(label: impl Into<String>, edges: &[f64], counts: &[f64]) -> Self {
+        let bar = |(edge, &count): (&[f64], _)| [(edge[0], 0.0), (edge[1], count)];
+        let bars = edges.windows(2).zip(counts).map(bar).collect();
+        Self::new(label, Shape::Bars(bars))
+    }
+
+    /// Shades `low < x < high` over the whole height.
+    pub fn x_band(label: impl Into<String>, low: f64, high: f64) -> Self {
+        let corners = [(low, f64::NEG_INFINITY), (high, f64::INFINITY)];
+        Self::new(label, Shape::Band(corners)).color(Color::Grey)
+    }
+
+    /// Shades `low < y < high` over the whole width.
+    pub fn y_band(label: impl Into<String>, low: f64, high: f64) -> Self {
+        let corners = [(f64::NEG_INFINITY, low), (f64::INFINITY, high)];
+        Self::new(label, Shape::Band(corners)).color(Color::Grey)
+    }
+
+    /// Shades between two curves given as `(x, low, high)`.
+    pub fn ribbon(
+        label: impl Into<String>,
+        spans: impl IntoIterator<Item = (f64, f64, f64)>,
+    ) -> Self {
+        Self::new(label, Shape::Ribbon(vertical(spans)))
+    }
+
+    /// A circle in data coordinates; see [`Figure::equal_aspect`](crate::Figure::equal_aspect).
+    pub fn circle(label: impl Into<String>, center: (f64, f64), radius: f64) -> Self {
+        let point = |step: u8| {
+            let (sin, cos) = (2.0 * f64::from(step)).to_radians().sin_cos();
+            (center.0 + radius * cos, center.1 + radius * sin)
+        };
+        Self::line(label, (0..=180).map(point))
+    }
+
+    /// Sets the marker. A long line shows it at every few points, so that markers stay apart.
+    #[must_use]
+    pub fn marker(mut self, marker: Marker) -> Self {
+        self.marker = Some(marker);
+        self
+    }
+
+    /// Sets the colour, in place of the next one of the palette.
+    #[must_use]
+    pub fn color(mut self, color: Color) -> Self {
+        self.color = Some(color);
+        self
+    }
+
+    /// Dashes the line.
+    #[must_use]
+    pub fn dashed(mut self) -> Self {
+        self.dashed = true;
+        self
+    }
+
+    fn new(label: impl Into<String>, shape: Shape) -> Self {
+        Self {
+            label: label.into(),
+            shape,
+            color: None,
+            marker: None,
+            dashed: false,
+        }
+    }
+}
+
+fn vertical(spans: impl IntoIterator<Item = (f64, f64, f64)>) -> Vec<[Point; 2]> {
+    let ends = |(x, low, high)| [(x, low), (x, high)];
+    spans.into_iter().map(ends).collect()
+}
+
+impl Shape {
+    /// The data, one item at a time: a point, or two corners.
+    pub(crate) fn items(&self) -> Vec<&[Point]> {
+        match self {
+            Self::Line(points) | Self::Markers(points) => points.chunks(1).collect(),
+            Self::Ranges(pairs) | Self::Bars(pairs) | Self::Ribbon(pairs) => {
+                pairs.iter().map(|pair| &pair[..]).collect()
+            }
+            Self::Band(corners) => vec![corners],
+        }
+    }
+}
