@@ -74,8 +74,12 @@ pub fn assemble(
     for row in 0..rows {
         starts[row + 1] += starts[row];
     }
-    let matrix = CsMat::try_new((rows, columns), starts, indices, values)
-        .map_err(|(.., error)| Fault::invalid(error.to_string()))?;
+    // Both the check and giving the memory back take a while.
+    let (matrix, ()) = rayon::join(
+        || CsMat::try_new((rows, columns), starts, indices, values),
+        || drop(batches),
+    );
+    let matrix = matrix.map_err(|(.., error)| Fault::invalid(error.to_string()))?;
     Ok(Assembled {
         matrix,
         duplicates: filled.iter().map(|band| band.duplicates).sum(),

@@ -9,6 +9,11 @@ const MAX_ENTRIES: u64 = 100_000_000_000;
 /// Rows cost memory even when empty, so a huge dimension must come with entries.
 const FREE_ROWS: u64 = 10_000_000;
 const ROWS_PER_ENTRY: u64 = 100;
+/// Duplicates add up, so there may be more entries than positions, but not endlessly more.
+const FREE_ENTRIES: u64 = 10_000_000;
+const ENTRIES_PER_POSITION: u64 = 10;
+/// An entry is held twice during assembly.
+pub const MEMORY_PER_ENTRY: u64 = 32;
 
 /// The longest line of a text file.
 pub const LINE_BYTES: usize = 1 << 20;
@@ -31,8 +36,16 @@ pub fn check_size(rows: u64, columns: u64, entries: u64) -> Result<(), Fault> {
             "it declares {rows} x {columns} with only {entries} entries, and the limit is \
              {FREE_ROWS} rows plus {ROWS_PER_ENTRY} an entry"
         )
+    } else if entries.saturating_sub(FREE_ENTRIES) / ENTRIES_PER_POSITION > rows * columns {
+        format!(
+            "it declares {entries} entries for {rows} x {columns}, and the limit is \
+             {FREE_ENTRIES} plus {ENTRIES_PER_POSITION} a position"
+        )
     } else {
-        return check_memory(8 * rows + 32 * entries, &format!("{entries} entries"));
+        return check_memory(
+            8 * rows + MEMORY_PER_ENTRY * entries,
+            &format!("{entries} entries"),
+        );
     };
     Err(Fault::TooLarge(format!("{cause}; check the sizes")))
 }

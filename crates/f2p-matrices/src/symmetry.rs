@@ -1,9 +1,12 @@
 //! Telling a symmetric matrix from a nearly symmetric and a non-symmetric one.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::num::Wrapping;
 
 use rayon::prelude::*;
 use sprs::CsMat;
+use xxhash_rust::xxh3::xxh3_128;
 
 /// A difference is rounding if it is this small beside the largest entry of each of its two rows.
 /// The scale is local so that one huge entry, such as a penalty term, hides nothing elsewhere.
@@ -79,23 +82,28 @@ pub(crate) fn classify(matrix: &CsMat<f64>, sign: f64) -> Symmetry {
         .unwrap_or(Symmetry::Exact)
 }
 
-/// Every upper entry has its mirror, and there are no more lower entries than that.
+/// Compares the triangles by sums of 128-bit hashes, because looking up each entry's mirror would
+/// miss the cache every time.
 fn is_exact(matrix: &CsMat<f64>, sign: f64) -> bool {
-    let (starts, indices, values) = (matrix.proper_indptr(), matrix.indices(), matrix.data());
-    let surplus = (0..matrix.rows()).into_par_iter().map(|row| {
-        let mut surplus = 0isize;
-        for at in starts[row]..starts[row + 1] {
-            let column = indices[at];
-            if column > row {
-                let across = starts[column]..starts[column + 1];
-                let found = indices[across.clone()].binary_search(&row).ok()?;
-                (values[across.start + found] == sign * values[at]).then_some(())?;
-            }
-            surplus += column.cmp(&row) as isize;
-        }
-        Some(surplus)
+    let hash = |row: usize, column: usize, value: f64| {
+        xxh3_128(
+            [row as u64, column as u64, value.to_bits()]
+                .map(u64::to_le_bytes)
+                .as_flattened(),
+        )
+    };
+    let balance = (0..matrix.rows()).into_par_iter().filter_map(|row| {
+        let entries = matrix.outer_view(row)?;
+        let terms = entries
+            .iter()
+            .map(|(column, &value)| match column.cmp(&row) {
+                Ordering::Less => Wrapping(hash(row, column, value)),
+                Ordering::Equal => Wrapping(0),
+                Ordering::Greater => -Wrapping(hash(column, row, sign * value)),
+            });
+        Some(terms.sum::<Wrapping<u128>>())
     });
-    surplus.try_reduce(|| 0, |a, b| Some(a + b)) == Some(0)
+    balance.sum::<Wrapping<u128>>() == Wrapping(0)
 }
 
 /// (A + Aᵀ)/2.

@@ -99,8 +99,12 @@ impl Client {
         name: &CollectionName,
         entry: Option<&IndexEntry>,
     ) -> Result<(Fetched, Parsed)> {
-        if entry.is_some_and(|entry| !entry.real) {
-            return Err(Fault::Complex.at(name));
+        if let Some(entry) = entry {
+            let usable = match entry.real {
+                true => limits::check_size(entry.rows, entry.columns, entry.nonzeros),
+                false => Err(Fault::Complex),
+            };
+            usable.map_err(|fault| fault.at(name))?;
         }
         let file = archive_file(name);
         let path = self.path_of(&file);
@@ -108,9 +112,10 @@ impl Client {
         let cached = File::open(&path).ok().map(|mut file| check(&mut file));
         let (parsed, downloaded, mut notes) = match cached {
             Some(Ok(parsed)) => (parsed, false, Vec::new()),
-            Some(Err(fault @ (Fault::TooLarge(_) | Fault::Complex))) => return Err(fault.at(name)),
             missing_or_damaged => {
-                let damaged = missing_or_damaged.is_some();
+                let damage = missing_or_damaged
+                    .and_then(Result::err)
+                    .map(|fault| fault.at(path.display()));
                 let most_bytes = entry.map_or(UNLISTED_ARCHIVE_BYTES, |entry| {
                     (entry.nonzeros.saturating_mul(ARCHIVE_BYTES_PER_NONZERO))
                         .saturating_add(ARCHIVE_SLACK_BYTES)
@@ -122,17 +127,15 @@ impl Client {
                     check: &check,
                 };
                 let parsed = self.transport.download(&order).map_err(|mut failure| {
-                    if let (Failure::Remote(Setback { cause, .. }), true) = (&mut failure, damaged)
+                    if let (Failure::Remote(Setback { cause, .. }), Some(damage)) =
+                        (&mut failure, &damage)
                     {
-                        *cause = format!(
-                            "{} is damaged, and no sound copy is at hand: {cause}",
-                            path.display()
-                        );
+                        *cause = format!("the cached copy is damaged ({damage}); {cause}");
                     }
                     explain(failure, Some(name))
                 })?;
                 let note =
-                    damaged.then(|| "the cached copy was damaged, and was fetched again".into());
+                    damage.map(|_| "the cached copy was damaged, and was fetched again".into());
                 (parsed, true, Vec::from_iter(note))
             }
         };

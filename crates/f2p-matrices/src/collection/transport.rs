@@ -60,7 +60,7 @@ impl Transport {
     pub(super) fn download<T>(&self, order: &Order<T>) -> Result<T, Failure> {
         let remote = matches!(self.mirror, Mirror::Web(_));
         if remote && self.offline {
-            let cause = "it is not in the cache, and --offline forbids a download".into();
+            let cause = "--offline forbids a download, and the cache has no usable copy".into();
             return Err(Failure::Remote(Setback {
                 trouble: Trouble::Unreachable,
                 cause,

@@ -1,9 +1,13 @@
 //! File formats, recognized by content.
 
 mod archive;
+mod binary;
+mod boeing;
 mod expansion;
 mod lines;
 mod market;
+mod matlab;
+mod npz;
 mod number;
 mod triangles;
 
@@ -83,6 +87,11 @@ fn read_nested(input: &mut dyn Read, context: Context) -> Result<Parsed, Fault> 
         decompress(bzip2::bufread::MultiBzDecoder::new(input), inner)
     } else if head.get(257..262) == Some(b"ustar") {
         archive::read(&mut input, inner)
+    } else if matlab::is_matlab(&head) {
+        matlab::read(&head, &mut input, context)
+    } else if head.starts_with(b"PK\x03\x04") {
+        refuse_selector(context)?;
+        npz::read(&mut input)
     } else {
         read_text(&head, Box::new(input), context)
     }
@@ -98,18 +107,25 @@ fn decompress(decoder: impl Read, context: Context) -> Result<Parsed, Fault> {
 
 fn read_text(head: &[u8], input: Box<dyn BufRead + '_>, context: Context) -> Result<Parsed, Fault> {
     let opening = text::decode_text(head);
-    let read = if opening.trim_start().starts_with('%') && !head.starts_with(b"%PDF") {
+    let read = if boeing::is_boeing(&opening) {
+        boeing::read
+    } else if opening.trim_start().starts_with('%') {
         market::read
     } else {
         return Err(unrecognized(head, &opening));
     };
-    if let Some(name) = context.wanted {
-        return Err(Fault::invalid(format!(
-            "the file holds one matrix, so drop `:{name}`"
-        )));
-    }
+    refuse_selector(context)?;
     let lines = lines::Lines::new(text::narrow(head, input)?);
     context.meter.suspended(|| read(lines))
+}
+
+fn refuse_selector(context: Context) -> Result<(), Fault> {
+    match context.wanted {
+        Some(name) => Err(Fault::invalid(format!(
+            "this is a single matrix, not an archive or MATLAB file with `{name}` inside"
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// Says what the file is instead.
@@ -139,6 +155,15 @@ fn unrecognized(head: &[u8], opening: &str) -> Fault {
     ];
     if let Some((_, cause)) = OTHERS.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Fault::invalid(*cause);
+    }
+    // Version 4 has no magic, only a small type code, two sizes and a flag for complex.
+    if matches!(
+        head.get(..20),
+        Some([0..=52, 0, 0, 0, .., 0 | 1, 0, 0, 0, 2..=64, 0, 0, 0])
+    ) {
+        return Fault::invalid(
+            "this looks like a MATLAB v4 file; save it again with save('matrix.mat', 'A', '-v7')",
+        );
     }
     let Some((number, line)) = (1..)
         .zip(opening.lines())

@@ -3,7 +3,11 @@
 use super::Parsed;
 use crate::assemble::{Assembled, Entry, assemble};
 use crate::error::Fault;
+use crate::limits;
 use crate::symmetry::{self, Symmetry};
+
+/// A good size for a batch: its share of the assembly stays in the cache.
+pub const BATCH_ENTRIES: usize = 1 << 15;
 
 /// What a file's header says about the entries it leaves out.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +53,11 @@ pub fn check_shape(
             "the header declares a symmetry, but the matrix is not square ({rows} x {columns})"
         )));
     }
-    crate::limits::check_size(rows, columns, entries)?;
+    limits::check_size(rows, columns, entries)?;
+    if storage != Storage::General {
+        let what = format!("{entries} entries and their mirrors");
+        limits::check_memory(2 * limits::MEMORY_PER_ENTRY * entries, &what)?;
+    }
     Ok((rows as usize, columns as usize))
 }
 

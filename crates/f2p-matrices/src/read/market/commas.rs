@@ -19,7 +19,8 @@ impl Commas {
     #[inline]
     pub fn record_plain(&mut self, value: f64) {
         if !self.decimal_point {
-            self.decimal_point = value.fract() != 0.0;
+            // Cheaper than `fract`, which is a library call on baseline x86-64.
+            self.decimal_point = value.abs() < 1e18 && value as i64 as f64 != value;
         }
     }
 

@@ -1,0 +1,96 @@
+//! Files that promise too much or never end.
+
+use std::io::{self, Read, Write};
+
+use crate::support::*;
+
+const BANNER: &str = "%%MatrixMarket matrix coordinate real general\n";
+
+#[test]
+fn absurd_sizes_are_refused_from_the_header() {
+    for sizes in [
+        "1000000 1000000 1000000000000",
+        "1000000000000 1000000000000 1",
+        "1000000000 1000000000 1",
+        "3 3 200000000",
+        "3 3 1e30",
+    ] {
+        assert_refused(
+            read(format!("{BANNER}{sizes}\n1 1 1\n")),
+            &["too large", "line 2", "limit"],
+        );
+    }
+    assert_refused(
+        read("%%MatrixMarket matrix array real general\n1000000 1000000\n1\n"),
+        &["limit"],
+    );
+    assert_refused(
+        read("t\n1 1 1 1\nrsa 9 9 1000000000000 0\n(1I2) (1I2) (1E9.1)\n"),
+        &["limit"],
+    );
+    assert_refused(
+        read(format!("{BANNER}1000000 1000000 99000000000\n")),
+        &["GB of memory"],
+    );
+}
+
+#[test]
+fn an_npz_member_that_promises_too_much_is_refused() {
+    let mut original =
+        zip::ZipArchive::new(std::fs::File::open(fixture("csr.npz")).unwrap()).unwrap();
+    let mut file = zip::ZipWriter::new(io::Cursor::new(Vec::new()));
+    for name in ["format.npy", "shape.npy"] {
+        file.raw_copy_file(original.by_name(name).unwrap()).unwrap();
+    }
+    file.start_file("data.npy", zip::write::SimpleFileOptions::default())
+        .unwrap();
+    let header = "{'descr': '<f8', 'fortran_order': False, 'shape': (1000000000000,), }";
+    file.write_all(
+        &[
+            b"\x93NUMPY\x01\0",
+            &[header.len() as u8, 0][..],
+            header.as_bytes(),
+        ]
+        .concat(),
+    )
+    .unwrap();
+    assert_refused(
+        read(file.finish().unwrap().into_inner()),
+        &["1000000000000 entries", "limit"],
+    );
+}
+
+/// The same bytes again and again.
+struct Endless(io::Cursor<Vec<u8>>);
+
+impl Read for Endless {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.0.position() == self.0.get_ref().len() as u64 {
+            self.0.set_position(0);
+        }
+        self.0.read(buffer)
+    }
+}
+
+#[test]
+fn archives_that_unpack_without_end_are_refused() {
+    let text = |rest: &str| format!("{BANNER}{rest}").into_bytes();
+    let member = |name| tar_header(name, 1 << 40).as_bytes().to_vec();
+    let comment = format!("%{:200}\n", "");
+    for (start, filler, cause) in [
+        (Vec::new(), "\0", "does not start"),
+        (text(""), comment.as_str(), "limit"),
+        (text("3 3 1\n"), comment.as_str(), "limit"),
+        (text("3 3 1\n"), "1", "limit"),
+        (text("3 3 1\n"), "1 1 1\n", "too many entries"),
+        (member("S/notes.txt"), "\0", "limit"),
+        ([member("S/S.mtx"), text("3 3 1\n")].concat(), " ", "limit"),
+        (tar(&[("S/S.mtx", SMALL_TEXT)]), "\0", "limit"),
+    ] {
+        let (start, filler) = (gzip(start), gzip(filler.repeat((1 << 20) / filler.len())));
+        let stream = start.as_slice().chain(Endless(io::Cursor::new(filler)));
+        assert_refused(loader().read("endless.gz", stream), &[cause]);
+    }
+    let nested = (0..9).fold(SMALL_TEXT.as_bytes().to_vec(), |bytes, _| gzip(bytes));
+    assert_refused(read(nested), &["layers"]);
+}

@@ -1,0 +1,13 @@
+//! The crate as its users see it.
+
+mod fetching;
+mod formats;
+mod generators;
+mod limits;
+mod market;
+mod mutation;
+mod names;
+mod processes;
+mod server;
+mod shared;
+mod support;
