@@ -1,0 +1,130 @@
+//! Orthonormalization by repeated Cholesky QR, which is all block products.
+//!
+//! A shift keeps the Cholesky factor alive on ill-conditioned blocks (Fukaya et al., shifted
+//! CholeskyQR3), and directions that are truly missing are replaced by random ones.
+
+use faer::Mat;
+
+use super::Block;
+use crate::error::require;
+use crate::problem::Csr;
+use crate::{Error, Result, dense, random};
+
+/// Each shifted pass lifts weak directions by about 10⁶; any left after these were never there.
+const SHIFTED_PASSES: u32 = 3;
+
+/// One pass loses orthogonality by ε·growth², so below this growth it needs no second.
+const HARMLESS_GROWTH: f64 = 12.0;
+
+impl Block {
+    /// Makes the columns orthonormal, keeping the span of every leading set of them. A block that
+    /// has lost rank is completed with random directions drawn from `seed`.
+    pub fn orthonormalize(&mut self, seed: u64) -> Result<()> {
+        self.orthonormalize_in(None, seed).map(drop)
+    }
+
+    /// The same in the inner product of `mass`. Returns how far a direction of the block, its
+    /// columns normalized, was stretched: errors in it grew by as much.
+    pub(crate) fn orthonormalize_in(&mut self, mass: Option<&Csr>, seed: u64) -> Result<f64> {
+        let (n, m) = (self.nrows, self.ncols);
+        require(m <= n, "the block", format_args!("has {m} columns: use at most its {n} rows"))?;
+        let (mut stretch, mut shifted_passes) = (1.0, 0);
+        for pass in 0..24 {
+            let gram = match mass {
+                Some(mass) => self.symmetric_gram(&mass.times(self, self.simd)),
+                None => self.symmetric_gram(self),
+            };
+            if (0..m).any(|j| !(1e-250..1e250).contains(&gram[(j, j)])) {
+                self.restore_range(random::derive(seed, &[pass]))?;
+                stretch = f64::INFINITY;
+                continue;
+            }
+            let norms: Vec<f64> = (0..m).map(|j| gram[(j, j)].sqrt()).collect();
+            let Some((inverse, shifted)) = inverse_factor(&gram, &norms) else { break };
+            let growth = dense::largest(inverse.col_iter().map(|column| column.norm_l2()));
+            self.transform(Mat::from_fn(m, m, |i, j| inverse[(i, j)] / norms[i]).as_ref());
+            stretch *= growth;
+            if growth_bound(&inverse) < HARMLESS_GROWTH {
+                return Ok(stretch);
+            }
+            shifted_passes += u32::from(shifted);
+            if shifted_passes > SHIFTED_PASSES {
+                shifted_passes = 0;
+                let missing = (0..m).map(|j| f64::from(inverse[(j, j)] > 1e4));
+                self.add_noise(&Vec::from_iter(missing), random::derive(seed, &[pass]));
+            }
+        }
+        Err(Error::Breakdown { step: "orthonormalization" })
+    }
+
+    /// Brings every column's largest entry near 1, so that squares neither overflow nor vanish.
+    fn restore_range(&mut self, seed: u64) -> Result<()> {
+        let block = &*self;
+        let entries = |j| (0..block.nrows).filter_map(move |i| block.get(i, j));
+        if (0..self.ncols).flat_map(entries).any(|x| !x.is_finite()) {
+            return Err(Error::Breakdown { step: "the iteration" });
+        }
+        let sizes: Vec<f64> =
+            (0..self.ncols).map(|j| dense::largest(entries(j).map(f64::abs))).collect();
+        self.scale_columns(&Vec::from_iter(
+            sizes.iter().map(|&x| 1.0 / dense::power_of_two_near(x)),
+        ));
+        self.add_noise(&Vec::from_iter(sizes.iter().map(|&x| f64::from(x == 0.0))), seed);
+        Ok(())
+    }
+}
+
+/// R⁻¹ for the Gram matrix scaled to a unit diagonal, and whether that needed a shift.
+fn inverse_factor(gram: &Mat<f64>, norms: &[f64]) -> Option<(Mat<f64>, bool)> {
+    let m = norms.len();
+    [0.0, 1e-14 * m as f64, 1e-10 * m as f64].into_iter().find_map(|shift| {
+        let unit = Mat::from_fn(m, m, |i, j| {
+            if i == j { 1.0 + shift } else { gram[(i, j)] / (norms[i] * norms[j]) }
+        });
+        let inverse = dense::inverse_cholesky(unit)?;
+        (shift > 0.0 || inverse.norm_max() < 1e7).then_some((inverse, shift > 0.0))
+    })
+}
+
+/// √(‖·‖₁‖·‖∞), an upper bound on the 2-norm.
+fn growth_bound(matrix: &Mat<f64>) -> f64 {
+    let by_columns = dense::largest(matrix.col_iter().map(|column| column.norm_l1()));
+    let by_rows = dense::largest(matrix.row_iter().map(|row| row.norm_l1()));
+    (by_columns * by_rows).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Orthonormalizes, and checks that the result is orthonormal and spans the input.
+    fn check(block: Block) {
+        let mut q = block.clone();
+        q.orthonormalize(3).unwrap();
+        let m = q.ncols();
+        assert!((q.gram(&q).unwrap() - Mat::<f64>::identity(m, m)).norm_max() < 1e-13);
+        let lost = block.to_mat() - q.times(q.gram(&block).unwrap().as_ref()).to_mat();
+        assert!(lost.norm_max() <= 1e-12 * block.to_mat().norm_max());
+    }
+
+    #[test]
+    fn survives_every_way_of_losing_rank() {
+        let random = Block::random(300, 40, 1);
+        let entry = |i, j| random.get(i, j).unwrap();
+        check(random.clone());
+        check(Block::random(40, 40, 2));
+        check(Block::zeros(300, 40));
+        check(Block::from_fn(300, 40, |i, j| entry(i, j % 3)));
+        check(Block::from_fn(300, 40, |_, _| 1.0));
+        check(Block::from_fn(300, 40, |i, j| if i < 5 { entry(i, j) } else { 0.0 }));
+        check(Block::from_fn(300, 40, |i, j| entry(i, j) * 0.1f64.powi(i as i32)));
+        check(Block::from_fn(300, 40, |i, j| entry(i, j) * 1e-200));
+        check(Block::from_fn(300, 40, |i, j| entry(i, j) * 1e200));
+    }
+
+    #[test]
+    fn refuses_what_cannot_be_orthonormal() {
+        assert!(Block::random(3, 4, 0).orthonormalize(0).is_err());
+        assert!(Block::from_fn(4, 2, |_, _| f64::NAN).orthonormalize(0).is_err());
+    }
+}

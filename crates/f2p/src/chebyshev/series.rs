@@ -1,0 +1,84 @@
+//! A Chebyshev series: fitted to a function, evaluated at a scalar, applied to a block.
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::Domain;
+use crate::kernel::WIDTH;
+use crate::kernel::product::Step;
+use crate::{Block, Problem};
+
+/// Σ cₖ Tₖ(x̂), where x̂ is x mapped from `domain` onto [−1, 1].
+#[derive(Clone, Debug)]
+pub(crate) struct Series {
+    pub domain: Domain,
+    /// At least one.
+    pub coefficients: Vec<f64>,
+}
+
+impl Series {
+    /// Interpolates `function` at `points` + 1 Chebyshev points, then drops the tail that sums to
+    /// less than `tolerance`.
+    pub fn fit(
+        domain: Domain,
+        points: usize,
+        tolerance: f64,
+        function: impl Fn(f64) -> f64,
+    ) -> Self {
+        let sample = |k: usize| function(domain.point(PI * k as f64 / points as f64));
+        let mut samples: Vec<Complex64> = (0..=points).map(|k| sample(k).into()).collect();
+        samples.extend_from_within(1..points);
+        samples[points + 1..].reverse();
+        rustfft::FftPlannerScalar::new().plan_fft_forward(2 * points).process(&mut samples);
+        let mut coefficients: Vec<f64> =
+            samples[..points].iter().map(|c| c.re / points as f64).collect();
+        coefficients[0] /= 2.0;
+        let mut tail = 0.0;
+        let negligible = coefficients[1..].iter().rev().take_while(|c| {
+            tail += c.abs();
+            tail <= tolerance
+        });
+        coefficients.truncate(points - negligible.count());
+        Self { domain, coefficients }
+    }
+
+    pub fn degree(&self) -> usize {
+        self.coefficients.len() - 1
+    }
+
+    /// The value at `x`, which may lie outside the domain.
+    pub fn eval(&self, x: f64) -> f64 {
+        let x = (x - self.domain.center()) / self.domain.half_width();
+        let tail = self.coefficients[1..].iter().rev();
+        let (next, after) =
+            tail.fold((0.0, 0.0), |(next, after), c| (c + 2.0 * x * next - after, next));
+        self.coefficients[0] + x * next - after
+    }
+
+    /// The polynomial of the matrix, times `x`. Panels run to the last degree independently.
+    pub fn apply(&self, problem: &Problem<'_>, x: &Block) -> Block {
+        if x.ncols() <= WIDTH || problem.csr().is_none() {
+            return self.clenshaw(problem, x);
+        }
+        let columns = Vec::from_iter(0..x.ncols());
+        let panels =
+            columns.par_chunks(WIDTH).map(|panel| self.clenshaw(problem, &x.select(panel)));
+        let mut out = x.blank(0);
+        panels.collect::<Vec<_>>().into_iter().for_each(|panel| out.append(panel));
+        out
+    }
+
+    /// Clenshaw's recurrence writes one block a degree, where summing the terms would write two.
+    fn clenshaw(&self, problem: &Problem<'_>, x: &Block) -> Block {
+        let (mut next, mut after) = (x.blank(x.ncols()), x.blank(x.ncols()));
+        next.add_multiple(x, self.coefficients[self.degree()]);
+        for (k, &source) in self.coefficients[..self.degree()].iter().enumerate().rev() {
+            let step = Step { source, ..self.domain.step(if k == 0 { 1.0 } else { 2.0 }) };
+            problem.step(step, &next, x, &mut after);
+            std::mem::swap(&mut next, &mut after);
+        }
+        next
+    }
+}

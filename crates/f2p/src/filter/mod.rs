@@ -1,0 +1,130 @@
+//! The paper's rational filters, as values: what is applied, not how.
+//!
+//! ```
+//! use f2p::filter::{Filter, Quadrature};
+//!
+//! let interval = f2p::Interval::new(11.0, 12.0)?;
+//! let filter = Filter::two_circles(interval, 5.0, &Quadrature::gauss_legendre(8)?)?;
+//! assert!(filter.eval(11.5) > 0.9 && filter.eval(14.0).abs() < 1e-2);
+//! # Ok::<(), f2p::Error>(())
+//! ```
+
+mod quadrature;
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+
+pub use quadrature::Quadrature;
+
+use crate::error::require;
+use crate::{Interval, Result};
+
+/// One term Re{weight/(point − x)} of a circle's filter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pole {
+    /// zₖ = c + r·exp(iπtₖ), in the upper half plane.
+    pub point: Complex64,
+    /// r·ωₖ·exp(iπtₖ).
+    pub weight: Complex64,
+}
+
+/// The quadrature ζ of one circle's spectral projector.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Circle {
+    center: f64,
+    radius: f64,
+    poles: Vec<Pole>,
+}
+
+impl Circle {
+    fn new(center: f64, radius: f64, rule: &Quadrature) -> Self {
+        let pole = |(t, weight): (&f64, &f64)| {
+            let arm = Complex64::from_polar(radius, PI * t);
+            Pole { point: center + arm, weight: weight * arm }
+        };
+        Self { center, radius, poles: rule.nodes().iter().zip(rule.weights()).map(pole).collect() }
+    }
+
+    /// The center c.
+    pub fn center(&self) -> f64 {
+        self.center
+    }
+
+    /// The radius r.
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// One pole a quadrature node.
+    pub fn poles(&self) -> &[Pole] {
+        &self.poles
+    }
+
+    /// ζ(x): near 1 inside the circle, and near 0 outside.
+    pub fn eval(&self, x: f64) -> f64 {
+        // In units of the radius, so that no square overflows.
+        let term =
+            |pole: &Pole| ((pole.weight / self.radius) / ((pole.point - x) / self.radius)).re;
+        self.poles.iter().map(term).sum()
+    }
+}
+
+/// The product of one or two circles' filters.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Filter {
+    circles: Vec<Circle>,
+}
+
+impl Filter {
+    /// FEAST's filter: the circle whose diameter is `interval`.
+    pub fn one_circle(interval: Interval, rule: &Quadrature) -> Result<Self> {
+        require_bounded(interval)?;
+        Ok(Self { circles: vec![Circle::new(interval.center(), interval.width() / 2.0, rule)] })
+    }
+
+    /// The filter of FEAST₂ and F₂P: Γ_L centered at b − r, then Γ_R centered at a + r.
+    /// They overlap in exactly (a, b) when r ≥ (b − a)/2.
+    pub fn two_circles(interval: Interval, radius: f64, rule: &Quadrature) -> Result<Self> {
+        require_bounded(interval)?;
+        let least = interval.width() / 2.0;
+        let requirement =
+            format_args!("must be finite and at least (b − a)/2 = {least}, not {radius}");
+        require(radius.is_finite() && radius >= least * (1.0 - 1e-12), "the radius", requirement)?;
+        let centers = [interval.upper() - radius, interval.lower() + radius];
+        Ok(Self { circles: centers.map(|center| Circle::new(center, radius, rule)).into() })
+    }
+
+    /// The circles, in the order that they are applied.
+    pub fn circles(&self) -> &[Circle] {
+        &self.circles
+    }
+
+    /// The factor by which an eigenvector of eigenvalue x is multiplied.
+    pub fn eval(&self, x: f64) -> f64 {
+        self.circles.iter().map(|circle| circle.eval(x)).product()
+    }
+
+    pub(crate) fn poles(&self) -> impl Iterator<Item = &Pole> {
+        self.circles.iter().flat_map(Circle::poles)
+    }
+}
+
+fn require_bounded(interval: Interval) -> Result<()> {
+    require(interval.width().is_finite(), "the interval", "must have finite ends to draw a contour")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn trapezoid_filter_has_its_closed_form() {
+        let interval = Interval::new(1.0, 5.0).unwrap();
+        let filter = Filter::one_circle(interval, &Quadrature::trapezoid(6).unwrap()).unwrap();
+        for x in [-3.0, 1.0, 2.2, 3.0, 4.9, 7.0f64] {
+            assert!((filter.eval(x) - 1.0 / (1.0 + ((x - 3.0) / 2.0).powi(12))).abs() < 1e-14);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! The innermost loops, written once and compiled for each instruction set.
+//!
+//! Every dense operand is a *panel*: sixteen columns stored row by row, so that one matrix entry
+//! meets two cache lines of useful data.
+
+mod buffer;
+pub(crate) mod product;
+pub(crate) mod strip;
+
+pub(crate) use buffer::Buffer;
+
+use bytemuck::{Pod, Zeroable};
+
+/// Columns in a panel.
+pub(crate) const WIDTH: usize = 16;
+
+/// One row of a panel: sixteen reals, or eight real parts followed by eight imaginary parts.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Row(pub [f64; WIDTH]);
+
+impl Row {
+    pub const ZERO: Self = Self([0.0; WIDTH]);
+
+    #[inline(always)]
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self(self.0.map(|x| x * factor))
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, other: &Self) {
+        for (x, y) in self.0.iter_mut().zip(&other.0) {
+            *x += y;
+        }
+    }
+
+    #[inline(always)]
+    fn vectors<S: pulp::Simd>(&self) -> &[S::f64s] {
+        bytemuck::cast_slice(std::slice::from_ref(self))
+    }
+
+    #[inline(always)]
+    fn vectors_mut<S: pulp::Simd>(&mut self) -> &mut [S::f64s] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))
+    }
+}
+
+/// Sixteen columns, row by row.
+pub(crate) type Panel = Buffer<Row>;
+
+/// The instruction set that the sparse and tall-block kernels use.
+///
+/// ```
+/// assert_eq!(f2p::Simd::portable().name(), "portable");
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Simd(pulp::Arch);
+
+impl Simd {
+    /// The widest that this processor has: AVX-512, AVX2 or NEON.
+    pub fn detect() -> Self {
+        Self(pulp::Arch::new())
+    }
+
+    /// Plain arithmetic that runs anywhere.
+    pub fn portable() -> Self {
+        Self(pulp::Arch::Scalar)
+    }
+
+    /// `avx512`, `avx2`, `neon` or `portable`.
+    pub fn name(self) -> &'static str {
+        struct Lanes;
+        impl pulp::WithSimd for Lanes {
+            type Output = usize;
+            fn with_simd<S: pulp::Simd>(self, _: S) -> usize {
+                S::F64_LANES
+            }
+        }
+        match self.run(Lanes) {
+            8 => "avx512",
+            4 => "avx2",
+            2 if cfg!(target_arch = "aarch64") => "neon",
+            _ => "portable",
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn run<K: pulp::WithSimd>(self, kernel: K) -> K::Output {
+        self.0.dispatch(kernel)
+    }
+
+    /// Every instruction set that this processor can run.
+    #[cfg(test)]
+    pub(crate) fn available() -> Vec<Self> {
+        let mut sets = vec![Self::portable(), Self::detect()];
+        #[cfg(target_arch = "x86_64")]
+        sets.extend(pulp::x86::V3::try_new().map(|v3| Self(pulp::Arch::V3(v3))));
+        sets
+    }
+}
+
+/// Asks for the cache line at `address`, which need not be valid.
+#[inline(always)]
+#[allow(unsafe_code, unused_unsafe, unused_variables)]
+fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that never faults, and every x86-64 processor has SSE.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+}

@@ -1,0 +1,149 @@
+//! Every engine applies the same filter.
+
+use std::ops::ControlFlow;
+
+use f2p::engine::{Diagonal, Direct, Engine, EngineKind, krylov_steps};
+use f2p::faer::{Mat, Side};
+use f2p::filter::{Filter, Quadrature};
+use f2p::paper::{F2p, Iteration, State};
+use f2p::{Block, Error, Interval, Problem, Simd};
+use num_complex::Complex64;
+
+use crate::matrices::{MatrixFree, banded, dense, diagonal};
+
+fn filter(a: f64, b: f64, radius: f64) -> Filter {
+    Filter::two_circles(
+        Interval::new(a, b).unwrap(),
+        radius,
+        &Quadrature::gauss_legendre(8).unwrap(),
+    )
+    .unwrap()
+}
+
+#[test]
+fn every_engine_gives_the_same_history_from_one_start_block() {
+    let (n, m) = (400, 20);
+    let matrix = banded(n, 3, 1);
+    let (interval, filter) = (Interval::new(19.0, 22.0).unwrap(), filter(19.0, 22.0, 15.0));
+    let history = |problem: &Problem, kind: EngineKind, start: &Block| -> Vec<Iteration> {
+        let mut engine = kind.build(problem, &filter, m, 30, None).unwrap();
+        let method = F2p::new(interval, m).num_out(5).max_it(30).scale(23.0);
+        method
+            .run(problem, &mut *engine, State::new(start.clone()), |_| ControlFlow::Continue(()))
+            .unwrap()
+            .history
+    };
+    let start = Block::random(n, m, 1);
+    let eigen = dense(&matrix).self_adjoint_eigen(Side::Lower).unwrap();
+    let rotated = eigen.U().transpose() * start.to_mat();
+    let eigenbasis =
+        Problem::diagonal(&Vec::from_iter(eigen.S().column_vector().iter().copied())).unwrap();
+    let exact =
+        history(&eigenbasis, EngineKind::Diagonal, &Block::from_fn(n, m, |i, j| rotated[(i, j)]));
+    let compared =
+        exact.iter().take_while(|entry| entry.error(5).is_none_or(|error| error > 1e-8)).count();
+    assert!(
+        (5..30).contains(&compared) && exact[..compared].iter().any(|entry| entry.power_steps > 0)
+    );
+
+    let (stored, operator) = (Problem::new(&matrix).unwrap(), MatrixFree(&matrix));
+    let runs = [
+        (stored.clone(), EngineKind::Chebyshev),
+        (stored.clone().with_simd(Simd::portable()), EngineKind::Chebyshev),
+        (stored.clone(), EngineKind::Direct),
+        (stored.clone(), EngineKind::Bicg),
+        (stored, EngineKind::Auto),
+        (Problem::from_operator(&operator).unwrap(), EngineKind::Auto),
+    ];
+    for (problem, kind) in runs {
+        for (entry, exact) in history(&problem, kind, &start).iter().zip(&exact[..compared]) {
+            assert_eq!(entry.power_steps, exact.power_steps, "{kind}");
+            let (error, exact) = (entry.error(5).unwrap_or(-1.0), exact.error(5).unwrap_or(-1.0));
+            assert!((error / exact - 1.0).abs() < 5e-3, "{kind}: {error:e} against {exact:e}");
+        }
+    }
+}
+
+#[test]
+fn engines_multiply_eigenvectors_by_the_filter_value() {
+    let entries = Vec::from_iter((0..90).map(|i| f64::from(i) / 9.0));
+    let (problem, filter) = (Problem::diagonal(&entries).unwrap(), filter(4.0, 5.0, 2.0));
+    let start = Block::random(90, 19, 2);
+    let expected = Mat::from_fn(90, 19, |i, j| filter.eval(entries[i]) * start.get(i, j).unwrap());
+    for kind in [EngineKind::Chebyshev, EngineKind::Direct, EngineKind::Bicg, EngineKind::Diagonal]
+    {
+        let (mut engine, mut block) =
+            (kind.build(&problem, &filter, 19, 1, None).unwrap(), start.clone());
+        engine.apply(&mut block, 0).unwrap();
+        assert!((block.to_mat() - &expected).norm_max() < 2e-9, "{kind}");
+        assert!(matches!(
+            engine.apply(&mut Block::random(89, 1, 0), 0),
+            Err(Error::Mismatch { .. })
+        ));
+    }
+}
+
+#[test]
+fn krylov_steps_are_those_of_textbook_bicg() {
+    let matrix = banded(1500, 2, 4);
+    let rule = Quadrature::gauss_legendre(2).unwrap();
+    let filter = Filter::one_circle(Interval::new(60.0, 70.0).unwrap(), &rule).unwrap();
+    let b = Block::random(1500, 1, 3);
+    let dot =
+        |x: &[Complex64], y: &[Complex64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<Complex64>();
+    let norm = |x: &[Complex64]| x.iter().map(|x| x.norm_sqr()).sum::<f64>().sqrt();
+    let steps_at = |z: Complex64| {
+        let mut residual = Vec::from_iter((0..1500).map(|i| Complex64::from(b.get(i, 0).unwrap())));
+        let (mut direction, target, mut steps) = (residual.clone(), 1e-10 * norm(&residual), 0);
+        while norm(&residual) >= target {
+            let mut image = Vec::from_iter(direction.iter().map(|x| z * x));
+            matrix.iter().for_each(|(value, (i, j))| image[i] -= value * direction[j]);
+            let rho = dot(&residual, &residual);
+            let alpha = rho / dot(&direction, &image);
+            residual.iter_mut().zip(&image).for_each(|(r, q)| *r -= alpha * q);
+            let beta = dot(&residual, &residual) / rho;
+            direction.iter_mut().zip(&residual).for_each(|(p, r)| *p = r + beta * *p);
+            steps += 1;
+        }
+        steps
+    };
+    let expected: usize =
+        filter.circles()[0].poles().iter().map(|pole| steps_at(pole.point)).max().unwrap();
+    assert!(
+        krylov_steps(&Problem::new(&matrix).unwrap(), &filter, &b).unwrap().abs_diff(expected) <= 2
+    );
+}
+
+#[test]
+fn diagonal_noise_has_the_papers_size() {
+    // One node at c + r·exp(iπ/4): the output noise is Re(weight)·level·‖y‖/‖u‖ times N(0, 1).
+    let rule = Quadrature::new(vec![0.25], vec![1.0]).unwrap();
+    let filter = Filter::one_circle(Interval::new(-2.0, 2.0).unwrap(), &rule).unwrap();
+    let problem = Problem::diagonal(&vec![0.0; 20_000]).unwrap();
+    let mut block = Block::from_fn(20_000, 1, |_, _| 3.0);
+    Diagonal::new(&problem, &filter).unwrap().with_noise(1e-3, 1).apply(&mut block, 0).unwrap();
+    let noise = Mat::from_fn(20_000, 1, |i, _| block.get(i, 0).unwrap() - 3.0 * filter.eval(0.0));
+    let expected = 2f64.sqrt() * 1e-3 * 3.0 / 2.0;
+    assert!((noise.norm_l2() / 20_000f64.sqrt() / expected - 1.0).abs() < 0.03);
+}
+
+#[test]
+fn direct_engine_keeps_a_shared_circle_and_respects_memory() {
+    let problem = Problem::new(&banded(200, 2, 1)).unwrap();
+    let mut engine = Direct::new(&problem, &filter(5.0, 7.0, 3.0), None).unwrap();
+    assert_eq!(engine.work().factorizations, 16);
+    engine.retarget(&filter(6.0, 7.0, 3.0)).unwrap();
+    assert_eq!(engine.work().factorizations, 8);
+    assert!(matches!(
+        Direct::new(&problem, &filter(5.0, 7.0, 3.0), Some(1000)),
+        Err(Error::Memory { .. })
+    ));
+    let fallback =
+        EngineKind::Auto.build(&problem, &filter(5.0, 5.1, 0.05), 16, 50, Some(1000)).unwrap();
+    assert_eq!(fallback.name(), "chebyshev");
+    let with_mass = problem.with_mass(&diagonal(&[2.0; 200])).unwrap();
+    assert!(matches!(
+        Direct::new(&with_mass, &filter(5.0, 7.0, 3.0), None),
+        Err(Error::Unsupported { .. })
+    ));
+}

@@ -1,0 +1,5 @@
+//! The public interface, tested against closed forms and dense solves.
+
+mod engines;
+mod matrices;
+mod paper;
