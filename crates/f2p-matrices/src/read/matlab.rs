@@ -32,7 +32,9 @@ pub fn is_matlab(head: &[u8]) -> bool {
 /// Reads the wanted variable, else the collection's `Problem.A`, else the only sparse matrix, else
 /// the only dense one.
 pub fn read(head: &[u8], input: &mut dyn Read, context: Context) -> Result<Parsed, Fault> {
-    if head.starts_with(b"MATLAB 7.3") {
+    // Some releases write "MATLAB 7.0" in the text of such a file, so the version field counts too.
+    let version = head.get(124..HEADER_BYTES);
+    if head.starts_with(b"MATLAB 7.3") || matches!(version, Some(b"\0\x02IM" | b"\x02\0MI")) {
         return Err(Fault::invalid(
             "this is a MATLAB v7.3 (HDF5) file; in MATLAB, load it and save the matrix again with \
              save('matrix.mat', 'A', '-v7')",

@@ -159,7 +159,10 @@ fn unrecognized(head: &[u8], opening: &str) -> Fault {
     // Version 4 has no magic, only a small type code, two sizes and a flag for complex.
     if matches!(
         head.get(..20),
-        Some([0..=52, 0, 0, 0, .., 0 | 1, 0, 0, 0, 2..=64, 0, 0, 0])
+        Some(
+            [0..=52, 0, 0, 0, .., 0 | 1, 0, 0, 0, 2..=64, 0, 0, 0]
+                | [0, 0, 3 | 4, _, .., 0, 0, 0, 0 | 1, 0, 0, 0, 2..=64]
+        )
     ) {
         return Fault::invalid(
             "this looks like a MATLAB v4 file; save it again with save('matrix.mat', 'A', '-v7')",

@@ -71,8 +71,12 @@ fn refusals_give_the_true_reason() {
     assert_refused(open("plain_numpy.npz"), &["save_npz"]);
     assert_refused(open("v4.mat"), &["v4", "-v7"]);
     assert_refused(open("absent.mtx"), &["cannot read", "absent.mtx"]);
-    let v73 = format!("{:124}\0\x02IM", "MATLAB 7.3 MAT-file, Platform: GLNXA64");
-    assert_refused(read(v73), &["v7.3", "save(", "-v7'"]);
+    for release in ["7.3", "7.0"] {
+        let header = format!("{:124}\0\x02IM", format!("MATLAB {release} MAT-file"));
+        assert_refused(read(header), &["v7.3", "save(", "-v7'"]);
+    }
+    let big_endian_v4 = [1002u32, 3, 3, 0, 2].map(u32::to_be_bytes);
+    assert_refused(read(big_endian_v4.as_flattened()), &["v4"]);
 }
 
 #[test]
