@@ -35,6 +35,9 @@ pub(crate) struct Demand {
 }
 
 impl Demand {
+    /// The inertia at two points.
+    pub const COUNTING: Self = Self { factorizations: 2.0, solved_columns: 0.0 };
+
     pub fn seconds(self, elimination: &Elimination) -> f64 {
         self.factorizations * factorization(elimination) + self.solved_columns * solve(elimination)
     }
@@ -73,4 +76,9 @@ pub(crate) fn factorization(elimination: &Elimination) -> f64 {
 /// One real solve, for one column.
 pub(crate) fn solve(elimination: &Elimination) -> f64 {
     4.0 * elimination.entries() / DENSE_RATE + 1e-8 * elimination.dim() as f64
+}
+
+/// All eigenpairs of a dense matrix of this order.
+pub(crate) fn dense_eigen(order: f64) -> f64 {
+    order * order * (6e-8 + 2e-10 * order)
 }

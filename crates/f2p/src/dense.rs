@@ -11,7 +11,9 @@ use crate::{Error, Result};
 pub(crate) fn eigen(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Mat<f64>)> {
     let breakdown = Error::Breakdown { step: "the projected eigenproblem" };
     let n = matrix.nrows();
-    if !matrix.is_all_finite() {
+    if n == 0 {
+        return Ok((Vec::new(), Mat::new()));
+    } else if !matrix.is_all_finite() {
         return Err(breakdown);
     }
     // faer's deflation tests assume entries of order one.

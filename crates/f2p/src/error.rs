@@ -59,6 +59,9 @@ pub enum Error {
     /// The arithmetic overflowed or lost all accuracy.
     #[error("{step} broke down: rescale the matrix, or try another engine")]
     Breakdown { step: &'static str },
+    /// The time limit passed, or the observer stopped the work, before there was any answer.
+    #[error("the work was stopped before it had an answer: raise the time limit")]
+    Interrupted,
     /// A saved state could not be written or read.
     #[error("the saved state is unusable ({0}): start the run afresh")]
     Saved(#[from] std::io::Error),

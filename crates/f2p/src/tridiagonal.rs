@@ -52,3 +52,25 @@ impl<'p> Recurrence<'p> {
 fn reciprocals(norms: &[f64]) -> Vec<f64> {
     norms.iter().map(|&norm| if norm > 0.0 { 1.0 / norm } else { 0.0 }).collect()
 }
+
+/// Outer bounds, tight to rounding, on the eigenvalues of the tridiagonal matrix with these (α, β),
+/// by bisection on the signs of its pivots.
+pub(crate) fn extreme_eigenvalues(entries: &[(f64, f64)]) -> (f64, f64) {
+    let reach =
+        3.0 * crate::dense::largest(entries.iter().map(|(alpha, beta)| alpha.abs().max(*beta)));
+    let largest = |sign: f64| {
+        let is_above_all = |x: f64| {
+            let carry = |carry: f64, &(alpha, beta): &(f64, f64)| {
+                let pivot = x - sign * alpha - carry;
+                (pivot > 0.0).then(|| beta / pivot * beta)
+            };
+            entries.iter().try_fold(0.0, carry).is_some()
+        };
+        let halve = |(low, high): (f64, f64), _| {
+            let middle = low.midpoint(high);
+            if is_above_all(middle) { (low, middle) } else { (middle, high) }
+        };
+        (0..56).fold((-reach, reach), halve).1
+    };
+    (-largest(-1.0), largest(1.0))
+}

@@ -18,6 +18,21 @@ impl Block {
         self.dots(self).into_iter().map(f64::sqrt).collect()
     }
 
+    /// Σᵢ `weights[i]`·xᵢ² for each column x.
+    pub(crate) fn weighted_squares(&self, weights: &[f64]) -> Vec<f64> {
+        let sums = self.panels.par_iter().flat_map_iter(|panel| {
+            let mut sum = Row::ZERO;
+            panel
+                .iter()
+                .zip(weights)
+                .for_each(|(row, weight)| sum.add(&Row(row.0.map(|x| weight * x * x))));
+            sum.0
+        });
+        let mut sums: Vec<f64> = sums.collect();
+        sums.truncate(self.ncols);
+        sums
+    }
+
     pub(crate) fn scale_columns(&mut self, factors: &[f64]) {
         self.for_each_task(factors, |_, _, rows, factors| {
             for row in rows {

@@ -1,55 +1,63 @@
 //! Safe bounds on the spectrum: outside them a Chebyshev expansion explodes.
 
-use faer::Mat;
-
 use crate::kernel::WIDTH;
 use crate::kernel::product::Step;
-use crate::tridiagonal::Recurrence;
-use crate::{Problem, Result, dense};
-
-/// The share of the spectrum's width that is added at each end.
-const MARGIN: f64 = 0.01;
+use crate::tridiagonal::{Recurrence, extreme_eigenvalues};
+use crate::{Error, Problem, Result};
 
 /// An interval that holds the whole spectrum, and its map onto [−1, 1].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Domain {
     pub lower: f64,
     pub upper: f64,
+    /// The extreme Ritz values: the spectrum reaches at least this far.
+    pub reached: (f64, f64),
 }
 
 impl Domain {
-    /// The extreme Ritz values of sixteen independent Lanczos runs, widened by [`MARGIN`] and cut
-    /// back to the Gershgorin discs.
-    ///
-    /// After k steps one run misses an end by more than the share ε of the width with probability
-    /// below 1.648·√n·exp(−√ε·(2k − 1)), whatever the matrix (Kuczyński and Woźniakowski). The steps
-    /// bring that to 0.1, so all sixteen miss with probability 10⁻¹⁶.
+    /// The share of the spectrum's width that is normally added at each end.
+    pub const MARGIN: f64 = 0.01;
+
     pub fn of(problem: &Problem<'_>) -> Result<Self> {
-        let odds = (16.48 * (problem.dim() as f64).sqrt()).ln();
-        let steps = ((odds / (0.98 * MARGIN).sqrt() + 1.0) / 2.0).ceil() as usize;
+        Self::with_margin(problem, Self::MARGIN)
+    }
+
+    /// The extreme Ritz values of sixteen independent Lanczos runs, widened by `margin` and cut
+    /// back to the Gershgorin discs.
+    pub fn with_margin(problem: &Problem<'_>, margin: f64) -> Result<Self> {
         let mut recurrence =
             Recurrence::new(problem, &problem.random_block(WIDTH, 0x626f_756e_6473));
-        let history: Vec<_> = (0..steps).map(|_| recurrence.advance()).collect();
-        let (mut lower, mut upper) = (f64::INFINITY, f64::NEG_INFINITY);
+        let history: Vec<_> =
+            (0..Self::steps(problem.dim(), margin)).map(|_| recurrence.advance()).collect();
+        if !history.iter().flatten().all(|(alpha, beta)| alpha.is_finite() && beta.is_finite()) {
+            return Err(Error::Breakdown { step: "bounding the spectrum" });
+        }
+        let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
         for run in 0..WIDTH {
             let length =
-                history.iter().position(|step| step[run].1 == 0.0).map_or(steps, |k| k + 1);
-            let tridiagonal = Mat::from_fn(length, length, |i, j| match i.wrapping_sub(j) {
-                0 => history[j][run].0,
-                1 => history[j][run].1,
-                _ => 0.0,
-            });
-            let (ritz, _) = dense::eigen(tridiagonal.as_ref())?;
-            (lower, upper) = (lower.min(ritz[0]), upper.max(ritz[length - 1]));
+                history.iter().position(|step| step[run].1 == 0.0).map_or(history.len(), |k| k + 1);
+            let ends = extreme_eigenvalues(&Vec::from_iter(
+                history[..length].iter().map(|step| step[run]),
+            ));
+            (least, most) = (least.min(ends.0), most.max(ends.1));
         }
-        let margin = MARGIN * (upper - lower);
         let discs =
             problem.csr().map_or((f64::NEG_INFINITY, f64::INFINITY), |csr| csr.gershgorin());
-        let rounding = 1e-12 * problem.scale().max(lower.abs()).max(upper.abs());
-        Ok(Self {
-            lower: (lower - margin).max(discs.0) - rounding,
-            upper: (upper + margin).min(discs.1) + rounding,
-        })
+        let (slack, size) =
+            (margin * (most - least), least.abs().max(most.abs()).max(problem.scale()));
+        // Mapping a spectrum that is nearly one point onto [−1, 1] would magnify rounding too much.
+        let padding = (1e-4 * size - (most - least)).max(1e-14 * size);
+        let (lower, upper) =
+            ((least - slack).max(discs.0) - padding, (most + slack).min(discs.1) + padding);
+        Ok(Self { lower, upper, reached: (least, most) })
+    }
+
+    /// After k steps one Lanczos run misses an end by more than the share ε of the width with
+    /// probability below 1.648·√n·exp(−√ε·(2k − 1)), whatever the matrix (Kuczyński and
+    /// Woźniakowski). These steps bring that to 0.1, so all sixteen miss with probability 10⁻¹⁶.
+    pub fn steps(dim: usize, margin: f64) -> usize {
+        let odds = (16.48 * (dim as f64).sqrt()).ln();
+        ((odds / (margin / (1.0 + 2.0 * margin)).sqrt() + 1.0) / 2.0).ceil() as usize
     }
 
     pub fn center(self) -> f64 {
@@ -62,7 +70,13 @@ impl Domain {
 
     /// The point whose image is cos(`angle`).
     pub fn point(self, angle: f64) -> f64 {
-        self.center() + self.half_width() * angle.cos()
+        let from_end = |angle: f64| 2.0 * self.half_width() * (angle / 2.0).sin().powi(2);
+        let mirrored = std::f64::consts::PI - angle;
+        if angle < mirrored {
+            self.upper - from_end(angle)
+        } else {
+            self.lower + from_end(mirrored)
+        }
     }
 
     /// The arccosine of the image of `x`: π at the lower end and below, 0 at the upper and above.
@@ -80,6 +94,7 @@ impl Domain {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dense;
     use crate::testing::{random_symmetric, to_dense};
 
     #[test]
@@ -90,7 +105,7 @@ mod tests {
             let (least, most) = (values[0], values[values.len() - 1]);
             let domain = Domain::of(&Problem::new(&matrix).unwrap()).unwrap();
             assert!(domain.lower < least && most < domain.upper);
-            assert!(domain.upper - domain.lower < 1.03 * (most - least) + 1e-10);
+            assert!(domain.upper - domain.lower < 1.03 * (most - least) + 1e-3);
         }
     }
 }

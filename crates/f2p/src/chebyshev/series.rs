@@ -1,6 +1,7 @@
 //! A Chebyshev series: fitted to a function, evaluated at a scalar, applied to a block.
 
 use std::f64::consts::PI;
+use std::time::Instant;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -8,7 +9,7 @@ use rayon::prelude::*;
 use super::Domain;
 use crate::kernel::WIDTH;
 use crate::kernel::product::Step;
-use crate::{Block, Problem};
+use crate::{Block, Error, Problem, Result};
 
 /// Σ cₖ Tₖ(x̂), where x̂ is x mapped from `domain` onto [−1, 1].
 #[derive(Clone, Debug)]
@@ -57,28 +58,43 @@ impl Series {
         self.coefficients[0] + x * next - after
     }
 
-    /// The polynomial of the matrix, times `x`. Panels run to the last degree independently.
-    pub fn apply(&self, problem: &Problem<'_>, x: &Block) -> Block {
+    /// The polynomial of the matrix, times `x`, unless the `deadline` passes first. Panels run to
+    /// the last degree independently.
+    pub fn apply(
+        &self,
+        problem: &Problem<'_>,
+        x: &Block,
+        deadline: Option<Instant>,
+    ) -> Result<Block> {
         if x.ncols() <= WIDTH || problem.csr().is_none() {
-            return self.clenshaw(problem, x);
+            return self.clenshaw(problem, x, deadline);
         }
         let columns = Vec::from_iter(0..x.ncols());
-        let panels =
-            columns.par_chunks(WIDTH).map(|panel| self.clenshaw(problem, &x.select(panel)));
+        let panels = columns
+            .par_chunks(WIDTH)
+            .map(|panel| self.clenshaw(problem, &x.select(panel), deadline));
         let mut out = x.blank(0);
-        panels.collect::<Vec<_>>().into_iter().for_each(|panel| out.append(panel));
-        out
+        panels.collect::<Result<Vec<_>>>()?.into_iter().for_each(|panel| out.append(panel));
+        Ok(out)
     }
 
     /// Clenshaw's recurrence writes one block a degree, where summing the terms would write two.
-    fn clenshaw(&self, problem: &Problem<'_>, x: &Block) -> Block {
+    fn clenshaw(
+        &self,
+        problem: &Problem<'_>,
+        x: &Block,
+        deadline: Option<Instant>,
+    ) -> Result<Block> {
         let (mut next, mut after) = (x.blank(x.ncols()), x.blank(x.ncols()));
         next.add_multiple(x, self.coefficients[self.degree()]);
         for (k, &source) in self.coefficients[..self.degree()].iter().enumerate().rev() {
+            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Err(Error::Interrupted);
+            }
             let step = Step { source, ..self.domain.step(if k == 0 { 1.0 } else { 2.0 }) };
             problem.step(step, &next, x, &mut after);
             std::mem::swap(&mut next, &mut after);
         }
-        next
+        Ok(next)
     }
 }

@@ -42,19 +42,12 @@ impl Engine for Bicg<'_> {
         let problem = &self.matrix.problem;
         require_size("the block's vector", problem.dim(), block.nrows())?;
         for circle in self.filter.circles() {
-            let mut steps = Ok(0);
-            let filtered = self.matrix.map(block, |x| match Solves::run(problem, circle, x) {
-                Ok(solves) => {
-                    steps = Ok(solves.tridiagonals.len());
-                    solves.sum(problem, circle, x)
-                }
-                Err(error) => {
-                    steps = Err(error);
-                    x.clone()
-                }
-            });
-            let steps = steps?;
-            *block = filtered;
+            let mut steps = 0;
+            *block = self.matrix.map(block, |x| {
+                let solves = Solves::run(problem, circle, x)?;
+                steps = solves.tridiagonals.len();
+                Ok(solves.sum(problem, circle, x))
+            })?;
             self.work.products += (2 * steps * block.ncols()) as u64;
             self.work.solves += (circle.poles().len() * block.ncols()) as u64;
             self.work.krylov_steps = self.work.krylov_steps.max(Some(steps));

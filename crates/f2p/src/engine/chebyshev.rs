@@ -62,7 +62,8 @@ impl Engine for Chebyshev<'_> {
 
     fn apply(&mut self, block: &mut Block, _pass: usize) -> Result<()> {
         require_size("the block's vector", self.matrix.problem.dim(), block.nrows())?;
-        let filtered = self.matrix.map(block, |x| self.series.apply(&self.matrix.problem, x));
+        let filtered =
+            self.matrix.map(block, |x| self.series.apply(&self.matrix.problem, x, None))?;
         let mut norms = filtered.norms().into_iter().zip(block.norms());
         if !norms.all(|(after, before)| after <= self.gain_bound * before) {
             return Err(Error::Breakdown { step: "the Chebyshev expansion" });

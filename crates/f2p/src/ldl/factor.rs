@@ -50,6 +50,12 @@ impl Symbolic {
         Pass::new(self, matrix, mass, limit).run()
     }
 
+    /// Whether B is positive definite by more than rounding.
+    pub fn is_mass_definite(&self, limit: u64) -> Result<bool> {
+        let pass = Pass { zero_pivot: 1e-13, ..Pass::new(self, 0.0, 1.0, limit) };
+        Ok(pass.run()? == Inertia::default())
+    }
+
     /// Factors A − `shift`·B, unless delayed pivots take it past `limit` bytes.
     pub fn factor<T: Scalar>(self: &Arc<Self>, shift: T, limit: u64) -> Result<Factor<T>> {
         let mut pass = Pass::new(self, 1.0, -shift, limit);
@@ -82,6 +88,8 @@ struct Pass<'a, T: Scalar> {
     scales: Vec<f64>,
     /// Empty when only the inertia is wanted.
     kept: Vec<Kept<T>>,
+    /// Pivots up to this size count as zero.
+    zero_pivot: f64,
     stored_bytes: AtomicU64,
     limit: u64,
 }
@@ -98,6 +106,7 @@ impl<'a, T: Scalar> Pass<'a, T> {
             weights: (matrix, mass),
             scales,
             kept: Vec::new(),
+            zero_pivot: 0.0,
             stored_bytes: AtomicU64::new(0),
             limit,
         }
@@ -153,7 +162,7 @@ impl<'a, T: Scalar> Pass<'a, T> {
         }
         front::assemble(&mut columns, &children);
         columns.factor(*simd);
-        count_signs(&columns.pivots, &mut inertia)?;
+        count_signs(&columns.pivots, self.zero_pivot, &mut inertia)?;
 
         let mut steps: Vec<u32> =
             columns.arrangement.iter().map(|&column| steps[column as usize]).collect();
@@ -196,7 +205,7 @@ impl<'a, T: Scalar> Pass<'a, T> {
 }
 
 /// Sylvester's law: D has the inertia of the matrix.
-fn count_signs<T: Scalar>(pivots: &[Pivot<T>], inertia: &mut Inertia) -> Result<()> {
+fn count_signs<T: Scalar>(pivots: &[Pivot<T>], zero: f64, inertia: &mut Inertia) -> Result<()> {
     if !pivots.as_flattened().iter().all(|x| x.magnitude().is_finite()) {
         return Err(Error::Breakdown { step: "the factorization" });
     }
@@ -206,7 +215,7 @@ fn count_signs<T: Scalar>(pivots: &[Pivot<T>], inertia: &mut Inertia) -> Result<
         match second {
             Some(&[c, _]) if (a * c - b * b).real_part() < 0.0 => inertia.negative += 1,
             Some(_) => inertia.negative += 2 * usize::from(a.real_part() < 0.0),
-            None if a.magnitude() == 0.0 => inertia.zero += 1,
+            None if a.magnitude() <= zero => inertia.zero += 1,
             None => inertia.negative += usize::from(a.real_part() < 0.0),
         }
     }

@@ -18,6 +18,8 @@ mod symbolic;
 pub(crate) use elimination::Elimination;
 pub(crate) use factor::{Factor, Inertia};
 pub(crate) use ordering::Graph;
+#[cfg(feature = "probe")]
+pub(crate) use scalar::Scalar;
 pub(crate) use symbolic::Symbolic;
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use feral_metis::CscPattern;
 
 use super::Elimination;
-use crate::problem::merge;
+use crate::problem::{Csr, merge};
 use crate::{Error, Problem, Result};
 
 /// Who shares an entry of A or B with whom.
@@ -13,11 +13,15 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
-    pub fn of(problem: &Problem<'_>) -> Result<Self> {
-        let matrix = problem.csr().ok_or(Error::Unsupported {
+    /// The matrix, which must be stored to be factored.
+    pub fn stored_matrix<'p>(problem: &'p Problem<'_>) -> Result<&'p Csr> {
+        problem.csr().ok_or(Error::Unsupported {
             what: "a matrix-free operator cannot be factored",
-            remedy: "give the sparse matrix, or use the chebyshev engine with no mass matrix or certificate",
-        })?;
+            remedy: "give the sparse matrix, or use the chebyshev engine with no mass matrix or certificate"})
+    }
+
+    pub fn of(problem: &Problem<'_>) -> Result<Self> {
+        let matrix = Self::stored_matrix(problem)?;
         let mut graph = Self { starts: vec![0], neighbours: Vec::with_capacity(matrix.entries()) };
         for i in 0..matrix.dim() {
             let mass = problem.mass().into_iter().flat_map(|mass| mass.row_entries(i));

@@ -27,6 +27,10 @@ impl State {
         }
     }
 
+    pub(crate) fn block(&self) -> &Block {
+        &self.block
+    }
+
     /// The iterations done.
     pub fn history(&self) -> &[Iteration] {
         &self.history

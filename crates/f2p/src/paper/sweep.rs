@@ -16,7 +16,8 @@ pub struct Sweep {
     /// From the top down. The first is the interval itself.
     pub windows: Vec<(Interval, Pairs)>,
     /// Whether the windows reached the lower end. They cannot pass an eigenvalue with `num_out`
-    /// copies or more. Whether the pairs converged shows in their residuals.
+    /// copies or more. It does not prove that none is missing: with m < s, F₂P can converge past
+    /// an eigenvalue at the very top of a window, so compare with [`Solver::count`](crate::Solver::count).
     pub complete: bool,
 }
 

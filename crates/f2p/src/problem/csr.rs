@@ -115,10 +115,6 @@ impl Csr {
         &self.columns
     }
 
-    pub fn values(&self) -> &[f64] {
-        &self.values
-    }
-
     #[inline(always)]
     pub fn row(&self, i: usize) -> (&[u32], &[f64]) {
         let range = self.starts[i]..self.starts[i + 1];

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Csr, Matrix, Problem};
-use crate::Block;
+use crate::{Block, Result};
 
 /// A standard problem with its unknowns renumbered for fast products.
 pub(crate) struct Reordered<'a> {
@@ -32,9 +32,9 @@ impl<'a> Reordered<'a> {
     }
 
     /// Runs `work` on `x` in the new numbering, and gives its result in the old.
-    pub fn map(&self, x: &Block, work: impl FnOnce(&Block) -> Block) -> Block {
+    pub fn map(&self, x: &Block, work: impl FnOnce(&Block) -> Result<Block>) -> Result<Block> {
         match &self.orders {
-            Some((order, position)) => work(&x.permuted(order)).permuted(position),
+            Some((order, position)) => Ok(work(&x.permuted(order))?.permuted(position)),
             None => work(x),
         }
     }

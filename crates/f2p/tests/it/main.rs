@@ -3,3 +3,7 @@
 mod engines;
 mod matrices;
 mod paper;
+mod refusals;
+mod solver;
+mod solver_faults;
+mod truth;

@@ -69,3 +69,25 @@ pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
 pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
 }
+
+/// The Laplacian of the graph with these edges.
+pub fn graph_laplacian(n: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> CsMat<f64> {
+    symmetric(n, edges.into_iter().flat_map(|(i, j)| [(i, j, -1.0), (i, i, 1.0), (j, j, 1.0)]))
+}
+
+/// The Dirichlet Laplacian of a `side` × `side` grid, and its eigenvalues in closed form.
+pub fn grid(side: usize) -> (CsMat<f64>, Vec<f64>) {
+    let n = side * side;
+    let across = (0..n).filter(|i| i % side > 0).map(|i| (i, i - 1, -1.0));
+    let entries =
+        across.chain((side..n).map(|i| (i, i - side, -1.0))).chain((0..n).map(|i| (i, i, 4.0)));
+    let line =
+        |k: usize| 2.0 - 2.0 * (std::f64::consts::PI * (k + 1) as f64 / (side + 1) as f64).cos();
+    (symmetric(n, entries), sorted((0..n).map(|k| line(k / side) + line(k % side))))
+}
+
+pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f64::total_cmp);
+    values
+}

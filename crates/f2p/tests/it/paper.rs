@@ -128,10 +128,10 @@ fn the_sweep_finds_every_eigenvalue_once() {
     let (problem, interval) = (Problem::new(&matrix).unwrap(), Interval::new(10.0, 13.0).unwrap());
     let swept = sweep(interval, 6, |window| {
         let mut engine =
-            EngineKind::Direct.build(&problem, &two_circles(window, 5.0), 24, 50, None)?;
-        let method = F2p::new(window, 24).num_out(6).tolerance(1e-11).max_it(200);
+            EngineKind::Direct.build(&problem, &two_circles(window, 5.0), 44, 50, None)?;
+        let method = F2p::new(window, 44).num_out(6).tolerance(1e-11).max_it(200);
         let outcome =
-            method.run(&problem, &mut *engine, State::new(Block::random(300, 24, 1)), |_| {
+            method.run(&problem, &mut *engine, State::new(Block::random(300, 44, 1)), |_| {
                 Continue(())
             })?;
         Ok::<_, Error>(outcome.pairs)

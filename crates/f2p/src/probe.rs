@@ -1,0 +1,106 @@
+//! Single kernels, for this workspace's benchmarks. Not part of the stable interface.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::kernel::WIDTH;
+use crate::kernel::product::Step;
+use crate::ldl::{Elimination, Graph, Scalar, Symbolic};
+use crate::problem::Reordered;
+use crate::{Problem, Result};
+
+/// Products in one run of [`block_product`], which panels take without waiting for each other.
+pub const DEGREE: usize = 50;
+
+/// A piece of work to time, with its nominal cost. A complex multiply-add counts 8 operations.
+pub struct Kernel<'a> {
+    /// What it is.
+    pub name: &'static str,
+    /// Real operations in one run.
+    pub flops: f64,
+    /// Bytes that one run must move at least, if nothing stays in cache.
+    pub bytes: f64,
+    /// One run.
+    pub run: Box<dyn FnMut() -> Result<()> + 'a>,
+}
+
+/// [`DEGREE`] steps of a three-term recurrence on `columns` vectors.
+pub fn block_product<'a>(problem: &Problem<'a>, columns: usize) -> Result<Kernel<'a>> {
+    let (n, entries) = (problem.dim() as f64, Graph::stored_matrix(problem)?.entries() as f64);
+    let problem = Reordered::new(problem).problem;
+    let widths = (0..columns).step_by(WIDTH).map(|first| WIDTH.min(columns - first));
+    let mut panels =
+        Vec::from_iter(widths.map(|width| [1, 2, 3].map(|seed| problem.random_block(width, seed))));
+    let (flops, bytes) = (
+        2.0 * entries * columns as f64,
+        12.0 * entries * panels.len() as f64 + 32.0 * n * columns as f64,
+    );
+    let step = Step { product: 0.01 / problem.scale(), input: 0.1, output: -0.5, source: 1.0 };
+    let run = move || {
+        panels.par_iter_mut().for_each(|[x, out, source]| {
+            for _ in 0..DEGREE {
+                problem.step(step, x, source, out);
+                std::mem::swap(x, out);
+            }
+        });
+        Ok(())
+    };
+    Ok(Kernel {
+        name: "block product",
+        flops: DEGREE as f64 * flops,
+        bytes: DEGREE as f64 * bytes,
+        run: Box::new(run),
+    })
+}
+
+/// One factorization of A − `shift`·B, in real arithmetic if the shift is real.
+pub fn factorization<'a>(problem: &Problem<'a>, shift: Complex64) -> Result<Kernel<'a>> {
+    let (order, symbolic) = analyse(problem)?;
+    let (flops, bytes) = (order.flops(), 8.0 * order.entries());
+    Ok(if shift.im == 0.0 {
+        let run = Box::new(move || symbolic.factor(shift.re, u64::MAX).map(drop));
+        Kernel { name: "real factorization", flops, bytes, run }
+    } else {
+        let run = Box::new(move || symbolic.factor(shift, u64::MAX).map(drop));
+        Kernel { name: "complex factorization", flops: 4.0 * flops, bytes: 2.0 * bytes, run }
+    })
+}
+
+/// One solve with that factor, for `columns` right-hand sides.
+pub fn block_solve<'a>(
+    problem: &Problem<'a>,
+    shift: Complex64,
+    columns: usize,
+) -> Result<Kernel<'a>> {
+    if shift.im == 0.0 {
+        solve_in(problem, "real block solve", shift.re, columns)
+    } else {
+        solve_in(problem, "complex block solve", shift, columns)
+    }
+}
+
+fn solve_in<'a, T: Scalar>(
+    problem: &Problem<'a>,
+    name: &'static str,
+    shift: T,
+    columns: usize,
+) -> Result<Kernel<'a>> {
+    let (order, symbolic) = analyse(problem)?;
+    let (factor, reals) = (symbolic.factor(shift, u64::MAX)?, size_of::<T>() / size_of::<f64>());
+    let block = problem.random_block(reals * columns, 1);
+    let flops = 4.0 * order.entries() * (reals * reals * columns) as f64;
+    let bytes = 2.0 * order.entries() * (size_of::<T>() * block.panels().len()) as f64;
+    let run = move || {
+        factor.solve_panels(block.clone().panels_mut());
+        Ok(())
+    };
+    Ok(Kernel { name, flops, bytes, run: Box::new(run) })
+}
+
+fn analyse(problem: &Problem<'_>) -> Result<(Elimination, Arc<Symbolic>)> {
+    let order = Graph::of(problem)?.nested_dissection()?;
+    let symbolic = Arc::new(Symbolic::new(problem, &order));
+    Ok((order, symbolic))
+}

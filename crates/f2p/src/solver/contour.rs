@@ -1,0 +1,175 @@
+//! The paper's methods as solvers: parameters from the count, and a stopping rule that proves
+//! itself against it.
+
+use std::ops::ControlFlow;
+
+use super::census::Census;
+use super::frame::Window;
+use super::monitor::{Flow, Halt};
+use super::ritz::Ritz;
+use super::{Frame, Harvest, Method, Monitor, Shortfall, Stage, route};
+use crate::filter::{Filter, Quadrature};
+use crate::paper::{F2p, State};
+use crate::{Block, Interval};
+
+/// The paper's longest runs, twice over.
+const DEFAULT_ITERATIONS: usize = 200;
+
+/// Blocks of m vectors that an iteration holds at once.
+const BLOCKS_HELD: usize = 6;
+
+pub(super) fn cover<'a>(
+    frame: &'a Frame<'a>,
+    monitor: &'a Monitor<'a>,
+    harvest: &mut Harvest<'a>,
+) -> Flow<()> {
+    let (problem, options) = (&frame.problem, frame.options);
+    problem.require_standard("the paper's methods have no mass matrix")?;
+    let rule = Quadrature::gauss_legendre(options.nodes.unwrap_or(8))?;
+    let mut census = Census::choose(frame, monitor, 2.0, 60.0)?;
+    let window = census.clip(frame.search_window())?;
+    let count = census.count(window)?;
+    harvest.certified = count.standard_error.is_none();
+    if window.lower >= window.upper || harvest.certified && count.value == 0.0 {
+        return Ok(());
+    }
+    let most = (count.value + 3.0 * count.standard_error.unwrap_or(0.0)).ceil() as usize;
+    monitor.expected.set(Some((count.value.round() as usize).min(options.most())));
+
+    // Only F₂P can do with fewer vectors than eigenvalues, and it converges best with nearly as many.
+    let ample = most + most / 2 + 8;
+    let few = if options.method == Method::F2p {
+        options.most().saturating_mul(4).max(most) + 8
+    } else {
+        ample
+    };
+    let m = options.subspace.unwrap_or(ample.min(few).min(problem.dim()));
+    let interval = Interval::new(window.lower, window.upper)?;
+    let filter = match (options.method, options.radius) {
+        (Method::Feast, _) => Filter::one_circle(interval, &rule)?,
+        (_, None) => Filter::two_circles(interval, 2.0 * window.width(), &rule)?,
+        (_, Some(radius)) => {
+            // Checked in the user's units, and without the margins that the search adds.
+            let inner =
+                Interval::new(0.0, window.width().min(frame.interval.width()) * frame.unit.abs())?;
+            Filter::two_circles(inner, radius, &rule)?;
+            Filter::two_circles(
+                interval,
+                (radius / frame.unit.abs()).max(window.width() / 2.0),
+                &rule,
+            )?
+        }
+    };
+    let spare = harvest.check_room(BLOCKS_HELD.saturating_mul(m), 0)?;
+    monitor.begin(Stage::Factoring)?;
+    let mut engine = options.engine.build(problem, &filter, m, 10, Some(spare))?;
+    monitor.engine.set(engine.name().parse()?);
+    let method = F2p::new(interval, m)
+        .num_cmp(options.most().saturating_add(m / 4).clamp(m / 2, m.max(1)))
+        .sub_max_it(if options.method == Method::F2p { 100 } else { 1 })
+        .max_it(usize::MAX)
+        .scale(problem.scale())
+        .seed(options.seed);
+
+    let mut judge = Judge { frame, monitor, window, census, iterations: 0 };
+    let mut verdict = monitor.begin(Stage::Iterating).map(|()| false);
+    if verdict.is_ok() {
+        let observer = |state: &State| {
+            verdict = judge.is_finished(state.block(), harvest);
+            if matches!(verdict, Ok(false)) {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        };
+        method.run(problem, &mut *engine, State::new(start_block(frame, monitor, m)), observer)?;
+    }
+    monitor.tally(|work| {
+        let done = engine.work();
+        work.products += done.products;
+        work.solves += done.solves;
+        work.factorizations += done.factorizations;
+        work.krylov_steps = done.krylov_steps;
+    });
+    verdict.map(drop)
+}
+
+/// Random vectors, the first of them replaced by the user's.
+fn start_block(frame: &Frame<'_>, monitor: &Monitor<'_>, m: usize) -> Block {
+    let given = frame
+        .options
+        .start_vectors
+        .map(|given| Block::from_mat(given.subcols(0, given.ncols().min(m / 2 + m / 4))));
+    let mut start = given.unwrap_or_else(|| frame.problem.random_block(0, 0));
+    start.append(frame.problem.random_block(m - start.ncols(), monitor.fresh_seed()));
+    start
+}
+
+struct Judge<'a> {
+    frame: &'a Frame<'a>,
+    monitor: &'a Monitor<'a>,
+    window: Window,
+    census: Census<'a>,
+    iterations: usize,
+}
+
+impl Judge<'_> {
+    /// Harvests the converged pairs of `block`, and says whether they are the whole answer.
+    fn is_finished(&mut self, block: &Block, harvest: &mut Harvest<'_>) -> Flow<bool> {
+        let (frame, window, options) = (self.frame, self.window, self.frame.options);
+        let mut basis = block.clone();
+        basis.orthonormalize(options.seed)?;
+        let mut ritz = Ritz::of(frame, basis)?;
+        // A huge entry makes the tolerance loose, so a pair must also be good on the interval's scale.
+        let error_limit = (1e-7 * window.width()).max(1e-13 * frame.typical);
+        harvest.active = ritz
+            .extract(frame, |pair| pair.residual <= options.tolerance && pair.error <= error_limit);
+        self.monitor.found.set(harvest.answers_below(f64::INFINITY).min(options.most()));
+        self.iterations += 1;
+
+        // F₂P works down from the top, so the part that must be complete ends at the last pair wanted.
+        let enough = harvest.answers_below(f64::INFINITY).checked_sub(options.most());
+        let last = enough.and_then(|spare| {
+            harvest.pairs().find(|pair| harvest.answers_below(pair.value.next_up()) > spare)
+        });
+        let part = Window {
+            lower: last.map_or(window.lower, |pair| pair.value + frame.margin(pair.value)),
+            ..window
+        };
+        let finished = match &mut self.census {
+            Census::Exact(counter) if last.is_some() => {
+                let mut part = part;
+                while let Some(lower) = harvest.clearer_point(part.lower, 1.0) {
+                    part.lower = lower;
+                }
+                part.lower >= part.upper || counter.count(part)? == harvest.count(part)
+            }
+            Census::Exact(counter) => {
+                route::certify(counter, window, harvest)?;
+                harvest.shortfall.take().is_none()
+            }
+            // FEAST's own test: nothing inside is unconverged, and the block has vectors to spare.
+            Census::Estimated(_) => {
+                let spare = last.is_some()
+                    || harvest.count(window) < block.ncols()
+                    || block.ncols() == block.nrows();
+                let doubtful = |pair: &super::ritz::Pair| {
+                    part.lower - pair.error <= pair.value && pair.value <= part.upper + pair.error
+                };
+                let pending = ritz
+                    .pairs
+                    .iter()
+                    .any(|pair| part.contains(pair.value) || self.iterations < 8 && doubtful(pair));
+                self.iterations >= 2 && spare && !pending
+            }
+        };
+        harvest.certified = matches!(self.census, Census::Exact(_));
+        if !finished {
+            if options.max_iterations.is_none() && self.iterations >= DEFAULT_ITERATIONS {
+                return Err(Halt::Stopped(Shortfall::IterationLimit));
+            }
+            self.monitor.begin(Stage::Iterating)?;
+        }
+        Ok(finished)
+    }
+}

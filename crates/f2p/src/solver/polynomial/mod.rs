@@ -1,0 +1,183 @@
+//! The polynomial route: slices chosen by estimated density, and solved by filtered Lanczos.
+
+mod peak;
+mod survey;
+
+use std::f64::consts::PI;
+
+use peak::{Peak, Shape};
+pub(super) use survey::Survey;
+
+use super::frame::Window;
+use super::krylov::{self, SMALLEST_ROOM, Search, adopt_start_vectors};
+use super::monitor::Flow;
+use super::{Frame, Harvest, Monitor, Shortfall};
+use crate::chebyshev::Domain;
+use crate::{Block, Problem, cost};
+
+/// No slice is wider: a peak needs some degree to tell its slice from the rest.
+const WIDEST_ANGLE: f64 = PI / 4.0;
+
+/// Rounds in a row that may find nothing before a slice is halved or given up.
+const IDLE_ROUNDS: usize = 2;
+
+/// Times that a slice which stalls is halved before it is given up.
+const HALVINGS: usize = 6;
+
+/// The number of slices in which to find the `pairs` of `window`, and their cost.
+pub(super) fn plan(
+    problem: &Problem<'_>,
+    domain: Domain,
+    window: Window,
+    pairs: f64,
+    room: f64,
+) -> (f64, f64) {
+    let column = Shape::of(domain, window, true).degree as f64 * cost::product(problem);
+    // The look for missed pairs takes about five more blocks.
+    let slice = |parts: f64| {
+        krylov::slice_seconds(problem.dim(), pairs / parts, parts * column) + 80.0 * parts * column
+    };
+    krylov::best_division(pairs, room, slice)
+}
+
+/// The part of the interval that holds the wanted pairs, and about how many they are.
+pub(super) fn scope(frame: &Frame<'_>, survey: &Survey<'_>) -> (Window, f64) {
+    let (window, most) = (survey.clip(frame.search_window()), frame.options.most() as f64);
+    if window.lower >= window.upper {
+        return (window, 0.0);
+    }
+    let window = Window {
+        upper: survey.moments.quantile(window.lower, with_spares(most), window.upper),
+        ..window
+    };
+    (window, survey.count(window))
+}
+
+/// A few more than needed, since falling short costs a whole slice.
+fn with_spares(pairs: f64) -> f64 {
+    1.1 * pairs + pairs.sqrt() + 4.0
+}
+
+/// Covers the interval from below, and returns the part that it had to cover.
+pub(super) fn cover<'a>(
+    frame: &'a Frame<'a>,
+    monitor: &'a Monitor<'a>,
+    mut survey: Survey<'a>,
+    harvest: &mut Harvest<'a>,
+) -> Flow<Window> {
+    let (whole, most) = (frame.search_window(), frame.options.most());
+    let expected = (scope(frame, &survey).1.round() as usize).min(most);
+    monitor.expected.set(Some(expected));
+    let spare = harvest.check_room(expected + SMALLEST_ROOM.min(2 * frame.problem.dim()), 0)?;
+    let room = (spare / frame.bytes(1)).min(1 << 30) as usize + SMALLEST_ROOM;
+    let mut slicer =
+        Slicer { frame, monitor, guesses: adopt_start_vectors(frame, harvest)?, harvest, room };
+    let mut covered = Window { upper: whole.lower, ..whole };
+    loop {
+        let needed = most.saturating_sub(slicer.harvest.answers_below(covered.upper));
+        let rest = survey.clip(Window { lower: covered.upper, ..whole });
+        if needed == 0 {
+            return Ok(covered);
+        } else if rest.lower >= rest.upper {
+            return Ok(whole);
+        }
+        let wanted = with_spares(needed as f64);
+        let ahead =
+            Window { upper: survey.moments.quantile(rest.lower, wanted, rest.upper), ..rest };
+        let pairs = survey.count(ahead).max(1.0);
+        let (parts, _) = plan(&survey.matrix.problem, survey.domain(), ahead, pairs, room as f64);
+        let size = if parts > 1.0 { pairs / parts } else { wanted.min(1.5 * pairs + 16.0) };
+        let mut slice = survey.next_slice(rest, size, 4.0 * size + 500.0)?;
+        if survey.angle(slice) > WIDEST_ANGLE {
+            let angle = survey.angle(slice) / (survey.angle(slice) / WIDEST_ANGLE).ceil();
+            slice.upper = survey.domain().point(survey.domain().angle(slice.lower) - angle);
+        }
+        let known = Window { lower: covered.lower.max(survey.domain().lower), ..covered };
+        covered.upper = if slice.lower < slice.upper {
+            slicer.cover_slice(&survey, known, slice)?
+        } else {
+            whole.upper
+        };
+    }
+}
+
+struct Slicer<'s, 'a> {
+    frame: &'a Frame<'a>,
+    monitor: &'a Monitor<'a>,
+    harvest: &'s mut Harvest<'a>,
+    guesses: Option<Block>,
+    room: usize,
+}
+
+impl Slicer<'_, '_> {
+    /// Covers `whole`, or its start if it proves too hard whole. Returns how far it got.
+    fn cover_slice(&mut self, survey: &Survey<'_>, known: Window, whole: Window) -> Flow<f64> {
+        let (mut window, mut shortfall) = (whole, Shortfall::Unresolved);
+        for _ in 0..=HALVINGS {
+            let shape = Shape::of(survey.domain(), window, self.harvest.floor == f64::NEG_INFINITY);
+            let peak = Peak::new(self.frame, self.monitor, survey, window, shape);
+            self.harvest.retire(Window { upper: known.upper.min(peak.reach().lower), ..known })?;
+            match self.search(&peak, window, survey.count(window))? {
+                Ok(()) => return Ok(window.upper),
+                Err(reason) => shortfall = reason,
+            }
+            let half = survey
+                .domain()
+                .point(survey.domain().angle(window.lower) - survey.angle(window) / 2.0);
+            let narrower = Window { upper: half, ..window };
+            if shortfall != Shortfall::Unresolved
+                || Shape::of(survey.domain(), narrower, true).degree <= shape.degree
+            {
+                break;
+            }
+            window = narrower;
+        }
+        self.harvest.shortfall.get_or_insert(shortfall);
+        Ok(whole.upper)
+    }
+
+    /// Runs rounds until a fresh look finds nothing more.
+    fn search(
+        &mut self,
+        peak: &Peak<'_>,
+        window: Window,
+        estimate: f64,
+    ) -> Flow<Result<(), Shortfall>> {
+        let (frame, monitor, room) = (self.frame, self.monitor, self.room);
+        // Two eigenvectors with one gain can mix into a false pair. Where a huge entry has made the
+        // tolerance too loose to expose that, this limit still does.
+
+        let error_limit = (1e-6 * peak.reach().width()).max(1e-13 * frame.heaviest);
+        let (mut idle, mut gained) = (0, 0);
+        loop {
+            let missing =
+                (estimate as usize).saturating_sub(self.harvest.count(window)).max(gained);
+            let search = Search {
+                frame,
+                monitor,
+                transform: peak,
+                window,
+                missing,
+                exact: false,
+                error_limit,
+                room,
+            };
+            let before = self.harvest.active.pairs.len();
+            let round =
+                search.run(search.start_block(gained, self.guesses.take()), self.harvest)?;
+            gained = self.harvest.active.pairs.len().saturating_sub(before);
+            idle = if gained == 0 { idle + 1 } else { 0 };
+            if round.exhaustive {
+                return Ok(Ok(()));
+            } else if round.stalled && gained == 0 {
+                return Ok(Err(Shortfall::Unresolved));
+            } else if idle == IDLE_ROUNDS {
+                return Ok(Err(round
+                    .rejected
+                    .map_or(Shortfall::Unresolved, |residual| Shortfall::Accuracy { residual })));
+            } else if round.rejected.is_some() {
+                peak.sharpen();
+            }
+        }
+    }
+}

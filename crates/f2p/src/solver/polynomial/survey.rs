@@ -1,0 +1,132 @@
+//! What products alone tell about the spectrum: its bounds and its density, as finely as needed.
+
+use crate::chebyshev::{Domain, Moments};
+use crate::kernel::WIDTH;
+use crate::problem::Reordered;
+use crate::solver::frame::Window;
+use crate::solver::monitor::Flow;
+use crate::solver::{Frame, Monitor, Stage};
+use crate::{Problem, cost};
+
+const FIRST_ORDER: usize = 48;
+const HIGHEST_ORDER: usize = 1 << 16;
+const TIGHTEST_MARGIN: f64 = 1e-8;
+
+pub(in crate::solver) struct Survey<'a> {
+    monitor: &'a Monitor<'a>,
+    pub matrix: Reordered<'a>,
+    pub moments: Moments,
+    margin: f64,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(frame: &Frame<'a>, monitor: &'a Monitor<'a>) -> Flow<Self> {
+        frame.problem.require_standard("the chebyshev engine cannot use a mass matrix")?;
+        monitor.begin(Stage::Planning)?;
+        let matrix = Reordered::new(&frame.problem);
+        let moments = first_moments(&matrix.problem, monitor, Domain::MARGIN)?;
+        let mut survey = Self { monitor, matrix, moments, margin: Domain::MARGIN };
+        survey.refine(FIRST_ORDER)?;
+        Ok(survey)
+    }
+
+    /// The predicted cost of a new survey.
+    pub fn seconds(problem: &Problem<'_>) -> f64 {
+        let steps = Domain::steps(problem.dim(), Domain::MARGIN) + FIRST_ORDER / 2;
+        (steps * WIDTH) as f64 * (cost::product(problem) + 1e-9 * problem.dim() as f64)
+    }
+
+    pub fn domain(&self) -> Domain {
+        self.moments.domain
+    }
+
+    /// The part of `window` where eigenvalues can be; it may be empty.
+    pub fn clip(&self, window: Window) -> Window {
+        Window {
+            lower: window.lower.max(self.domain().lower),
+            upper: window.upper.min(self.domain().upper),
+        }
+    }
+
+    pub fn angle(&self, window: Window) -> f64 {
+        self.domain().angle(window.lower) - self.domain().angle(window.upper)
+    }
+
+    pub fn count(&self, window: Window) -> f64 {
+        self.moments.count(window.lower, window.upper)
+    }
+
+    /// Extends the moments to `order`, within reason.
+    pub fn refine(&mut self, order: usize) -> Flow<()> {
+        while self.moments.order() < order.min(HIGHEST_ORDER) {
+            if self.moments.order().is_multiple_of(64) {
+                self.monitor.begin(Stage::Planning)?;
+            }
+            self.moments.extend(&self.matrix.problem);
+            self.monitor.tally(|work| work.products += WIDTH as u64);
+        }
+        Ok(())
+    }
+
+    /// Tightens the bounds while `window` lies at an end of the spectrum and is narrower than the
+    /// slack there: against a tight end, a filter needs only the square root of the degree.
+    pub fn tighten_for(&mut self, window: Window) -> Flow<bool> {
+        let Domain { lower, upper, reached } = self.domain();
+        let depths = [
+            (window.upper - reached.0, reached.0 - lower),
+            (reached.1 - window.lower, upper - reached.1),
+        ];
+        let loose = depths.iter().filter(|(depth, slack)| depth.max(window.width()) < *slack);
+        let Some(depth) = loose.map(|(depth, _)| depth.max(window.width())).reduce(f64::min) else {
+            return Ok(false);
+        };
+        if self.margin <= TIGHTEST_MARGIN
+            || window.width() <= 0.0
+            || reached.1 - reached.0 < (upper - lower) / 2.0
+        {
+            return Ok(false);
+        }
+        self.monitor.begin(Stage::Planning)?;
+        self.margin = (depth / (upper - lower) / 2.0).clamp(self.margin / 64.0, self.margin / 4.0);
+        self.moments = first_moments(&self.matrix.problem, self.monitor, self.margin)?;
+        self.refine(FIRST_ORDER)?;
+        Ok(true)
+    }
+
+    /// The start of `rest` that holds about `pairs` eigenvalues, refining the density until it can
+    /// tell. A multiple eigenvalue never resolves, so refining stops when it no longer thins the
+    /// crowd and that is `bearable`.
+    pub fn next_slice(&mut self, rest: Window, pairs: f64, bearable: f64) -> Flow<Window> {
+        let mut previous = f64::INFINITY;
+        loop {
+            let rest = self.clip(rest);
+            if rest.lower >= rest.upper {
+                return Ok(rest);
+            }
+            let slice =
+                Window { upper: self.moments.quantile(rest.lower, pairs, rest.upper), ..rest };
+            let least_angle = 2.0 * self.moments.resolution();
+            let widened =
+                self.domain().point((self.domain().angle(rest.lower) - least_angle).max(0.0));
+            let resolved = Window { upper: widened.clamp(slice.upper, rest.upper), ..rest };
+            if self.tighten_for(resolved)? {
+                continue;
+            }
+            let crowd = self.count(resolved);
+            let hopeless = self.moments.order() >= HIGHEST_ORDER
+                || crowd > 0.85 * previous && crowd <= bearable;
+            if crowd <= 1.3 * pairs || hopeless {
+                return Ok(resolved);
+            }
+            previous = crowd;
+            self.refine(2 * self.moments.order())?;
+        }
+    }
+}
+
+fn first_moments(problem: &Problem<'_>, monitor: &Monitor<'_>, margin: f64) -> Flow<Moments> {
+    let domain = Domain::with_margin(problem, margin)?;
+    monitor
+        .tally(|work| work.products += (WIDTH * (Domain::steps(problem.dim(), margin) + 1)) as u64);
+    Ok(Moments::new(problem, domain, problem.random_block(WIDTH, monitor.fresh_seed())))
+}

@@ -1,0 +1,215 @@
+//! Choosing between a polynomial filter and factorizations, by predicted cost.
+
+use std::f64::consts::PI;
+
+use super::direct::{self, Counter};
+use super::frame::Window;
+use super::krylov::{SMALLEST_ROOM, typical_basis};
+use super::monitor::{Flow, Halt};
+use super::polynomial::{self, Survey};
+use super::{Frame, Harvest, Monitor, Shortfall, Stage};
+use crate::Error;
+use crate::chebyshev::Domain;
+use crate::cost::{self, Demand};
+use crate::engine::EngineKind;
+use crate::ldl::{Elimination, Graph};
+
+/// Seconds that nobody minds spending on a certified answer.
+const NEGLIGIBLE_SECONDS: f64 = 0.03;
+
+/// Gershgorin's discs and an even density seldom overprice the polynomial route by more.
+const ROUGHNESS: f64 = 6.0;
+
+pub(super) enum Route<'a> {
+    Direct(Counter<'a>),
+    Polynomial(Box<Survey<'a>>),
+}
+
+impl<'a> Route<'a> {
+    pub fn choose(frame: &'a Frame<'a>, monitor: &'a Monitor<'a>) -> Flow<Self> {
+        let (problem, options) = (&frame.problem, frame.options);
+        let forced = match options.engine {
+            EngineKind::Auto if problem.mass().is_some() => EngineKind::Direct,
+            EngineKind::Auto if problem.csr().is_none() => EngineKind::Chebyshev,
+            engine => engine,
+        };
+        let engine = |engine| monitor.engine.set(engine);
+        engine(forced);
+        if options.certify {
+            Graph::stored_matrix(problem)?;
+        }
+        let route = match forced {
+            EngineKind::Auto => Self::cheapest(frame, monitor)?,
+            EngineKind::Direct => {
+                Self::Direct(counter(frame, monitor, demand(frame, rough_scope(frame).2))?)
+            }
+            EngineKind::Chebyshev => Self::Polynomial(Box::new(Survey::new(frame, monitor)?)),
+            EngineKind::Bicg | EngineKind::Diagonal => {
+                return Err(Halt::Failed(Error::Unsupported {
+                    what: "the bicg and diagonal engines apply only the paper's filters",
+                    remedy: "choose the method f2p, feast2 or feast, or another engine",
+                }));
+            }
+        };
+        engine(if matches!(route, Self::Direct(_)) {
+            EngineKind::Direct
+        } else {
+            EngineKind::Chebyshev
+        });
+        Ok(route)
+    }
+
+    /// Pricing a route takes time too, so the likelier winner is priced first, and the other only
+    /// if it could still win.
+    fn cheapest(frame: &'a Frame<'a>, monitor: &'a Monitor<'a>) -> Flow<Self> {
+        let problem = &frame.problem;
+        monitor.begin(Stage::Planning)?;
+        let (domain, window, pairs) = rough_scope(frame);
+        let surveying = Survey::seconds(problem);
+        let rough = surveying + polynomial::plan(problem, domain, window, pairs, room(frame)).1;
+        let Ok(graph) = Graph::of(problem) else {
+            return Ok(Self::Polynomial(Box::new(Survey::new(frame, monitor)?)));
+        };
+
+        let mut order = None;
+        if rough > 300.0 * surveying || surveying < NEGLIGIBLE_SECONDS / 10.0 {
+            let found = demand(frame, pairs).order(&graph, rough)?;
+            let clear_win =
+                direct_seconds(frame, &found, pairs) < (rough / ROUGHNESS).max(NEGLIGIBLE_SECONDS);
+            if clear_win && let Some(counter) = fitting(frame, monitor, &found)? {
+                return Ok(Self::Direct(counter));
+            }
+            order = Some(found);
+        }
+
+        let survey = Survey::new(frame, monitor)?;
+        let (window, pairs) = polynomial::scope(frame, &survey);
+        let rival = if window.lower < window.upper {
+            polynomial::plan(&survey.matrix.problem, survey.domain(), window, pairs, room(frame)).1
+        } else {
+            0.0
+        };
+        if order.is_none() && (frame.options.certify || rival > 3.0 * cost::minimum_degree(&graph))
+        {
+            let rival = if frame.options.certify { f64::INFINITY } else { rival };
+            order = Some(demand(frame, pairs).order(&graph, rival)?);
+        }
+        if let Some(order) = order {
+            let certificate =
+                if frame.options.certify { 2.0 * cost::factorization(&order) } else { 0.0 };
+            if direct_seconds(frame, &order, pairs) < (rival + certificate).max(NEGLIGIBLE_SECONDS)
+                && let Some(counter) = fitting(frame, monitor, &order)?
+            {
+                return Ok(Self::Direct(counter));
+            }
+        }
+        Ok(Self::Polynomial(Box::new(survey)))
+    }
+
+    pub fn cover(
+        self,
+        frame: &'a Frame<'a>,
+        monitor: &'a Monitor<'a>,
+        harvest: &mut Harvest<'a>,
+    ) -> Flow<()> {
+        match self {
+            Self::Direct(counter) => direct::cover(frame, monitor, counter, harvest),
+            Self::Polynomial(survey) => {
+                // The certificate's memory is checked before the work that it would certify.
+                let counter = frame
+                    .options
+                    .certify
+                    .then(|| counter(frame, monitor, Demand::COUNTING))
+                    .transpose()?;
+                let covered = polynomial::cover(frame, monitor, *survey, harvest)?;
+                counter.map_or(Ok(()), |mut counter| certify(&mut counter, covered, harvest))
+            }
+        }
+    }
+}
+
+/// Compares the pairs found in `covered` with its count by inertia.
+pub(super) fn certify(
+    counter: &mut Counter<'_>,
+    mut covered: Window,
+    harvest: &mut Harvest<'_>,
+) -> Flow<()> {
+    while let Some(lower) = harvest.clearer_point(covered.lower, -1.0) {
+        covered.lower = lower;
+    }
+    while let Some(upper) = harvest.clearer_point(covered.upper, 1.0) {
+        covered.upper = upper;
+    }
+    let (found, expected) = (harvest.count(covered), counter.count(covered)?);
+    harvest.certified = found == expected;
+    if !harvest.certified {
+        harvest.shortfall.get_or_insert(Shortfall::Count { found, expected });
+    }
+    Ok(())
+}
+
+/// A counter whose order suits `demand`.
+pub(super) fn counter<'a>(
+    frame: &'a Frame<'a>,
+    monitor: &'a Monitor<'a>,
+    demand: Demand,
+) -> Flow<Counter<'a>> {
+    monitor.begin(Stage::Planning)?;
+    let order = demand.order(&Graph::of(&frame.problem)?, f64::INFINITY)?;
+    Counter::new(frame, monitor, &order)
+}
+
+/// A counter, if its factor fits in memory beside a small basis.
+pub(super) fn fitting<'a>(
+    frame: &'a Frame<'a>,
+    monitor: &'a Monitor<'a>,
+    order: &Elimination,
+) -> Flow<Option<Counter<'a>>> {
+    let limit = frame
+        .options
+        .memory_limit
+        .saturating_sub(frame.bytes(SMALLEST_ROOM.min(2 * frame.problem.dim())));
+    match Counter::new(frame, monitor, order) {
+        Ok(counter) => {
+            Ok(counter.symbolic.check_memory::<f64>(1, limit).is_ok().then_some(counter))
+        }
+        Err(Halt::Failed(Error::Memory { .. })) => Ok(None),
+        Err(halt) => Err(halt),
+    }
+}
+
+/// The domain, the wanted window and its count, if the eigenvalues filled the Gershgorin discs as
+/// evenly as Chebyshev points.
+fn rough_scope(frame: &Frame<'_>) -> (Domain, Window, f64) {
+    let (lower, upper) = frame.problem.csr().map_or((0.0, 0.0), |csr| csr.gershgorin());
+    let domain = Domain {
+        lower: lower - frame.margin(lower),
+        upper: upper + frame.margin(upper),
+        reached: (lower, upper),
+    };
+    let (window, per_angle) = (frame.search_window(), frame.problem.dim() as f64 / PI);
+    let far = domain.angle(window.lower);
+    let near = domain.angle(window.upper).max(far - frame.options.most() as f64 / per_angle);
+    (
+        domain,
+        Window { lower: domain.point(far), upper: domain.point(near) },
+        (far - near) * per_angle,
+    )
+}
+
+fn demand(frame: &Frame<'_>, pairs: f64) -> Demand {
+    let slices = (pairs / 200.0).ceil().max(1.0);
+    let columns = slices * typical_basis(pairs / slices).min(frame.problem.dim() as f64);
+    Demand { factorizations: 1.0 + 2.0 * slices, solved_columns: columns }
+}
+
+fn direct_seconds(frame: &Frame<'_>, order: &Elimination, pairs: f64) -> f64 {
+    let seconds = (cost::factorization(order), cost::solve(order));
+    // Finding where the wanted pairs end takes a few more counts.
+    let counts = if frame.options.most() < usize::MAX { 2.8 } else { 0.8 };
+    counts * seconds.0 + direct::plan(frame.problem.dim(), pairs, room(frame), seconds).1
+}
+
+fn room(frame: &Frame<'_>) -> f64 {
+    (frame.options.memory_limit / frame.bytes(1)) as f64
+}

@@ -1,0 +1,77 @@
+//! Bad input gets an error that names the cause.
+
+use f2p::engine::EngineKind;
+use f2p::sprs::CsMat;
+use f2p::{Error, Method, Problem, Solver};
+
+use crate::matrices::{MatrixFree, diagonal, graph_laplacian, symmetric};
+use crate::truth::interval;
+
+fn lopsided(upper: f64) -> CsMat<f64> {
+    CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![1.0, upper, 3.0, 1.0])
+}
+
+#[test]
+fn matrices_that_have_no_real_spectrum() {
+    let refusal = |matrix: CsMat<f64>| f2p::solve(&matrix, 0.0, 1.0).unwrap_err().to_string();
+    assert!(refusal(CsMat::zero((2, 3))).contains("2 × 3, not square"));
+    assert!(refusal(CsMat::zero((0, 0))).contains("has 0 rows"));
+    assert!(refusal(diagonal(&[1.0, f64::NAN])).contains("entry (2, 2) is NaN"));
+    for matrix in [lopsided(2.0), lopsided(2.0).to_csc()] {
+        assert!(refusal(matrix).contains("entry (1, 2) is 2 and entry (2, 1) is 3"));
+    }
+    assert!(Problem::new(&lopsided(3f64.next_up())).is_ok());
+    assert!(matches!(
+        Problem::from_operator(&MatrixFree(&lopsided(2.0))),
+        Err(Error::Operator { .. })
+    ));
+}
+
+#[test]
+fn intervals_that_are_not() {
+    for (lower, upper) in [(1.0, 1.0), (2.0, 1.0), (f64::NAN, 1.0)] {
+        assert!(matches!(f2p::solve(&CsMat::eye(2), lower, upper), Err(Error::Interval { .. })));
+    }
+}
+
+#[test]
+fn mass_matrices_that_are_not_definite_or_do_not_fit() {
+    let solve = |mass: CsMat<f64>| {
+        let problem = Problem::diagonal(&[1.0, 2.0, 3.0])?.with_mass(&mass)?;
+        Solver::new(&problem, interval(0.0, 9.0)).solve()
+    };
+    let indefinite = symmetric(3, [(0, 0, 1.0), (1, 1, 1.0), (2, 2, 1.0), (0, 1, 2.0)]);
+    let singular = graph_laplacian(3, [(0, 1), (1, 2), (0, 2)]).map(|x| 0.1 * x);
+    for mass in [indefinite, singular, diagonal(&[1.0, 0.0, 1.0])] {
+        assert!(matches!(solve(mass), Err(Error::MassNotPositiveDefinite)));
+    }
+    assert!(matches!(solve(CsMat::eye(4)), Err(Error::Mismatch { expected: 3, found: 4, .. })));
+    assert!(solve(lopsided(2.0)).unwrap_err().to_string().starts_with("in the mass matrix"));
+}
+
+#[test]
+fn options_that_cannot_be_met() {
+    let matrix = diagonal(&[1.0, 2.0, 3.0]);
+    let (stored, operator) = (Problem::new(&matrix).unwrap(), MatrixFree(&matrix));
+    let (applied, pencil) =
+        (Problem::from_operator(&operator).unwrap(), stored.clone().with_mass(&matrix).unwrap());
+    let solver = |problem| Solver::new(problem, interval(0.0, 9.0));
+    let short = f2p::faer::Mat::zeros(2, 1);
+    for (solver, cause) in [
+        (solver(&stored).tolerance(0.0), "the tolerance"),
+        (solver(&stored).tolerance(f64::NAN), "the tolerance"),
+        (solver(&stored).largest(0), "the number of pairs"),
+        (solver(&stored).radius(3.0), "the paper's methods"),
+        (solver(&stored).method(Method::F2p).radius(0.1), "the radius"),
+        (solver(&stored).method(Method::F2p).subspace(0), "m"),
+        (solver(&stored).engine(EngineKind::Bicg), "bicg"),
+        (solver(&stored).start_vectors(short.as_ref()), "a start vector"),
+        (solver(&applied).engine(EngineKind::Direct), "matrix-free"),
+        (solver(&applied).certify(true), "matrix-free"),
+        (solver(&pencil).engine(EngineKind::Chebyshev), "mass matrix"),
+        (solver(&pencil).method(Method::Feast), "mass matrix"),
+    ] {
+        let refusal = solver.solve().unwrap_err().to_string();
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}
