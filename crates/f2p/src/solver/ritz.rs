@@ -61,12 +61,15 @@ impl Ritz {
         };
         let matrix = problem.csr().map_or_else(|| vec![frame.typical; values.len()], met);
         let mass = problem.mass().map_or_else(|| vec![1.0; values.len()], met);
-        let largest = dense::largest(values.iter().map(|value| value.abs()));
+        // The projected problem rounds on the scale of its largest value, and a vector on rows that
+        // are all zero still carries traces of others.
+        let least = dense::largest(values.iter().map(|value| value.abs()))
+            .max(frame.typical.min(frame.interval.width()));
         let pair = |(j, &value): (usize, &f64)| Pair {
             value,
             residual: residuals[j] / (problem.scale() * norms[j]),
             error: residuals[j] * norms[j],
-            rounding: ROUNDINGS * (matrix[j] + value.abs() * mass[j]).max(largest),
+            rounding: ROUNDINGS * (matrix[j] + value.abs() * mass[j]).max(least),
         };
         Self { pairs: values.iter().enumerate().map(pair).collect(), vectors }
     }
