@@ -23,8 +23,14 @@ pub enum Executor {
 #[command(next_help_heading = "Cluster")]
 #[group(id = "cluster")]
 pub struct Options {
-    /// Where the tasks run
-    #[arg(long, value_enum, default_value_t)]
+    /// Where the tasks run: local or slurm
+    #[arg(
+        long,
+        value_name = "WHERE",
+        value_enum,
+        default_value_t,
+        hide_possible_values = true
+    )]
     pub executor: Executor,
     /// A TOML file of Slurm settings, which the flags below override
     #[arg(long, value_name = "FILE")]

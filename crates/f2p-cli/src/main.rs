@@ -1,0 +1,94 @@
+//! The `f2p` command. Results go to standard output, and everything else to standard error.
+
+mod answer;
+mod commands;
+mod console;
+mod files;
+mod input;
+mod npy;
+mod output;
+mod settings;
+mod slices;
+mod values;
+
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::{Parser, Subcommand};
+
+use commands::{count, density, fetch, info, search, solve};
+
+/// Every eigenpair of a sparse symmetric matrix in an interval, with nothing to tune
+#[derive(Parser)]
+#[command(
+    name = "f2p",
+    version,
+    after_help = "\
+Examples:
+  f2p solve laplace:100x100 --interval 0 0.05
+  f2p solve PARSEC/Na5 --interval 11.8 12 --vectors na5.npy
+
+Exit status: 0 complete, 1 a cluster job failed, 2 bad input, 3 partial."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Use this many threads [default: every core]
+    #[arg(long, global = true, value_name = "N", help_heading = "General", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Show no progress; notes and errors still show
+    #[arg(long, short, global = true, help_heading = "General")]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(Box<solve::Args>),
+    Count(count::Args),
+    Density(density::Args),
+    Info(info::Args),
+    Fetch(fetch::Args),
+    Search(search::Args),
+    Slices(Box<commands::slices::Args>),
+}
+
+/// How a command ended, short of an error.
+#[derive(Clone, Copy)]
+enum Exit {
+    Complete = 0,
+    Partial = 3,
+}
+
+fn main() -> ExitCode {
+    let outcome = run(Cli::parse());
+    console::clear();
+    ExitCode::from(match outcome {
+        Ok(exit) => exit as u8,
+        Err(error) => {
+            console::say(format_args!("error: {error:#}"));
+            use f2p_cluster::Error::{NoSlurm, Slurm, Tasks};
+            match error.downcast_ref() {
+                Some(NoSlurm { .. } | Slurm { .. } | Tasks(_)) => 1,
+                _ => 2,
+            }
+        }
+    })
+}
+
+fn run(cli: Cli) -> Result<Exit> {
+    console::set_quiet(cli.quiet);
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.threads.map_or(0, usize::from))
+        .build_global()
+        .context("cannot start the threads; ask for fewer with --threads")?;
+    match cli.command {
+        Command::Solve(args) => return solve::run(*args),
+        Command::Slices(args) => return commands::slices::run(*args),
+        Command::Count(args) => count::run(args),
+        Command::Density(args) => density::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Fetch(args) => fetch::run(args),
+        Command::Search(args) => search::run(args),
+    }
+    .map(|()| Exit::Complete)
+}

@@ -1,0 +1,80 @@
+//! The flags that say where an answer goes.
+
+use std::{ffi::OsString, path::PathBuf};
+
+use anyhow::Result;
+use f2p::faer::Mat;
+use f2p_plot::{Axis, Figure, Layer, Marker};
+
+use crate::{Exit, answer::Answer, console, files, npy, values::counted};
+
+/// Above this many, the markers of a plot would run together.
+const MOST_MARKERS: usize = 150;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// Save the eigenvectors, one a column, for numpy.load
+    #[arg(long, value_name = "OUT.npy", value_parser = files::npy_path)]
+    pub vectors: Option<PathBuf>,
+    /// Plot the eigenvalues, as .svg, .pdf or .png
+    #[arg(long, value_name = "OUT.svg", value_parser = files::figure_path)]
+    plot: Option<PathBuf>,
+    /// Print JSON instead of a table
+    #[arg(long)]
+    json: bool,
+}
+
+impl Output {
+    /// Writes every output, even if one of them fails.
+    pub fn deliver(&self, answer: &Answer, vectors: &Mat<f64>) -> Result<Exit> {
+        let saved = self
+            .vectors
+            .iter()
+            .try_for_each(|path| npy::write(path, vectors.as_ref()));
+        let plotted = self
+            .plot
+            .iter()
+            .try_for_each(|path| figure(answer).save(path));
+        let printed = if self.json {
+            console::print_json(answer)
+        } else {
+            console::print(answer)
+        };
+        if !answer.on_boundary.is_empty() {
+            let count = counted(answer.on_boundary.len(), "eigenvalue");
+            console::note(format_args!(
+                "left out {count} on an end of the interval; --closed includes the ends"
+            ));
+        }
+        if let Some(reason) = &answer.shortfall {
+            console::say(format_args!("warning: the answer is partial: {reason}"));
+        }
+        saved.and(plotted.map_err(Into::into)).and(printed)?;
+        Ok(answer.exit())
+    }
+
+    /// These flags, to pass to another run.
+    pub fn flags(&self) -> Vec<OsString> {
+        let mut flags = Vec::from_iter(self.json.then(|| "--json".into()));
+        for (flag, path) in [("--vectors=", &self.vectors), ("--plot=", &self.plot)] {
+            flags.extend(
+                path.iter()
+                    .map(|path| [flag.as_ref(), path.as_os_str()].into_iter().collect()),
+            );
+        }
+        flags
+    }
+}
+
+fn figure(answer: &Answer) -> Figure {
+    let points = (1..).map(f64::from).zip(answer.eigenvalues.iter().copied());
+    let layer = if answer.eigenvalues.len() > MOST_MARKERS {
+        Layer::line("", points)
+    } else {
+        Layer::markers("", points).marker(Marker::Plus)
+    };
+    Figure::new(Axis::linear("i"), Axis::linear("λ_{i}"))
+        .title(answer.summary())
+        .layer(layer)
+}
