@@ -1,0 +1,36 @@
+//! What can be measured.
+
+mod kernels;
+mod paper;
+mod solver;
+
+use crate::{Result, session::Session};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Mode {
+    /// The solver beside SLEPc, SciPy and MKL FEAST
+    Peers,
+    /// The automatic choice of engine beside each forced one
+    Engines,
+    /// One thread beside all
+    Threads,
+    /// Ten times the rows, and ten times the pairs
+    Scaling,
+    /// An outer iteration of the paper's experiments, beside the paper's way
+    Paper,
+    /// The inner loops, as shares of the machine's limits
+    Kernels,
+}
+
+impl Mode {
+    pub fn run(self, session: &Session) -> Result<()> {
+        match self {
+            Self::Peers => solver::peers(session),
+            Self::Engines => solver::engines(session),
+            Self::Threads => solver::threads(session),
+            Self::Scaling => solver::scaling(session),
+            Self::Paper => paper::run(session),
+            Self::Kernels => kernels::run(session),
+        }
+    }
+}

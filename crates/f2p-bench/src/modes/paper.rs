@@ -1,0 +1,158 @@
+//! The cost of the paper's experiments.
+
+use std::{hint::black_box, time::Instant};
+
+use f2p::{
+    Block, Problem,
+    engine::{Chebyshev, Engine},
+    probe,
+};
+
+use crate::{
+    Error, Result, bicg, machine,
+    process::{self, Ending},
+    report::{Table, figures, publish},
+    session::{Session, say},
+    worker::{Iterate, IterationReport, Job},
+    workload::load,
+};
+
+/// How many columns go through the one-at-a-time solves; the rest are extrapolated.
+const SAMPLE: usize = 2;
+/// Two filters that are each right to 10⁻¹⁰ a solve agree far better than this.
+const AGREEMENT: f64 = 1e-6;
+
+fn cases(iterations: usize) -> Vec<(&'static str, Iterate)> {
+    let case = |matrix: &str, interval, m, radius, engine: &str| Iterate {
+        matrix: matrix.into(),
+        interval,
+        m,
+        radius,
+        engine: engine.into(),
+        iterations,
+    };
+    vec![
+        (
+            "exp2",
+            case("PARSEC/Na5", (11.8, 12.0), 60, 5.0, "chebyshev"),
+        ),
+        (
+            "exp5",
+            case("Andrews/Andrews", (17.95, 18.0), 80, 2.0, "direct"),
+        ),
+        (
+            "exp7",
+            case(
+                "diagonal:1000000,density=1500,seed=1",
+                (1.0, 1.11),
+                80,
+                2.0,
+                "diagonal",
+            ),
+        ),
+    ]
+}
+
+pub fn run(session: &Session) -> Result<()> {
+    let iterations = session.flags.repeats.get();
+    let mut table = Table::new(["workload", "measured", "seconds", "times_faster", "peak_mb"]);
+    for (name, case) in session.select(cases(iterations), |case| case.0)? {
+        say(format_args!(
+            "{name}: {iterations} outer iterations on {}",
+            case.matrix
+        ));
+        let report: IterationReport = match process::run(
+            &mut Job::Iterate(case.clone()).command()?,
+            session.flags.time_limit,
+        )? {
+            Ending::Finished(report) => report,
+            Ending::Stopped(_) => {
+                return Err(Error::Unverified(format!(
+                    "{name} takes longer than --time-limit"
+                )));
+            }
+            Ending::Failed(cause) => return Err(Error::Unverified(format!("{name}: {cause}"))),
+        };
+        let mut row = |what: &str, seconds: f64, baseline: Option<f64>, peak: Option<f64>| {
+            let faster = baseline.map(|baseline| figures(baseline / seconds));
+            let peak = peak.map(|peak| format!("{peak:.0}"));
+            table.row([
+                name.into(),
+                what.into(),
+                figures(seconds),
+                faster.unwrap_or_default(),
+                peak.unwrap_or_default(),
+            ]);
+        };
+        let one_at_a_time = (name == "exp2").then(|| one_at_a_time(&case)).transpose()?;
+        let outer = format!("outer iteration on {}, m = {}", case.engine, case.m);
+        row(
+            &format!("set-up of {}", case.engine),
+            report.setup_seconds,
+            None,
+            None,
+        );
+        row(&outer, report.seconds, one_at_a_time, report.peak_mb);
+        if let Some(seconds) = one_at_a_time {
+            row(
+                "its solves one at a time (extrapolated)",
+                seconds,
+                None,
+                None,
+            );
+            let (single, block) = products(&case)?;
+            row("block product, a column", block, Some(single), None);
+            row("one-vector product by sprs", single, None, None);
+        }
+    }
+    let page = format!(
+        "# The cost of the paper's experiments\n\nAn outer iteration is the median of the first {iterations}, power \
+         steps included. The solves one at a time are BiCG to 1e-10 on one thread, with one product a step: every \
+         node of both circles for {SAMPLE} columns, checked against `chebyshev` and scaled to m columns. The block \
+         product uses every thread, and `sprs` one.\n\n{}",
+        table.markdown()
+    );
+    publish(session, "paper", &page, &table)
+}
+
+/// Seconds for one filter pass over m columns by single BiCG solves.
+fn one_at_a_time(case: &Iterate) -> Result<f64> {
+    let (matrix, filter) = (load(&case.matrix)?, case.filter()?);
+    let mut block = Block::random(matrix.rows(), SAMPLE, 1);
+    let start = block.to_mat();
+    Chebyshev::new(&Problem::new(&matrix)?, &filter)?.apply(&mut block, 0)?;
+
+    let clock = Instant::now();
+    let columns = start
+        .col_iter()
+        .map(|column| bicg::filtered(&matrix, &filter, column.iter().copied().collect()));
+    let filtered: Vec<f64> = columns.flatten().collect();
+    let seconds = clock.elapsed().as_secs_f64();
+
+    let expected = block.to_mat();
+    let entries = expected.col_iter().flat_map(|column| column.iter());
+    if entries
+        .zip(filtered)
+        .all(|(a, b)| (a - b).abs() < AGREEMENT)
+    {
+        Ok(seconds * case.m as f64 / SAMPLE as f64)
+    } else {
+        Err(Error::Unverified(
+            "BiCG and the expansion filter differently".into(),
+        ))
+    }
+}
+
+/// Seconds a column of a product by `sprs`, and by the block kernel.
+fn products(case: &Iterate) -> Result<(f64, f64)> {
+    let matrix = load(&case.matrix)?;
+    let (x, mut y) = (vec![1.0; matrix.rows()], vec![0.0; matrix.rows()]);
+    let single = machine::time(|| {
+        bicg::one_vector_product(&matrix, black_box(&x), black_box(&mut y));
+        Ok(())
+    })?;
+    let problem = Problem::new(&matrix)?;
+    let kernel = probe::block_product(&problem, case.m)?;
+    let products = (probe::DEGREE * case.m) as f64;
+    Ok((single, machine::time(kernel.run)? / products))
+}
