@@ -92,8 +92,11 @@ fn solve_in<'a, T: Scalar>(
     let block = problem.random_block(reals * columns, 1);
     let flops = 4.0 * order.entries() * (reals * reals * columns) as f64;
     let bytes = 2.0 * order.entries() * (size_of::<T>() * block.panels().len()) as f64;
+    let mut buffers =
+        Vec::from_iter(block.panels().iter().map(|panel| [panel.clone(), panel.clone()]));
     let run = move || {
-        factor.solve_panels(block.clone().panels_mut());
+        let panels = block.panels().par_iter().zip(&mut buffers);
+        panels.for_each(|(panel, [out, scratch])| factor.solve(panel, out, scratch));
         Ok(())
     };
     Ok(Kernel { name, flops, bytes, run: Box::new(run) })

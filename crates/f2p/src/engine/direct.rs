@@ -78,8 +78,7 @@ impl<'a> Direct<'a> {
     /// Measures the backward error of a solve with random right-hand sides.
     fn check(&self, z: Complex64, factor: &Factor<Complex64>) -> Result<()> {
         let b = self.problem.random_block(2 * STRIP, 0);
-        let mut x = b.clone();
-        factor.solve_panels(x.panels_mut());
+        let x = factor.solve_block(&b, &mut Panel::zeros(b.nrows()));
         let mut residual = self.problem.times(&x);
         residual.add_multiple(&b, -1.0);
         residual.add_multiple(&x, -z.re);
@@ -101,13 +100,12 @@ impl<'a> Direct<'a> {
         first: usize,
     ) -> Result<Vec<[f64; STRIP]>> {
         let mut sum = vec![[0.0; STRIP]; panel.len()];
-        let (mut x, mut scratch) = (Panel::zeros(panel.len()), Panel::zeros(panel.len()));
+        let [mut y, mut x, mut scratch] = [(); 3].map(|()| Panel::zeros(panel.len()));
+        y.iter_mut()
+            .zip(panel)
+            .for_each(|(y, row)| y.0[..STRIP].copy_from_slice(&row.0[first..first + STRIP]));
         for pole in poles {
-            for (x, y) in x.iter_mut().zip(panel) {
-                *x = Row::ZERO;
-                x.0[..STRIP].copy_from_slice(&y.0[first..first + STRIP]);
-            }
-            self.factor_at(pole)?.solve(&mut x, &mut scratch);
+            self.factor_at(pole)?.solve(&y, &mut x, &mut scratch);
             for (sum, x) in sum.iter_mut().zip(x.iter()) {
                 for (k, sum) in sum.iter_mut().enumerate() {
                     *sum -= pole.weight.re * x.0[k] - pole.weight.im * x.0[k + STRIP];

@@ -6,13 +6,14 @@ use super::Factor;
 use super::pivoting::Pivot;
 use super::scalar::Scalar;
 use super::schedule::Slot;
+use crate::Block;
 use crate::block::TASK_ROWS;
-use crate::kernel::{Panel, Row};
+use crate::kernel::Row;
 
 impl<T: Scalar> Factor<T> {
-    /// Replaces `panel` by (A − zB)⁻¹ times it: sixteen real columns, or eight complex ones.
+    /// Sets `out` to (A − zB)⁻¹ times `panel`: sixteen real columns, or eight complex ones.
     /// `scratch` is as long, and its contents do not matter.
-    pub fn solve(&self, panel: &mut [Row], scratch: &mut [Row]) {
+    pub fn solve(&self, panel: &[Row], out: &mut [Row], scratch: &mut [Row]) {
         let mut rest = &mut *scratch;
         let shares =
             self.fronts.iter().filter_map(|front| rest.split_off_mut(..front.inverses.len()));
@@ -20,7 +21,7 @@ impl<T: Scalar> Factor<T> {
         let schedule = &self.symbolic.schedule;
         schedule.upward(|node, children| self.forward(node, panel, children, &shares[node]));
         schedule.downward(Vec::new(), |node, parent| self.backward(node, parent, &shares[node]));
-        panel.par_chunks_mut(TASK_ROWS).zip(self.outlets.par_chunks(TASK_ROWS)).for_each(
+        out.par_chunks_mut(TASK_ROWS).zip(self.outlets.par_chunks(TASK_ROWS)).for_each(
             |(rows, outlets)| {
                 for (row, &(place, scale)) in rows.iter_mut().zip(outlets) {
                     *row = scratch[place as usize].scaled(scale);
@@ -29,12 +30,13 @@ impl<T: Scalar> Factor<T> {
         );
     }
 
-    /// The same for every panel of a block.
-    pub fn solve_panels(&self, panels: &mut [Panel]) {
-        panels.par_iter_mut().for_each(|panel| {
-            let mut scratch = Panel::zeros(panel.len());
-            self.solve(panel, &mut scratch);
-        });
+    /// The same for a block, a panel after another.
+    pub fn solve_block(&self, block: &Block, scratch: &mut [Row]) -> Block {
+        let mut solution = block.blank(block.ncols());
+        for (panel, out) in block.panels().iter().zip(solution.panels_mut()) {
+            self.solve(panel, out, scratch);
+        }
+        solution
     }
 
     /// Leaves D⁻¹L⁻¹ of the front's pivots in `share`, and returns its work rows for the parent.

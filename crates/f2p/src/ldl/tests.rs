@@ -4,6 +4,7 @@ use num_complex::Complex64;
 use sprs::CsMat;
 
 use super::*;
+use crate::kernel::Row;
 use crate::testing::{random_symmetric, to_dense};
 use crate::{Block, Problem, Simd, dense};
 
@@ -21,19 +22,18 @@ fn check(matrix: &CsMat<f64>, shift: f64, simd: Simd) {
         assert_eq!(symbolic.inertia(1.0, -shift, u64::MAX).unwrap(), factor.inertia);
 
         let b = Block::random(n, 16, 5);
-        let mut x = b.clone();
-        factor.solve_panels(x.panels_mut());
+        let mut scratch = vec![Row::ZERO; n];
+        let x = factor.solve_block(&b, &mut scratch);
         let residual = problem.times(&x).to_mat() - shift * x.to_mat() - b.to_mat();
         assert!(
             residual.norm_l2() < 1e-12 * problem.scale() * x.to_mat().norm_l2(),
             "real, n = {n}"
         );
 
-        let mut x = b.clone();
-        symbolic
+        let x = symbolic
             .factor(Complex64::new(shift, 0.01), u64::MAX)
             .unwrap()
-            .solve_panels(x.panels_mut());
+            .solve_block(&b, &mut scratch);
         let times_i =
             Block::from_fn(n, 16, |i, j| x.get(i, j ^ 8).unwrap() * if j < 8 { -1.0 } else { 1.0 });
         let residual =

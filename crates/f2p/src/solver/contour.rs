@@ -66,6 +66,9 @@ pub(super) fn cover<'a>(
     monitor.engine.set(engine.name().parse()?);
     let method = F2p::new(interval, m)
         .num_cmp(options.most().saturating_add(m / 4).clamp(m / 2, m.max(1)))
+        // A power step damps the bottom of the interval, so with every pair wanted take one only while
+        // the block is too small to hold them all.
+        .theta(if options.most() < most { 3.0 } else { 1.0 })
         .sub_max_it(if options.method == Method::F2p { 100 } else { 1 })
         .max_it(usize::MAX)
         .scale(problem.scale())

@@ -66,7 +66,8 @@ impl<'a> Route<'a> {
         monitor.begin(Stage::Planning)?;
         let (domain, window, pairs) = rough_scope(frame);
         let surveying = Survey::seconds(problem);
-        let rough = surveying + polynomial::plan(problem, domain, window, pairs, room(frame)).1;
+        let rough =
+            surveying + polynomial::plan(problem, domain, None, (window, pairs), room(frame)).1;
         let Ok(graph) = Graph::of(problem) else {
             return Ok(Self::Polynomial(Box::new(Survey::new(frame, monitor)?)));
         };
@@ -85,7 +86,14 @@ impl<'a> Route<'a> {
         let survey = Survey::new(frame, monitor)?;
         let (window, pairs) = polynomial::scope(frame, &survey);
         let rival = if window.lower < window.upper {
-            polynomial::plan(&survey.matrix.problem, survey.domain(), window, pairs, room(frame)).1
+            polynomial::plan(
+                &survey.matrix.problem,
+                survey.domain(),
+                Some(&survey),
+                (window, pairs),
+                room(frame),
+            )
+            .1
         } else {
             0.0
         };

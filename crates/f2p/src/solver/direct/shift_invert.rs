@@ -1,9 +1,9 @@
 //! The transform (A − σB)⁻¹B, with σ near the middle of a slice.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use super::Counter;
-use crate::kernel::WIDTH;
+use crate::kernel::{Panel, WIDTH};
 use crate::ldl::Factor;
 use crate::solver::frame::Window;
 use crate::solver::krylov::Transform;
@@ -26,6 +26,7 @@ pub(super) struct ShiftInvert<'a> {
     frame: &'a Frame<'a>,
     monitor: &'a Monitor<'a>,
     factor: Factor<f64>,
+    scratch: RefCell<Panel>,
     shift: f64,
     pub window: Window,
     seconds: f64,
@@ -59,6 +60,7 @@ impl<'a> ShiftInvert<'a> {
                 frame,
                 monitor,
                 factor,
+                scratch: RefCell::new(Panel::zeros(problem.dim())),
                 shift,
                 window,
                 seconds: counter.seconds.1,
@@ -101,19 +103,18 @@ impl<'a> ShiftInvert<'a> {
         defect
     }
 
-    fn solve(&self, mut block: Block) -> Block {
+    fn solve(&self, block: &Block) -> Block {
         self.monitor.tally(|work| work.solves += block.ncols() as u64);
-        self.factor.solve_panels(block.panels_mut());
-        block
+        self.factor.solve_block(block, &mut self.scratch.borrow_mut())
     }
 }
 
 impl Transform for ShiftInvert<'_> {
     fn apply(&self, x: &Block) -> Flow<Block> {
         let b = weighted(&self.frame.problem, x);
-        let mut solution = self.solve(b.as_ref().clone());
+        let mut solution = self.solve(&b);
         if self.refined.get() {
-            solution.add_multiple(&self.solve(self.defect(&solution, &b)), -1.0);
+            solution.add_multiple(&self.solve(&self.defect(&solution, &b)), -1.0);
         }
         Ok(solution)
     }
@@ -130,7 +131,7 @@ impl Transform for ShiftInvert<'_> {
 
     /// One step of inverse iteration, as a correction, which the factor's error hardly touches.
     fn polish(&self, values: &[f64], mut vectors: Block) -> Flow<Block> {
-        let correction = self.solve(residuals(&self.frame.problem, values, &vectors));
+        let correction = self.solve(&residuals(&self.frame.problem, values, &vectors));
         vectors.add_multiple(&correction, -1.0);
         Ok(vectors)
     }

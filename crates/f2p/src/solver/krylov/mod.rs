@@ -59,7 +59,7 @@ pub(super) fn best_division(pairs: f64, room: f64, slice: impl Fn(f64) -> f64) -
 }
 
 /// The most pairs whose search fits in `room` vectors.
-fn largest_slice(room: f64) -> f64 {
+pub(super) fn largest_slice(room: f64) -> f64 {
     ((room - SMALLEST_ROOM as f64) / 3.5).max(WIDTH as f64)
 }
 

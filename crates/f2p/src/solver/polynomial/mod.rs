@@ -1,11 +1,13 @@
 //! The polynomial route: slices chosen by estimated density, and solved by filtered Lanczos.
 
 mod peak;
+mod shape;
 mod survey;
 
 use std::f64::consts::PI;
 
-use peak::{Peak, Shape};
+use peak::Peak;
+use shape::{Design, HIGHEST_DEGREE, cheapest, designs};
 pub(super) use survey::Survey;
 
 use super::frame::Window;
@@ -13,10 +15,13 @@ use super::krylov::{self, SMALLEST_ROOM, Search, adopt_start_vectors};
 use super::monitor::Flow;
 use super::{Frame, Harvest, Monitor, Shortfall};
 use crate::chebyshev::Domain;
-use crate::{Block, Problem, cost};
+use crate::{Block, Problem};
 
 /// No slice is wider: a peak needs some degree to tell its slice from the rest.
 const WIDEST_ANGLE: f64 = PI / 4.0;
+
+/// No peak is made so wide that Lanczos must converge more pairs.
+const CROWD: f64 = 1000.0;
 
 /// Rounds in a row that may find nothing before a slice is halved or given up.
 const IDLE_ROUNDS: usize = 2;
@@ -24,20 +29,57 @@ const IDLE_ROUNDS: usize = 2;
 /// Times that a slice which stalls is halved before it is given up.
 const HALVINGS: usize = 6;
 
-/// The number of slices in which to find the `pairs` of `window`, and their cost.
+/// The number of slices in which to find the `pairs` of `window`, and their cost. With no `survey`,
+/// or in several slices, the spectrum is taken to be as dense all around.
 pub(super) fn plan(
     problem: &Problem<'_>,
     domain: Domain,
-    window: Window,
-    pairs: f64,
+    survey: Option<&Survey<'_>>,
+    (window, pairs): (Window, f64),
     room: f64,
 ) -> (f64, f64) {
-    let column = Shape::of(domain, window, true).degree as f64 * cost::product(problem);
-    // The look for missed pairs takes about five more blocks.
-    let slice = |parts: f64| {
-        krylov::slice_seconds(problem.dim(), pairs / parts, parts * column) + 80.0 * parts * column
-    };
-    krylov::best_division(pairs, room, slice)
+    let angle = |window: Window| domain.angle(window.lower) - domain.angle(window.upper);
+    let (middle, whole) =
+        (domain.angle(window.lower) - angle(window) / 2.0, angle(window).max(1e-12));
+    krylov::best_division(pairs, room, |parts| {
+        let half = (whole / parts).min(WIDEST_ANGLE) / 2.0;
+        let slice = Window {
+            lower: domain.point((middle + half).min(PI)),
+            upper: domain.point((middle - half).max(0.0)),
+        };
+        let survey = survey.filter(|_| parts == 1.0);
+        let count = |around: Window| {
+            survey.map_or(pairs * angle(around) / whole, |survey| survey.count(around))
+        };
+        let best = cheapest(designs(problem, domain, slice, HIGHEST_DEGREE, count));
+        best.map_or(f64::INFINITY, |best| best.seconds * (whole / parts / WIDEST_ANGLE).max(1.0))
+    })
+}
+
+/// The cheapest design for `slice`, refining the density while sharper peaks look promising.
+fn design(survey: &mut Survey<'_>, slice: Window, room: f64) -> Flow<Option<Design>> {
+    let mut previous = f64::INFINITY;
+    loop {
+        // The density can price only a peak that is about as wide as its resolution, or wider.
+        let highest =
+            if survey.is_finest() { HIGHEST_DEGREE } else { 3 * survey.moments.order() / 2 };
+        let (problem, domain) = (&survey.matrix.problem, survey.domain());
+        let sharpest =
+            designs(problem, domain, slice, HIGHEST_DEGREE, |window| survey.count(window)).next();
+        let priced = designs(problem, domain, slice, highest, |window| survey.count(window));
+        let best = cheapest(
+            priced.filter(|design| design.crowd <= krylov::largest_slice(room).min(CROWD)),
+        );
+        let settled =
+            |best: Design| 4 * best.shape.degree < 3 * highest || best.seconds > 0.9 * previous;
+        if sharpest.is_none_or(|sharpest| sharpest.shape.degree <= highest)
+            || best.is_some_and(settled)
+        {
+            return Ok(best.or(sharpest));
+        }
+        previous = best.map_or(f64::INFINITY, |best| best.seconds);
+        survey.refine(2 * survey.moments.order())?;
+    }
 }
 
 /// The part of the interval that holds the wanted pairs, and about how many they are.
@@ -85,7 +127,8 @@ pub(super) fn cover<'a>(
         let ahead =
             Window { upper: survey.moments.quantile(rest.lower, wanted, rest.upper), ..rest };
         let pairs = survey.count(ahead).max(1.0);
-        let (parts, _) = plan(&survey.matrix.problem, survey.domain(), ahead, pairs, room as f64);
+        let (parts, _) =
+            plan(&survey.matrix.problem, survey.domain(), None, (ahead, pairs), room as f64);
         let size = if parts > 1.0 { pairs / parts } else { wanted.min(1.5 * pairs + 16.0) };
         let mut slice = survey.next_slice(rest, size, 4.0 * size + 500.0)?;
         if survey.angle(slice) > WIDEST_ANGLE {
@@ -93,11 +136,11 @@ pub(super) fn cover<'a>(
             slice.upper = survey.domain().point(survey.domain().angle(slice.lower) - angle);
         }
         let known = Window { lower: covered.lower.max(survey.domain().lower), ..covered };
-        covered.upper = if slice.lower < slice.upper {
-            slicer.cover_slice(&survey, known, slice)?
-        } else {
-            whole.upper
-        };
+        if slice.lower >= slice.upper {
+            return Ok(whole);
+        }
+
+        covered.upper = slicer.cover_slice(&mut survey, known, slice)?;
     }
 }
 
@@ -110,30 +153,36 @@ struct Slicer<'s, 'a> {
 }
 
 impl Slicer<'_, '_> {
-    /// Covers `whole`, or its start if it proves too hard whole. Returns how far it got.
-    fn cover_slice(&mut self, survey: &Survey<'_>, known: Window, whole: Window) -> Flow<f64> {
-        let (mut window, mut shortfall) = (whole, Shortfall::Unresolved);
+    /// Covers `slice`, or only its start if it proves too hard whole. Returns how far it got.
+    fn cover_slice(&mut self, survey: &mut Survey<'_>, known: Window, slice: Window) -> Flow<f64> {
+        let (mut window, mut shortfall) = (slice, Shortfall::Unresolved);
+        let mut next = design(survey, slice, self.room as f64)?;
+        let domain = survey.domain();
         for _ in 0..=HALVINGS {
-            let shape = Shape::of(survey.domain(), window, self.harvest.floor == f64::NEG_INFINITY);
+            let Some(Design { shape, crowd, .. }) = next else { break };
             let peak = Peak::new(self.frame, self.monitor, survey, window, shape);
-            self.harvest.retire(Window { upper: known.upper.min(peak.reach().lower), ..known })?;
-            match self.search(&peak, window, survey.count(window))? {
+            self.harvest.retire(Window { upper: known.upper.min(peak.foot()), ..known })?;
+            match self.search(&peak, window, shape.lobe(domain), crowd)? {
                 Ok(()) => return Ok(window.upper),
                 Err(reason) => shortfall = reason,
             }
-            let half = survey
-                .domain()
-                .point(survey.domain().angle(window.lower) - survey.angle(window) / 2.0);
-            let narrower = Window { upper: half, ..window };
-            if shortfall != Shortfall::Unresolved
-                || Shape::of(survey.domain(), narrower, true).degree <= shape.degree
-            {
-                break;
+            // Try the sharpest peak that the window allows, on half the window if that is little sharper.
+            let sharpest = |window| {
+                designs(&survey.matrix.problem, domain, window, HIGHEST_DEGREE, |around| {
+                    survey.count(around)
+                })
+                .next()
+            };
+            if sharpest(window).is_none_or(|design| design.shape.degree < 2 * shape.degree) {
+                window.upper =
+                    domain.point(domain.angle(window.lower) - survey.angle(window) / 2.0);
             }
-            window = narrower;
+            next = sharpest(window).filter(|design| {
+                design.shape.degree > shape.degree && shortfall == Shortfall::Unresolved
+            });
         }
         self.harvest.shortfall.get_or_insert(shortfall);
-        Ok(whole.upper)
+        Ok(slice.upper)
     }
 
     /// Runs rounds until a fresh look finds nothing more.
@@ -141,17 +190,17 @@ impl Slicer<'_, '_> {
         &mut self,
         peak: &Peak<'_>,
         window: Window,
-        estimate: f64,
+        lobe: Window,
+        crowd: f64,
     ) -> Flow<Result<(), Shortfall>> {
         let (frame, monitor, room) = (self.frame, self.monitor, self.room);
         // Two eigenvectors with one gain can mix into a false pair. Where a huge entry has made the
         // tolerance too loose to expose that, this limit still does.
 
-        let error_limit = (1e-6 * peak.reach().width()).max(1e-13 * frame.heaviest);
+        let error_limit = (1e-6 * lobe.width()).max(1e-13 * frame.heaviest);
         let (mut idle, mut gained) = (0, 0);
         loop {
-            let missing =
-                (estimate as usize).saturating_sub(self.harvest.count(window)).max(gained);
+            let missing = (crowd as usize).max(gained);
             let search = Search {
                 frame,
                 monitor,

@@ -56,6 +56,10 @@ impl<'a> Survey<'a> {
         self.moments.count(window.lower, window.upper)
     }
 
+    pub fn is_finest(&self) -> bool {
+        self.moments.order() >= HIGHEST_ORDER
+    }
+
     /// Extends the moments to `order`, within reason.
     pub fn refine(&mut self, order: usize) -> Flow<()> {
         while self.moments.order() < order.min(HIGHEST_ORDER) {
@@ -113,8 +117,7 @@ impl<'a> Survey<'a> {
                 continue;
             }
             let crowd = self.count(resolved);
-            let hopeless = self.moments.order() >= HIGHEST_ORDER
-                || crowd > 0.85 * previous && crowd <= bearable;
+            let hopeless = self.is_finest() || crowd > 0.85 * previous && crowd <= bearable;
             if crowd <= 1.3 * pairs || hopeless {
                 return Ok(resolved);
             }
