@@ -96,12 +96,17 @@ impl<'a> Census<'a> {
         let variance = counts.iter().map(|count| (count - value).powi(2)).sum::<f64>()
             / (WIDTH * (WIDTH - 1)) as f64;
         // Eigenvalues within the resolution of an end may have been counted on either side of it.
-        let near = |x: f64| {
-            let (angle, step) = (moments.domain.angle(x), moments.resolution());
-            moments.count(
-                moments.domain.point((angle + step).min(PI)),
-                moments.domain.point((angle - step).max(0.0)),
-            )
+        // Spread evenly, their errors cancel; in a cluster they add up. A cluster shows as a mass
+        // that fails to double when the resolution and the neighbourhood do.
+        let near = |x: f64, order: usize| {
+            let (angle, step) = (moments.domain.angle(x), PI / order as f64);
+            let [lower, upper] = [(angle + step).min(PI), (angle - step).max(0.0)]
+                .map(|angle| moments.domain.point(angle));
+            moments.counts(lower, upper, order).iter().sum::<f64>() / WIDTH as f64
+        };
+        let misplaced = |x: f64| {
+            let (fine, coarse) = (near(x, moments.order()), near(x, moments.order() / 2));
+            fine.max(0.0) / 2.0 + (fine - coarse / 2.0).powi(2) * 2.0
         };
         let ends = [window.lower, window.upper]
             .into_iter()
@@ -109,7 +114,7 @@ impl<'a> Census<'a> {
         let coarser =
             moments.counts(window.lower, window.upper, moments.order() / 2).iter().sum::<f64>()
                 / WIDTH as f64;
-        let smoothing = ends.map(near).sum::<f64>() / 2.0 + (value - coarser).powi(2);
+        let smoothing = ends.map(misplaced).sum::<f64>() + (value - coarser).powi(2);
         Ok(Count { value, standard_error: Some((variance + smoothing).sqrt()) })
     }
 }

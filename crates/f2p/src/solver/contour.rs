@@ -39,7 +39,7 @@ pub(super) fn cover<'a>(
     // Only F₂P can do with fewer vectors than eigenvalues, and it converges best with nearly as many.
     let ample = most + most / 2 + 8;
     let few = if options.method == Method::F2p {
-        options.most().saturating_mul(4).max(most) + 8
+        options.most().saturating_mul(4).max(most).saturating_add(8)
     } else {
         ample
     };

@@ -266,3 +266,14 @@ fn the_thread_count_changes_no_bit() {
         assert_eq!(on_threads(1, vectors), on_threads(3, vectors));
     }
 }
+
+#[test]
+fn an_estimate_admits_that_a_cluster_at_an_end_blurs_it() {
+    let entries = Vec::from_iter((-300..300).map(|k| f64::from(k) / 75.0).chain([0.0; 500]));
+    let problem = Problem::diagonal(&entries).unwrap();
+    let estimate = Solver::new(&problem, interval(0.001, 1.001))
+        .engine(EngineKind::Chebyshev)
+        .count()
+        .unwrap();
+    assert!((estimate.value - 75.0).abs() < 2.0 * estimate.standard_error.unwrap(), "{estimate:?}");
+}
