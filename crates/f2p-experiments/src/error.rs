@@ -1,0 +1,78 @@
+//! What can go wrong between a spec and its report.
+
+use std::path::{Path, PathBuf};
+
+/// A result whose error is this crate's [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A failure, displayed with its cause and remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A mistake in a spec.
+    #[error("{}:{line}: {message}\n{line:>5} | {excerpt}", path.display())]
+    Spec {
+        /// The spec's file.
+        path: PathBuf,
+        /// The line of the mistake, counted from 1.
+        line: usize,
+        /// That line's text.
+        excerpt: String,
+        /// What is wrong.
+        message: String,
+    },
+    /// A file could not be read or written.
+    #[error("{}: {cause}", path.display())]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What the system reported.
+        cause: std::io::Error,
+    },
+    /// A stored file is damaged, or has a newer format.
+    #[error("{}: {message}", path.display())]
+    Format {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong.
+        message: String,
+    },
+    /// The request cannot be carried out as it stands.
+    #[error("{0}")]
+    Request(String),
+    /// The matrix could not be had.
+    #[error(transparent)]
+    Matrix(#[from] f2p_matrices::Error),
+    /// A figure could not be drawn.
+    #[error(transparent)]
+    Figure(#[from] f2p_plot::Error),
+    /// The solver refused or failed.
+    #[error(transparent)]
+    Solver(#[from] f2p::Error),
+}
+
+/// Attaches the path to an I/O error.
+pub(crate) fn at(path: &Path) -> impl FnOnce(std::io::Error) -> Error {
+    move |cause| Error::File {
+        path: path.to_owned(),
+        cause,
+    }
+}
+
+/// Says that `given` is no known `kind`, and which name was probably meant.
+pub(crate) fn unknown_name(kind: &str, given: &str, known: &[impl AsRef<str>]) -> String {
+    let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
+    let lowercase = given.to_lowercase();
+    let likeness = |name: &str| strsim::jaro_winkler(&lowercase, name);
+    let nearest = known
+        .iter()
+        .rev()
+        .max_by(|x, y| likeness(x).total_cmp(&likeness(y)));
+    match nearest {
+        Some(nearest) => format!(
+            "unknown {kind} `{given}`; did you mean `{nearest}`? (valid: {})",
+            known.join(", ")
+        ),
+        None => format!("unknown {kind} `{given}`; there are none"),
+    }
+}

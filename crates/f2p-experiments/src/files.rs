@@ -1,0 +1,149 @@
+//! Atomic writes, versioned JSON and locks.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use atomic_write_file::AtomicWriteFile;
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use crate::error::{Error, Result, at};
+
+/// The version of specs, records, ensembles, baselines, plans and caches.
+pub(crate) const FORMAT_VERSION: u32 = 1;
+
+/// Replaces `path` with what `fill` writes, or leaves it as it was.
+pub(crate) fn write_with(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    create_parent(path)?;
+    let mut file = BufWriter::new(AtomicWriteFile::open(path).map_err(at(path))?);
+    fill(&mut file)?;
+    let file = file.into_inner().map_err(io::IntoInnerError::into_error);
+    file.and_then(AtomicWriteFile::commit).map_err(at(path))
+}
+
+pub(crate) fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    let contents = contents.as_ref();
+    if fs::read(path).is_ok_and(|old| old == contents) {
+        return Ok(());
+    }
+    write_with(path, |file| file.write_all(contents).map_err(at(path)))
+}
+
+fn create_parent(path: &Path) -> Result<()> {
+    path.parent().map_or(Ok(()), |parent| {
+        fs::create_dir_all(parent).map_err(at(parent))
+    })
+}
+
+/// Reads text in any encoding that an editor saves.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let bytes = fs::read(path).map_err(at(path))?;
+    Ok(f2p_matrices::decode_text(&bytes))
+}
+
+pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    #[derive(Serialize)]
+    struct Versioned<T> {
+        version: u32,
+        #[serde(flatten)]
+        value: T,
+    }
+    let version = FORMAT_VERSION;
+    let text = serde_json::to_string(&Versioned { version, value }).map_err(damaged(path))?;
+    // One line an element of a list of objects keeps diffs readable at no cost in size. Quotes
+    // inside a string are escaped, so the pattern cannot occur there.
+    write(path, text.replace("},{\"", "},\n{\"") + "\n")
+}
+
+pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    #[derive(Deserialize)]
+    struct Header {
+        version: u32,
+    }
+    let text = read_text(path)?;
+    let Header { version } = serde_json::from_str(&text).map_err(damaged(path))?;
+    if let Some(message) = version_refusal(version) {
+        let path = path.to_owned();
+        return Err(Error::Format { path, message });
+    }
+    serde_json::from_str(&text).map_err(damaged(path))
+}
+
+pub(crate) fn read_json_if_present<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
+    path.exists().then(|| read_json(path)).transpose()
+}
+
+pub(crate) fn version_refusal(version: u32) -> Option<String> {
+    (version > FORMAT_VERSION).then(|| {
+        format!(
+            "format version {version} is newer than this build reads ({FORMAT_VERSION}); \
+             update the checkout"
+        )
+    })
+}
+
+fn damaged(path: &Path) -> impl FnOnce(serde_json::Error) -> Error {
+    move |cause| Error::Format {
+        path: path.to_owned(),
+        message: format!("{cause}; restore the file, or delete it and run again"),
+    }
+}
+
+/// The entries of a folder in name order; none if it does not exist.
+pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    if !folder.exists() {
+        return Ok(Vec::new());
+    }
+    let mut paths = fs::read_dir(folder)
+        .and_then(|entries| {
+            entries
+                .map(|entry| Ok(entry?.path()))
+                .collect::<io::Result<Vec<_>>>()
+        })
+        .map_err(at(folder))?;
+    paths.sort();
+    Ok(paths)
+}
+
+pub(crate) fn with_extension(folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
+    let mut paths = entries(folder)?;
+    paths.retain(|path| path.extension().is_some_and(|found| found == extension));
+    Ok(paths)
+}
+
+/// Removes a file or folder, if it is there.
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    let removal = if path.is_dir() {
+        fs::remove_dir_all(path)
+    } else {
+        fs::remove_file(path)
+    };
+    match removal {
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(at(path)(cause)),
+        _ => Ok(()),
+    }
+}
+
+/// Takes an exclusive lock that lasts until the file is dropped or the process dies.
+pub(crate) fn lock(path: &Path, before_waiting: impl FnOnce()) -> Result<File> {
+    create_parent(path)?;
+    let file = File::options()
+        .create(true)
+        .append(true)
+        .open(path)
+        .map_err(at(path))?;
+    // Some cluster file systems have no locks. Writes are atomic, so work is at worst done twice.
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        before_waiting();
+        file.lock().map_err(at(path))?;
+    }
+    Ok(file)
+}
+
+/// A file name that stands for `content`.
+pub(crate) fn digest(content: impl AsRef<[u8]>) -> String {
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(content.as_ref()))
+}

@@ -1,0 +1,40 @@
+//! Experiments with the F₂P eigensolver, each one TOML file.
+//!
+//! Data flows one way: a [`Spec`] gives cases, [`reproduce()`] runs them into records, and
+//! [`report()`] turns records into verdicts, tables and figures. [`check`] and [`bless`] track
+//! regressions. The `cargo xtask` commands are thin wrappers around these functions.
+
+mod baseline;
+mod cell;
+mod claims;
+mod condition;
+mod error;
+mod files;
+mod job;
+mod plan;
+mod progress;
+mod provenance;
+mod quantity;
+mod record;
+mod regression;
+mod report;
+mod reproduce;
+mod results;
+mod row;
+mod run;
+mod spec;
+mod summary;
+mod verdict;
+mod workspace;
+
+pub use baseline::{bless, bless_records, check};
+pub use error::{Error, Result};
+pub use job::Overrides;
+pub use plan::Plan;
+pub use progress::{Console, Event, Observer, Place};
+pub use regression::Regression;
+pub use report::{list, report};
+pub use reproduce::{Request, reproduce};
+pub use run::Engine;
+pub use spec::Spec;
+pub use workspace::Workspace;

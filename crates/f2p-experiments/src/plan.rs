@@ -1,0 +1,225 @@
+//! `reproduce` in three steps, for any scheduler: make a plan, run each task anywhere, merge.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::job::{Job, Overrides};
+use crate::progress::Observer;
+use crate::record::Record;
+use crate::reproduce::{self, Request};
+use crate::run::SOLVER_HASH;
+use crate::spec::Spec;
+use crate::workspace::{Workspace, resolve};
+
+/// Independent tasks, one for each case and seed. Its folder is named after its content, so a
+/// change of spec, matrix or solver gives a new plan.
+pub struct Plan {
+    folder: PathBuf,
+    content: Content,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Content {
+    solver_hash: String,
+    request: Request,
+    experiments: Vec<Experiment>,
+    tasks: Vec<Task>,
+}
+
+/// A spec as it was when the plan was made.
+#[derive(Serialize, Deserialize)]
+struct Experiment {
+    path: PathBuf,
+    text: String,
+    matrix_hash: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Task {
+    name: String,
+    experiment: usize,
+    case: usize,
+    seed: u64,
+}
+
+const FILE_NAME: &str = "plan.json";
+
+impl Plan {
+    /// Gets every matrix and its reference eigenvalues, so that no task needs the network, and
+    /// writes the plan.
+    pub fn make(
+        workspace: &Workspace,
+        specs: &[Spec],
+        request: &Request,
+        observer: Observer,
+    ) -> Result<Self> {
+        let (mut experiments, mut tasks) = (Vec::new(), Vec::new());
+        for (experiment, (job, _)) in reproduce::jobs(workspace, specs, request)?
+            .iter()
+            .enumerate()
+        {
+            let Spec {
+                name, path, text, ..
+            } = job.spec;
+            let matrix_hash = job.prepare(observer)?.0.identity.hash;
+            // Only the folder is resolved: a link to a spec gives the experiment its name.
+            let path = resolve(&Path::new(".").join(path).with_file_name(""))
+                .join(path.file_name().unwrap_or_default());
+            experiments.push(Experiment {
+                path,
+                text: text.clone(),
+                matrix_hash,
+            });
+            tasks.extend(job.runs.iter().map(|run| Task {
+                name: format!("{name} case {}, seed {}", run.number, run.seed),
+                experiment,
+                case: run.number,
+                seed: run.seed,
+            }));
+        }
+        let request = Request {
+            out: request.out.as_deref().map(resolve),
+            ..request.clone()
+        };
+        let content = Content {
+            solver_hash: SOLVER_HASH.into(),
+            request,
+            experiments,
+            tasks,
+        };
+        let text = serde_json::to_vec(&content)
+            .map_err(|cause| Error::Request(format!("cannot write the plan: {cause}")))?;
+        let plan = Self {
+            folder: workspace.scratch("plans").join(&files::digest(text)[..16]),
+            content,
+        };
+        files::write_json(&plan.path(), &plan.content)?;
+        Ok(plan)
+    }
+
+    /// Reads the plan that [`make`](Self::make) wrote to `path`.
+    pub fn open(path: &Path) -> Result<Self> {
+        let content: Content = files::read_json(&if path.is_dir() {
+            path.join(FILE_NAME)
+        } else {
+            path.into()
+        })?;
+        if content
+            .tasks
+            .iter()
+            .any(|task| task.experiment >= content.experiments.len())
+        {
+            let message = "a task names no experiment; make the plan again".into();
+            return Err(Error::Format {
+                path: path.into(),
+                message,
+            });
+        }
+        let folder = if path.is_dir() {
+            path.into()
+        } else {
+            path.with_file_name("")
+        };
+        Ok(Self { folder, content })
+    }
+
+    /// The plan's file.
+    pub fn path(&self) -> PathBuf {
+        self.folder.join(FILE_NAME)
+    }
+
+    /// The folder of the plan and of its tasks' records.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Each task's number, counted from 1, and its name.
+    pub fn tasks(&self) -> impl Iterator<Item = (usize, &str)> {
+        (1..).zip(self.content.tasks.iter().map(|task| task.name.as_str()))
+    }
+
+    /// Whether task `number` has left a sound record.
+    pub fn is_done(&self, number: usize) -> bool {
+        self.record(number).is_ok()
+    }
+
+    /// Runs task `number`, or resumes it.
+    pub fn run_task(&self, workspace: &Workspace, number: usize, observer: Observer) -> Result<()> {
+        let Content {
+            solver_hash,
+            request,
+            experiments,
+            tasks,
+        } = &self.content;
+        let task = number
+            .checked_sub(1)
+            .and_then(|index| tasks.get(index))
+            .ok_or_else(|| {
+                Error::Request(format!(
+                    "there is no task {number}; the plan has tasks 1 to {}",
+                    tasks.len()
+                ))
+            })?;
+        let experiment = &experiments[task.experiment];
+        let spec = Spec::parse(&experiment.path, &experiment.text)?;
+        let overrides = Overrides {
+            seed: Some(task.seed),
+            seeds: None,
+            cases: vec![task.case],
+            ..request.overrides
+        };
+        let job = Job::new(workspace, &spec, &overrides)?;
+        if solver_hash != SOLVER_HASH || job.matrix()?.identity.hash != experiment.matrix_hash {
+            return Err(Error::Request(
+                "the solver or the matrix has changed since the plan was made; make it again"
+                    .into(),
+            ));
+        }
+        let keep = |record: &Record| files::write_json(&self.record_path(number), record);
+        job.execute(request.fresh, observer, keep).map(drop)
+    }
+
+    /// Stores and renders each experiment whose tasks are all done, as a local run would. It is an
+    /// error if any task is not.
+    pub fn merge(&self, workspace: &Workspace, observer: Observer) -> Result<()> {
+        let mut missing = Vec::new();
+        for (index, experiment) in self.content.experiments.iter().enumerate() {
+            let (mut records, earlier) = (Vec::new(), missing.len());
+            for (number, task) in (1..)
+                .zip(&self.content.tasks)
+                .filter(|(_, task)| task.experiment == index)
+            {
+                match self.record(number) {
+                    Ok(record) => records.push(record),
+                    Err(_) => missing.push(format!("\n  task {number}: {}", task.name)),
+                }
+            }
+            if missing.len() == earlier {
+                let spec = Spec::parse(&experiment.path, &experiment.text)?;
+                reproduce::store(workspace, &spec, &records, &self.content.request, observer)?;
+            }
+        }
+        if !missing.is_empty() {
+            return Err(Error::Request(format!(
+                "these tasks have no record yet; run them and merge again:{}",
+                missing.concat()
+            )));
+        }
+        // The next plan of the same content must compute again.
+        if self.content.request.fresh {
+            files::remove(&Record::folder(&self.folder))?;
+        }
+        Ok(())
+    }
+
+    fn record_path(&self, number: usize) -> PathBuf {
+        Record::folder(&self.folder).join(format!("task-{number}.json"))
+    }
+
+    fn record(&self, number: usize) -> Result<Record> {
+        files::read_json(&self.record_path(number))
+    }
+}

@@ -1,0 +1,130 @@
+//! What a run leaves behind: all that is needed to repeat it and to report on it.
+
+use std::path::{Path, PathBuf};
+
+use f2p::paper::Iteration;
+use serde::{Deserialize, Serialize};
+
+use crate::provenance::Provenance;
+use crate::run::{Identity, Parameters};
+
+/// One case of a spec, run with one seed.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Record {
+    /// Counted from 1 in the spec's order.
+    pub case: usize,
+    pub seed: u64,
+    pub parameters: Parameters,
+    pub matrix: Identity,
+    pub provenance: Provenance,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<SweepOutcome>,
+    /// One, unless the case is a sweep.
+    pub windows: Vec<Window>,
+}
+
+impl Record {
+    pub(crate) fn folder(experiment: &Path) -> PathBuf {
+        experiment.join("records")
+    }
+
+    pub(crate) fn path(&self, experiment: &Path) -> PathBuf {
+        Self::folder(experiment).join(format!("case-{:02}.seed-{}.json", self.case, self.seed))
+    }
+}
+
+/// One run of Algorithm 5.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Window {
+    pub interval: [f64; 2],
+    /// The true number of eigenvalues in the interval.
+    pub s: usize,
+    /// The `num_out` largest true eigenvalues below the interval's upper end, descending.
+    pub reference: Vec<f64>,
+    pub mu: f64,
+    pub krylov: Option<KrylovSteps>,
+    /// The time to expand the filter, or to factor what an earlier case had not.
+    pub setup_seconds: f64,
+    pub history: Vec<Step>,
+}
+
+/// The paper's #iter: the steps of the slowest Krylov solve.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct KrylovSteps {
+    pub steps: usize,
+    /// How many start columns were solved for; none if this covers every solve of the run.
+    pub sample: Option<usize>,
+}
+
+/// One outer iteration.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Step {
+    /// The `num_out` largest Ritz values in the interval, descending.
+    pub values: Vec<f64>,
+    pub residuals: Vec<f64>,
+    pub power_steps: usize,
+    pub cost: Cost,
+}
+
+impl Step {
+    /// The stored form of an iteration; none if a number in it is not finite.
+    pub(crate) fn new(iteration: &Iteration, num_out: usize, cost: Cost) -> Option<Self> {
+        let values: Vec<f64> = iteration.values.iter().take(num_out).copied().collect();
+        let residuals = iteration.residuals.iter().take(num_out);
+        let residuals: Vec<f64> = residuals.map(|&residual| round(residual, 6)).collect();
+        let finite = values
+            .iter()
+            .chain(&residuals)
+            .all(|number| number.is_finite());
+        finite.then(|| Self {
+            values,
+            residuals,
+            power_steps: iteration.power_steps,
+            cost: Cost {
+                seconds: round(cost.seconds, 5),
+                ..cost
+            },
+        })
+    }
+
+    pub(crate) fn iteration(&self) -> Iteration {
+        Iteration::new(
+            self.values.clone(),
+            self.residuals.clone(),
+            self.power_steps,
+        )
+    }
+}
+
+/// What a run has spent since its first iteration began.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Cost {
+    pub seconds: f64,
+    /// Matrix-vector products inside the filter.
+    pub products: u64,
+    /// Right-hand sides solved for.
+    pub solves: u64,
+    /// The longest Krylov solve.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub krylov_steps: Option<usize>,
+}
+
+/// What the windows of a sweep found together.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct SweepOutcome {
+    /// Whether the sweep reached the interval's lower end.
+    pub complete: bool,
+    /// The distinct computed eigenvalues in the interval, descending.
+    pub values: Vec<f64>,
+    /// The true ones, descending.
+    pub reference: Vec<f64>,
+    /// The paper's ortho_ij between windows i and j.
+    pub orthogonality: Vec<Vec<f64>>,
+}
+
+/// `number` to `digits` significant decimal digits.
+pub(crate) fn round(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1)
+        .parse()
+        .unwrap_or(number)
+}

@@ -1,0 +1,340 @@
+//! What is drawn: convergence, trends, the filter, ensembles and the baselines' history.
+
+use f2p_plot::{Axis, Color, Figure, Layer, Marker};
+
+use crate::baseline::History;
+use crate::error::Result;
+use crate::quantity::Quantity;
+use crate::results::Results;
+use crate::row::Row;
+use crate::run::Engine;
+use crate::spec::{self, Table};
+use crate::verdict::{self, BICG_FLOOR};
+
+/// More curves than the palette has colours cannot be told apart.
+const MOST_CURVES: usize = 6;
+
+/// A figure with its file name and caption.
+pub(super) struct Plate {
+    pub name: String,
+    pub caption: String,
+    pub figure: Figure,
+}
+
+/// The spec's own figures, and those that every experiment gets.
+pub(super) fn all(results: &Results) -> Result<Vec<Plate>> {
+    let spec = results.spec;
+    let mut plates = Vec::new();
+    for wanted in &spec.figures {
+        let table = spec.table(wanted.table.as_ref());
+        let of_case = |&case: &usize| {
+            results
+                .rows_of(table)
+                .into_iter()
+                .filter(move |row| row.case == case)
+        };
+        let rows: Vec<&Row> = spec
+            .chosen(table, &wanted.cases)
+            .iter()
+            .flat_map(of_case)
+            .collect();
+        let name = wanted.name.get_ref();
+        match wanted.x {
+            _ if rows.is_empty() => {}
+            Some(x) => {
+                let figure = trend(
+                    &rows,
+                    x,
+                    wanted.y.unwrap_or(Quantity::TauR),
+                    &wanted.markers,
+                );
+                plates.push(plate(results, name, &wanted.caption, figure, &rows));
+            }
+            None => plates.extend(convergence(
+                results,
+                name,
+                &wanted.caption,
+                &rows,
+                &wanted.markers,
+            )),
+        }
+    }
+    if spec.figures.iter().all(|figure| figure.x.is_some()) {
+        // Of the readings of one run, the last is usually the longest.
+        let is_last = |row: &&Row| {
+            results
+                .rows
+                .iter()
+                .rfind(|other| (other.case, other.window) == (row.case, row.window))
+                .is_some_and(|last| std::ptr::eq(last, *row))
+        };
+        let rows: Vec<&Row> = results.rows.iter().filter(is_last).collect();
+        plates.extend(convergence(results, "convergence", "", &rows, &[]));
+    }
+    plates.extend(super::filter_figures::all(results)?);
+    plates.extend(
+        spec.tables
+            .iter()
+            .filter_map(|table| ensemble(results, table)),
+    );
+    Ok(plates)
+}
+
+/// A figure can be copied without its caption, so a model run is labelled in the figure itself.
+fn plate(results: &Results, name: &str, caption: &str, figure: Figure, rows: &[&Row]) -> Plate {
+    let is_model = rows
+        .iter()
+        .any(|row| row.parameters.engine == Engine::Eigenbasis);
+    Plate {
+        name: name.into(),
+        caption: super::caption(results, caption, rows),
+        figure: if is_model {
+            figure.title("Model run in the eigenbasis")
+        } else {
+            figure
+        },
+    }
+}
+
+fn marker(markers: &[spec::Marker], index: usize) -> Marker {
+    match markers.get(index) {
+        None => Marker::nth(index),
+        Some(spec::Marker::Circle) => Marker::Circle,
+        Some(spec::Marker::Plus) => Marker::Plus,
+        Some(spec::Marker::Star) => Marker::Star,
+        Some(spec::Marker::Square) => Marker::Square,
+        Some(spec::Marker::Triangle) => Marker::Triangle,
+        Some(spec::Marker::Diamond) => Marker::Diamond,
+        Some(spec::Marker::Cross) => Marker::Cross,
+        Some(spec::Marker::Dot) => Marker::Dot,
+    }
+}
+
+/// τ_r at each iteration, in as many figures as keep the curves apart.
+fn convergence(
+    results: &Results,
+    name: &str,
+    caption: &str,
+    rows: &[&Row],
+    markers: &[spec::Marker],
+) -> Vec<Plate> {
+    let mut settings = Quantity::distinguishing(rows, &[]);
+    if settings.is_empty() {
+        settings.push(Quantity::Interval);
+    }
+    let curve = |(index, row): (usize, &&Row)| {
+        let history = results
+            .window_of(row)
+            .map_or(&[][..], |window| &window.history);
+        let errors = history
+            .iter()
+            .take(row.max_it)
+            .map(|step| step.iteration().error(row.num_out));
+        let points = (1..)
+            .map(f64::from)
+            .zip(errors.map(|error| error.unwrap_or(f64::NAN)));
+        let remark = if row.eig_out == 0 { ", no output" } else { "" };
+        Layer::line(Quantity::label(&settings, row) + remark, points).marker(marker(markers, index))
+    };
+    let caption = format!(
+        "{caption} The largest relative residual of the output pairs at each outer iteration; a gap is an iteration that found nothing in the interval."
+    );
+    let count = rows.len().div_ceil(MOST_CURVES).max(1);
+    let draw = |(index, rows): (usize, &[&Row])| {
+        let name = if count > 1 {
+            format!("{name}-{}", index + 1)
+        } else {
+            name.into()
+        };
+        let figure = Figure::new(
+            Axis::linear("Outer iteration k"),
+            Axis::log("Residual τ_{r}^{(k)}"),
+        );
+        plate(
+            results,
+            &name,
+            &caption,
+            figure.layers(rows.iter().enumerate().map(curve)),
+            rows,
+        )
+    };
+    rows.chunks(rows.len().div_ceil(count).max(1))
+        .enumerate()
+        .map(draw)
+        .collect()
+}
+
+/// `y` against `x`, with a curve for each combination of the other settings.
+fn trend(rows: &[&Row], x: Quantity, y: Quantity, markers: &[spec::Marker]) -> Figure {
+    let varied = match x {
+        Quantity::RadiusDensity => Quantity::Radius,
+        _ if x.is_setting() => x,
+        _ => Quantity::Interval,
+    };
+    let settings = Quantity::distinguishing(rows, &[varied]);
+    let number = |quantity: Quantity, row| quantity.of(row).number().unwrap_or(f64::NAN);
+    let mut curves: Vec<(String, Vec<(f64, f64)>)> = Vec::new();
+    for row in rows {
+        let (label, point) = (
+            Quantity::label(&settings, row),
+            (number(x, row), number(y, row)),
+        );
+        match curves.iter_mut().find(|(other, _)| *other == label) {
+            Some((_, points)) => points.push(point),
+            None => curves.push((label, vec![point])),
+        }
+    }
+    let axis = |quantity: Quantity| {
+        let values = || rows.iter().filter_map(|row| quantity.of(row).number());
+        let (low, high) = (
+            values().fold(f64::INFINITY, f64::min),
+            values().fold(0.0, f64::max),
+        );
+        let is_error = matches!(
+            quantity,
+            Quantity::TauR | Quantity::TauLambda | Quantity::SweepOrtho
+        );
+        if is_error || (low > 0.0 && high > 20.0 * low) {
+            Axis::log(quantity.heading())
+        } else {
+            Axis::linear(quantity.heading())
+        }
+    };
+    let curve = |(index, (label, mut points)): (usize, (String, Vec<(f64, f64)>))| {
+        points.sort_by(|p, q| p.0.total_cmp(&q.0));
+        Layer::line(label, points).marker(marker(markers, index))
+    };
+    Figure::new(axis(x), axis(y)).layers(curves.into_iter().enumerate().map(curve))
+}
+
+/// Each row's range of τ_r over the seeds, with our run and the paper's value marked.
+fn ensemble(results: &Results, table: &Table) -> Option<Plate> {
+    let label = results.ensemble_label()?;
+    let members: Vec<&Row> = results
+        .ensemble
+        .iter()
+        .filter(|row| table.shows(row) && row.tau_r.is_some())
+        .collect();
+    let mut lines: Vec<&Row> = Vec::new();
+    for &row in &members {
+        if !lines.iter().any(|line| line.same_reading(row)) {
+            lines.push(row);
+        }
+    }
+    lines.sort_by_key(|row| (row.case, row.window));
+    let max_it = lines.first()?.max_it;
+    let (mut ranges, mut ours, mut paper) = (Vec::new(), Vec::new(), Vec::new());
+    for (y, line) in (0..).map(f64::from).zip(&lines) {
+        let seeds: Vec<&Row> = members
+            .iter()
+            .copied()
+            .filter(|row| row.same_reading(line))
+            .collect();
+        ranges.extend(verdict::range(&seeds).map(|[low, high]| (y, low, high)));
+        let own = results.rows.iter().find(|row| row.same_reading(line));
+        ours.extend(own.and_then(|row| row.tau_r).map(|tau| (tau, y)));
+        let published = table
+            .paper_row(line)
+            .filter(|_| results.is_full_length(table, line));
+        paper.extend(published.and_then(|row| row.tau_r).map(|tau| (tau, y)));
+    }
+    let mut settings = Quantity::distinguishing(&lines, &[]);
+    if settings.is_empty() {
+        settings.push(Quantity::Interval);
+    }
+    let names = lines.iter().map(|row| Quantity::label(&settings, row));
+    let mut figure = Figure::new(Axis::log("Residual τ_{r}"), Axis::categories("", names));
+    if !paper.is_empty() {
+        figure = figure.layer(Layer::x_band("BiCG floor", f64::NEG_INFINITY, BICG_FLOOR));
+    }
+    figure = figure.layer(Layer::x_ranges(&label, ranges).color(Color::Sky));
+    if let Some(row) = results.rows.first().filter(|_| !ours.is_empty()) {
+        figure = figure.layer(
+            Layer::markers(format!("seed {}", row.seed), ours)
+                .marker(Marker::Circle)
+                .color(Color::Black),
+        );
+    }
+    if !paper.is_empty() {
+        figure = figure.layer(
+            Layer::markers("paper", paper)
+                .marker(Marker::Star)
+                .color(Color::Red),
+        );
+    }
+    let name = table.name.get_ref();
+    let caption = format!(
+        "The range of τ_{{r}} for the rows of {name}, after {max_it} iterations, over {label}."
+    );
+    Some(Plate {
+        name: format!("{name}-ensemble"),
+        caption,
+        figure,
+    })
+}
+
+/// Accuracy and time of each baseline, commit by commit.
+pub(super) fn history(history: &History) -> Vec<Plate> {
+    let (mut revisions, mut names) = (Vec::new(), Vec::new());
+    for entry in &history.entries {
+        if !revisions.contains(&entry.provenance.revision()) {
+            revisions.push(entry.provenance.revision());
+        }
+        if !names.contains(&&entry.baseline) {
+            names.push(&entry.baseline);
+        }
+    }
+    type Measure = fn(&crate::baseline::Blessing) -> f64;
+    let typical_tau: Measure = |entry| {
+        let logarithms = entry
+            .tau_r
+            .iter()
+            .flatten()
+            .map(|tau| tau.max(f64::EPSILON).ln());
+        (logarithms.clone().sum::<f64>() / logarithms.count() as f64).exp()
+    };
+    let measures: [(&str, &str, &str, Measure); 2] = [
+        (
+            "accuracy",
+            "Geometric mean of τ_{r}",
+            "The accuracy of each baseline at the commits that were blessed.",
+            typical_tau,
+        ),
+        (
+            "time",
+            "Seconds",
+            "The time of each baseline's runs, on whichever machine blessed it. Time never fails a check.",
+            |entry| entry.seconds,
+        ),
+    ];
+    let draw = |(name, axis, caption, measure): (&str, &str, &str, Measure)| {
+        let curve = |(index, &name): (usize, &&String)| {
+            let entries = history
+                .entries
+                .iter()
+                .filter(|entry| entry.baseline == *name);
+            let place = |entry: &crate::baseline::Blessing| {
+                revisions
+                    .iter()
+                    .position(|revision| *revision == entry.provenance.revision())
+            };
+            Layer::line(
+                name,
+                entries.filter_map(|entry| Some((measure(entry), place(entry)? as f64))),
+            )
+            .marker(Marker::nth(index))
+        };
+        let figure = Figure::new(Axis::log(axis), Axis::categories("Commit", &revisions))
+            .layers(names.iter().enumerate().map(curve));
+        Plate {
+            name: format!("history-{name}"),
+            caption: caption.into(),
+            figure,
+        }
+    };
+    measures
+        .into_iter()
+        .filter(|_| !names.is_empty())
+        .map(draw)
+        .collect()
+}

@@ -1,0 +1,132 @@
+//! Verdicts and claims as tables and one-line tallies.
+
+use std::collections::BTreeMap;
+
+use super::grid::{Column, Grid};
+use crate::cell::Cell;
+use crate::claims::{self, Finding};
+use crate::quantity::Quantity;
+use crate::results::Results;
+use crate::row::Row;
+use crate::verdict::{self, Verdict};
+
+/// One line for each row of the paper; none if the spec has no such rows.
+pub(super) fn verdicts(results: &Results) -> Option<Grid> {
+    let has_ensemble = !results.ensemble.is_empty();
+    let mut grid = Grid::new(&["Table", "Row"], Vec::new());
+    let taus = ["paper", "ours", "best seed", "worst seed"];
+    let shown = if has_ensemble { 4 } else { 2 };
+    grid.columns.extend(
+        taus[..shown]
+            .iter()
+            .map(|&heading| Column::new(Quantity::TauR.heading(), heading)),
+    );
+    grid.columns.push(Column::new("", "Verdict"));
+    for table in &results.spec.tables {
+        let judgements = verdict::judge(results, table);
+        let samples: Vec<Option<&Row>> = judgements
+            .iter()
+            .map(|row| row.ours.or(row.ensemble.first().copied()))
+            .collect();
+        let settings =
+            Quantity::distinguishing(&samples.iter().flatten().copied().collect::<Vec<_>>(), &[]);
+        for (judgement, sample) in judgements.iter().zip(samples) {
+            let label = match sample {
+                Some(row) if !settings.is_empty() => Quantity::label(&settings, row),
+                _ => format!("case {}", judgement.paper.case.get_ref()),
+            };
+            let range = verdict::range(&judgement.ensemble);
+            let ours = judgement
+                .ours
+                .filter(|row| results.is_full_length(table, row))
+                .and_then(|row| row.tau_r);
+            let taus = [
+                judgement.paper.tau_r,
+                ours,
+                range.map(|range| range[0]),
+                range.map(|range| range[1]),
+            ];
+            let mut cells: Vec<Cell> = vec![table.name.get_ref().as_str().into(), label.into()];
+            cells.extend(
+                taus[..shown]
+                    .iter()
+                    .map(|tau| tau.map(Cell::Scientific).into()),
+            );
+            cells.push(judgement.verdict.name().into());
+            grid.rows.push(cells);
+        }
+    }
+    (!grid.rows.is_empty()).then_some(grid)
+}
+
+/// `agrees: 3; paper better than every seed: 1`.
+pub(super) fn verdict_tally(results: &Results) -> Option<String> {
+    let mut counts: BTreeMap<Verdict, usize> = BTreeMap::new();
+    for judgement in results
+        .spec
+        .tables
+        .iter()
+        .flat_map(|table| verdict::judge(results, table))
+    {
+        *counts.entry(judgement.verdict).or_default() += 1;
+    }
+    let parts: Vec<String> = counts
+        .iter()
+        .map(|(verdict, count)| format!("{}: {count}", verdict.name()))
+        .collect();
+    (!parts.is_empty()).then(|| parts.join("; "))
+}
+
+pub(super) fn claims(results: &Results) -> Option<Grid> {
+    let has_ensemble = !results.ensemble.is_empty();
+    let line = |claim: &crate::spec::Claim| {
+        let when = claim
+            .when
+            .as_ref()
+            .map(|when| format!(" where {}", when.get_ref().text));
+        let test = claim.expect.get_ref().text.clone() + &when.unwrap_or_default();
+        let mut cells: Vec<Cell> = vec![
+            claim.text.as_str().into(),
+            test.into(),
+            wording(&claims::on_run(results, claim)).into(),
+        ];
+        let (held, checked) = claims::on_ensemble(results, claim);
+        cells.extend(
+            has_ensemble.then(|| (checked > 0).then(|| format!("{held} of {checked}")).into()),
+        );
+        cells
+    };
+    let headings = ["Claim", "Test", "This run", "Seeds where it holds"];
+    let grid = Grid::new(
+        &headings[..3 + usize::from(has_ensemble)],
+        results.spec.claims.iter().map(line).collect(),
+    );
+    (!grid.rows.is_empty()).then_some(grid)
+}
+
+pub(super) fn wording(finding: &Finding) -> String {
+    match finding {
+        Finding::Holds => "holds".into(),
+        Finding::Fails(rows) => format!("fails ({rows})"),
+        Finding::Unchecked(reason) => format!("not checked: {reason}"),
+    }
+}
+
+/// `hold: 3; fail: 1`.
+pub(super) fn claim_tally(results: &Results) -> Option<String> {
+    let mut counts = [("hold", 0), ("fail", 0), ("not checked", 0)];
+    for claim in &results.spec.claims {
+        counts[match claims::on_run(results, claim) {
+            Finding::Holds => 0,
+            Finding::Fails(_) => 1,
+            Finding::Unchecked(_) => 2,
+        }]
+        .1 += 1;
+    }
+    let parts: Vec<String> = counts
+        .iter()
+        .filter(|(_, count)| *count > 0)
+        .map(|(name, count)| format!("{name}: {count}"))
+        .collect();
+    (!parts.is_empty()).then(|| parts.join("; "))
+}

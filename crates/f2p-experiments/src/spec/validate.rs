@@ -1,0 +1,196 @@
+//! Checks that the sections of a spec fit together.
+
+use toml::Spanned;
+
+use super::document::Document;
+use super::{Claim, Selection, Spec, Table};
+use crate::error::{Result, unknown_name};
+
+pub(super) struct Validator<'a> {
+    pub document: &'a Document<'a>,
+    pub spec: &'a Spec,
+}
+
+impl Validator<'_> {
+    pub(super) fn run(&self) -> Result<()> {
+        let spec = self.spec;
+        self.names(spec.tables.iter().map(|table| &table.name))?;
+        self.names(spec.figures.iter().map(|figure| &figure.name))?;
+        spec.tables.iter().try_for_each(|table| self.table(table))?;
+        for figure in &spec.figures {
+            self.rows(figure.table.as_ref(), &figure.cases)?;
+            self.ensure(
+                &figure.name,
+                figure.x.is_some() || figure.y.is_none(),
+                "`y` needs an `x`",
+            )?;
+        }
+        spec.claims.iter().try_for_each(|claim| self.claim(claim))
+    }
+
+    /// Names become file names and LaTeX labels.
+    fn names<'a>(&self, names: impl Iterator<Item = &'a Spanned<String>>) -> Result<()> {
+        let mut seen = Vec::new();
+        for name in names {
+            let text = name.get_ref().to_ascii_lowercase();
+            let plain = text
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_');
+            let fits = plain && (1..=64).contains(&text.len());
+            self.ensure(
+                name,
+                fits,
+                "`name`: use 1 to 64 letters, digits, `-` and `_`",
+            )?;
+            let reserved = text.starts_with("filter-")
+                || ["-ensemble", "-vs-paper", "-orthogonality"]
+                    .iter()
+                    .any(|end| text.ends_with(end));
+            self.ensure(
+                name,
+                !reserved,
+                "`name`: the report uses this name itself; choose another",
+            )?;
+            self.ensure(name, !seen.contains(&text), "`name`: is used twice")?;
+            seen.push(text);
+        }
+        Ok(())
+    }
+
+    fn table(&self, table: &Table) -> Result<()> {
+        self.selection("cases", table.cases.0.as_ref(), None)?;
+        for (number, case) in self
+            .spec
+            .numbered()
+            .filter(|(number, _)| table.cases.contains(*number))
+        {
+            if let Some(cut) = &table.max_it {
+                let message = format!(
+                    "`max_it`: must be from 1 to {}, the length of case {number}",
+                    case.max_it
+                );
+                self.ensure(cut, (1..=case.max_it).contains(cut.get_ref()), &message)?;
+            }
+            if let Some(columns) = &table.num_out {
+                let message = format!(
+                    "`num_out`: must not exceed {}, which case {number} records",
+                    case.num_out
+                );
+                self.ensure(
+                    columns,
+                    columns.get_ref().of(case.m) <= case.num_out,
+                    &message,
+                )?;
+            }
+            let placed = table.panels.is_empty()
+                || table
+                    .panels
+                    .iter()
+                    .flatten()
+                    .any(|&method| method == case.method);
+            let message = format!(
+                "`panels`: has no place for `{}`, the method of case {number}",
+                case.method.name()
+            );
+            self.ensure(&table.name, placed, &message)?;
+        }
+        for row in &table.paper {
+            let number = *row.case.get_ref();
+            let case = self
+                .spec
+                .case(number)
+                .filter(|_| table.cases.contains(number));
+            self.ensure(
+                &row.case,
+                case.is_some(),
+                &format!("`case`: the table has no case {number}"),
+            )?;
+            let named = row.interval.is_some() || case.is_some_and(|case| !case.sweep);
+            self.ensure(
+                &row.case,
+                named,
+                "`interval`: is needed to say which window of the sweep this is",
+            )?;
+        }
+        Ok(())
+    }
+
+    fn claim(&self, claim: &Claim) -> Result<()> {
+        let table = self.rows(claim.table.as_ref(), &claim.cases)?;
+        let other_table = self.known_table(claim.other_table.as_ref().or(claim.table.as_ref()))?;
+        self.selection("other_cases", claim.other_cases.as_ref(), Some(other_table))?;
+        if let Some(others) = &claim.other_cases {
+            let paired = others.get_ref().len() == self.spec.chosen(table, &claim.cases).len();
+            self.ensure(
+                others,
+                paired,
+                "`other_cases`: needs one case for each of `cases`",
+            )?;
+        }
+        let has_other = claim.other_table.is_some() || claim.other_cases.is_some();
+        for condition in claim.when.iter().chain([&claim.expect]) {
+            let message = "`other.` needs `other_cases` or `other_table` to say which row it is";
+            self.ensure(
+                condition,
+                has_other || !condition.get_ref().uses_other(),
+                message,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn rows(&self, table: Option<&Spanned<String>>, cases: &Selection) -> Result<&Table> {
+        let table = self.known_table(table)?;
+        self.selection("cases", cases.0.as_ref(), Some(table))
+            .map(|()| table)
+    }
+
+    fn known_table(&self, name: Option<&Spanned<String>>) -> Result<&Table> {
+        let names: Vec<&String> = self
+            .spec
+            .tables
+            .iter()
+            .map(|table| table.name.get_ref())
+            .collect();
+        match name {
+            Some(name) if !names.contains(&name.get_ref()) => Err(self
+                .document
+                .mistake(name.span(), unknown_name("`table`", name.get_ref(), &names))),
+            _ => Ok(self.spec.table(name)),
+        }
+    }
+
+    fn selection(
+        &self,
+        key: &str,
+        cases: Option<&Spanned<Vec<usize>>>,
+        table: Option<&Table>,
+    ) -> Result<()> {
+        let Some(cases) = cases else { return Ok(()) };
+        self.ensure(
+            cases,
+            !cases.get_ref().is_empty(),
+            &format!("`{key}`: is empty"),
+        )?;
+        for &number in cases.get_ref() {
+            let message = format!("`{key}`: {}", self.spec.no_such_case(number));
+            self.ensure(cases, self.spec.case(number).is_some(), &message)?;
+            if let Some(table) = table {
+                let message = format!(
+                    "`{key}`: table `{}` has no case {number}",
+                    table.name.get_ref()
+                );
+                self.ensure(cases, table.cases.contains(number), &message)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn ensure<T>(&self, place: &Spanned<T>, holds: bool, otherwise: &str) -> Result<()> {
+        if holds {
+            Ok(())
+        } else {
+            Err(self.document.mistake(place.span(), otherwise))
+        }
+    }
+}

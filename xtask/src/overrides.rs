@@ -1,0 +1,35 @@
+//! The flags that change a spec, shared by the commands that run one.
+
+use f2p_experiments::{Engine, Overrides};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Overrides")]
+pub struct OverrideFlags {
+    /// chebyshev, direct, bicg, diagonal, or eigenbasis (a model run on the reference spectrum)
+    #[arg(long, value_name = "E")]
+    engine: Option<Engine>,
+    /// The seed, or an ensemble's first
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Run an ensemble of N consecutive seeds
+    #[arg(long, value_name = "N")]
+    seeds: Option<u64>,
+    /// Only these cases, counted from 1 in the spec's order
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    case: Vec<usize>,
+    /// The number of outer iterations
+    #[arg(long, value_name = "N")]
+    max_it: Option<usize>,
+}
+
+impl From<OverrideFlags> for Overrides {
+    fn from(flags: OverrideFlags) -> Self {
+        Self {
+            engine: flags.engine,
+            seed: flags.seed,
+            seeds: flags.seeds,
+            cases: flags.case,
+            max_it: flags.max_it,
+        }
+    }
+}

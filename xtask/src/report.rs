@@ -1,0 +1,23 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use f2p_experiments::Workspace;
+
+use crate::context::show;
+
+/// Render every table, figure and page from the records, computing nothing
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  cargo xtask report\n  cargo xtask report --out /tmp/f2p")]
+pub struct Report {
+    /// The folder that `reproduce --out` wrote to [default: results]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+impl Report {
+    pub fn run(self, workspace: &Workspace) -> anyhow::Result<ExitCode> {
+        let root = self.out.unwrap_or_else(|| workspace.results());
+        f2p_experiments::report(workspace, &root, &show)?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
