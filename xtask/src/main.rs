@@ -1,5 +1,6 @@
 //! `cargo xtask`: parses arguments and hands over to `f2p-experiments`, a module a command.
 
+mod bench;
 mod bless;
 mod check;
 mod ci;
@@ -28,6 +29,7 @@ enum Command {
     Report(report::Report),
     Check(check::Check),
     Bless(bless::Bless),
+    Bench(bench::Bench),
     Ci(ci::Ci),
     Plan(steps::MakePlan),
     Task(steps::Task),
@@ -43,6 +45,7 @@ impl Command {
             Self::Report(command) => command.run(&workspace),
             Self::Check(command) => command.run(&workspace),
             Self::Bless(command) => command.run(&workspace),
+            Self::Bench(command) => bench::run(&command),
             Self::Ci(command) => command.run(),
             Self::Plan(command) => command.run(&workspace),
             Self::Task(command) => command.run(&workspace),

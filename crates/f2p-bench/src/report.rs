@@ -104,17 +104,16 @@ pub fn publish_contests(
     contests: &[Contest],
     sides: &[Side],
 ) -> Result<()> {
-    let (details, flags) = (details(contests), session.flags);
+    let details = details(contests);
     let figure_name = format!("{mode}-times");
     figure(contests, sides).save_all(&session.out, &figure_name)?;
     let page = format!(
         "{summary}\n![Seconds on each workload]({figure_name}.svg)\n\n\
-         Each run is a process of its own, and the sides take turns. Times are medians of {} runs, or \
-         one run where that took over {} s, and leave out reading the matrix. \"> t\" was stopped after \
-         t seconds. Memory is the process's resident peak while solving. Every count, eigenvalue and \
+         Each run is a process of its own, and the sides take turns. A time is the median of the runs \
+         listed, without reading the matrix; a run of over {} s is not repeated. \"> t\" was stopped \
+         after t seconds. Memory is the process's resident peak while solving. Every count, eigenvalue and \
          residual was verified.\n\n{}",
-        flags.repeats,
-        flags.repeat_under,
+        session.flags.repeat_under,
         details.markdown(),
     );
     publish(session, mode, &page, &details)?;
@@ -199,10 +198,13 @@ fn figure(contests: &[Contest], sides: &[Side]) -> Figure {
     let names = contests.iter().map(|contest| contest.workload.name);
     let mut figure = Figure::new(Axis::log("seconds"), Axis::categories("", names))
         .panel_height_mm(ROW_MM * contests.len().max(2) as f64);
+    let stripe =
+        |row: usize| Layer::y_band("", row as f64 - 0.5, row as f64 + 0.5).color(Color::Sky);
+    figure = figure.layers((1..contests.len()).step_by(2).map(stripe));
     let mut any_stopped = false;
     for (index, (&side, marker)) in [Side::Ours].iter().chain(sides).zip(MARKERS).enumerate() {
         // Each side has its own line within a row, so that equal times do not hide each other.
-        let offset = 0.2 * (index as f64 - sides.len() as f64 / 2.0);
+        let offset = 0.18 * (index as f64 - sides.len() as f64 / 2.0);
         let points = |time: fn(&Standing) -> Option<f64>| {
             let rows = contests.iter().enumerate();
             rows.filter_map(move |(row, contest)| {
