@@ -22,7 +22,7 @@ Examples:
   f2p solve laplace:100x100 --interval 0 0.05
   f2p solve laplace:100x100 --interval -inf inf --bottom 10 --vectors lowest.npy --json
   f2p solve stiffness.mtx --mass mass.mtx --interval 1e-6 1e-4 --plot modes.svg
-  f2p solve PARSEC/Na5 --interval 11.8 12 --method f2p --subspace 70 --radius 5
+  f2p solve laplace:40x40 --interval 1 1.1 --method f2p --subspace 40 --radius 0.5
   f2p solve PARSEC/Na5 --interval -inf 8 --slices 8 --executor slurm --job-time 30")]
 pub struct Args {
     #[command(flatten)]
