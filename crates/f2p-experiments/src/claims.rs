@@ -52,7 +52,7 @@ pub(crate) fn check(results: &Results, claim: &Claim, rows: &[&Row]) -> Finding 
     if !failures.is_empty() {
         Finding::Fails(failures.join("; "))
     } else if !complete {
-        Finding::Unchecked("its cases were not all run at the spec's length")
+        Finding::Unchecked("needs the full run")
     } else if !applied {
         Finding::Unchecked("no row meets its condition")
     } else {

@@ -108,6 +108,7 @@ impl Quantity {
             let key = |row| {
                 known
                     .iter()
+                    .filter(|quantity| quantity.is_setting())
                     .chain(settings)
                     .map(|setting| setting.of(row).csv())
                     .collect()

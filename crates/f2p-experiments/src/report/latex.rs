@@ -1,7 +1,7 @@
 //! Tables as booktabs LaTeX, and an article that shows them with the figures.
 
 use super::figures::Plate;
-use super::grid::{Grid, Sheet, one_line, runs};
+use super::grid::{Column, Grid, Sheet, one_line, runs};
 use crate::cell::{Cell, decompose};
 use crate::quantity::Quantity;
 
@@ -25,7 +25,7 @@ pub(super) fn table(experiment: &str, sheet: &Sheet) -> String {
         .filter(|c| c.is_ascii_alphanumeric() || "-_".contains(*c))
         .collect();
     format!(
-        "% Needs the packages booktabs and graphicx.\n\\begin{{table}}[htbp]\n\\centering\n\
+        "% Needs the packages booktabs and graphicx.\n\\begin{{table}}[!htbp]\n\\centering\n\
          \\caption{{{}}}\n\\label{{tab:{experiment}-{}}}\n\\smallskip\n\\footnotesize\n\\setlength{{\\tabcolsep}}{{4pt}}\n{}\\end{{table}}\n",
         text(&sheet.caption),
         sheet.name,
@@ -39,17 +39,20 @@ pub(super) fn article(title: &str, sheets: &[Sheet], plates: &[Plate]) -> String
     for sheet in sheets {
         body += &format!("\\input{{tables/{}.tex}}\n", sheet.name);
     }
-    body += "\\clearpage\n";
-    for (index, plate) in plates.iter().enumerate() {
-        body += &format!(
-            "\\begin{{figure}}[htbp]\n\\centering\n\\includegraphics{{figures/{}.pdf}}\n\\caption{{{}}}\n\\end{{figure}}\n",
+    let panel = |plate: &Plate| {
+        format!(
+            "\\begin{{minipage}}[t]{{85mm}}\n\\vspace{{0pt}}\n\\includegraphics{{figures/{}.pdf}}\n\
+             \\caption{{{}}}\n\\end{{minipage}}",
             plate.name,
             text(&plate.caption)
+        )
+    };
+    for pair in plates.chunks(2) {
+        let panels: Vec<String> = pair.iter().map(panel).collect();
+        body += &format!(
+            "\\begin{{figure}}[!htbp]\n\\small\n{}\n\\end{{figure}}\n",
+            panels.join("\\hfill\n")
         );
-        // LaTeX holds back only so many floats.
-        if index % 12 == 11 {
-            body += "\\clearpage\n";
-        }
     }
     format!(
         "\\documentclass{{article}}\n\\usepackage[a4paper,margin=17mm]{{geometry}}\n\\usepackage{{booktabs,graphicx}}\n\
@@ -78,12 +81,11 @@ fn tabular(grid: &Grid) -> String {
     if !spans.is_empty() {
         body += &(line(spans) + &rules + "\n");
     }
-    body += &line(
-        grid.columns
-            .iter()
-            .map(|column| heading(&column.heading))
-            .collect(),
-    );
+    let head = |(index, column): (usize, &Column)| match heading(&column.heading) {
+        heading if grid.is_text(index) => heading,
+        heading => format!("\\multicolumn{{1}}{{c}}{{{heading}}}"),
+    };
+    body += &line(grid.columns.iter().enumerate().map(head).collect());
     body += "\\midrule\n";
     for row in &grid.rows {
         body += &line(row.iter().map(cell).collect());

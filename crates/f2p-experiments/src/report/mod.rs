@@ -1,12 +1,12 @@
 //! Renders records as tables, figures and pages. Nothing here runs a solver.
 
 mod figures;
-mod filter_figures;
 mod findings;
 mod grid;
 mod html;
 mod latex;
 mod markdown;
+mod orthogonality;
 mod output;
 mod pages;
 mod tables;
@@ -101,9 +101,8 @@ pub fn list(workspace: &Workspace) -> Result<String> {
 pub(crate) fn for_terminal(results: &Results) -> String {
     let spec = results.spec;
     let mut lines = vec![format!(
-        "\n{}: {} ({})\n",
-        spec.name,
-        text::plain(&spec.title),
+        "\n{} ({})\n",
+        text::plain(&spec.heading()),
         pages::status(results)
     )];
     for sheet in tables::all(results)

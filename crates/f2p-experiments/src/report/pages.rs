@@ -31,10 +31,7 @@ pub(super) enum Block {
 pub(super) fn experiment(results: &Results, level: usize) -> Result<Vec<Block>> {
     let spec = results.spec;
     let section = |title: &str| Block::Heading(level + 1, title.into());
-    let mut blocks = vec![Block::Heading(
-        level,
-        format!("{}: {}", spec.name, spec.title),
-    )];
+    let mut blocks = vec![Block::Heading(level, spec.heading())];
     let mut paragraphs = vec![
         spec.description.clone(),
         format!("Status: {}.", status(results)),
@@ -122,7 +119,7 @@ pub(super) fn overview(all: &[Results]) -> Vec<Block> {
     let line = |results: &Results| -> Vec<Cell> {
         let time = (!results.rows.is_empty()).then(|| duration(summary::seconds(&results.rows)));
         vec![
-            format!("{}: {}", results.spec.name, results.spec.title).into(),
+            results.spec.heading().into(),
             status(results).into(),
             time.into(),
             results.ensemble_label().into(),

@@ -146,6 +146,15 @@ impl Spec {
         self.check.quick
     }
 
+    /// The name, and the title if there is one.
+    pub(crate) fn heading(&self) -> String {
+        if self.title == self.name {
+            self.name.clone()
+        } else {
+            format!("{}: {}", self.name, self.title)
+        }
+    }
+
     pub(crate) fn numbered(&self) -> impl Iterator<Item = (usize, &Parameters)> {
         (1..).zip(&self.cases)
     }

@@ -2,7 +2,7 @@
 
 use f2p_plot::{Axis, Color, Figure, Layer, Marker};
 
-use super::figures::Plate;
+use super::Plate;
 use crate::error::Result;
 use crate::quantity::Quantity;
 use crate::results::Results;

@@ -1,15 +1,19 @@
 //! What is drawn: convergence, trends, the filter, ensembles and the baselines' history.
 
-use f2p_plot::{Axis, Color, Figure, Layer, Marker};
+mod ensemble;
+mod filter;
+mod history;
 
-use crate::baseline::History;
+use f2p_plot::{Axis, Figure, Layer, Marker};
+
+pub(super) use history::history;
+
 use crate::error::Result;
 use crate::quantity::Quantity;
 use crate::results::Results;
 use crate::row::Row;
 use crate::run::Engine;
-use crate::spec::{self, Table};
-use crate::verdict::{self, BICG_FLOOR};
+use crate::spec;
 
 /// More curves than the palette has colours cannot be told apart.
 const MOST_CURVES: usize = 6;
@@ -71,11 +75,11 @@ pub(super) fn all(results: &Results) -> Result<Vec<Plate>> {
         let rows: Vec<&Row> = results.rows.iter().filter(is_last).collect();
         plates.extend(convergence(results, "convergence", "", &rows, &[]));
     }
-    plates.extend(super::filter_figures::all(results)?);
+    plates.extend(filter::all(results)?);
     plates.extend(
         spec.tables
             .iter()
-            .filter_map(|table| ensemble(results, table)),
+            .filter_map(|table| ensemble::ranges(results, table)),
     );
     Ok(plates)
 }
@@ -118,10 +122,7 @@ fn convergence(
     rows: &[&Row],
     markers: &[spec::Marker],
 ) -> Vec<Plate> {
-    let mut settings = Quantity::distinguishing(rows, &[]);
-    if settings.is_empty() {
-        settings.push(Quantity::Interval);
-    }
+    let settings = naming_settings(rows);
     let curve = |(index, row): (usize, &&Row)| {
         let history = results
             .window_of(row)
@@ -207,134 +208,12 @@ fn trend(rows: &[&Row], x: Quantity, y: Quantity, markers: &[spec::Marker]) -> F
     Figure::new(axis(x), axis(y)).layers(curves.into_iter().enumerate().map(curve))
 }
 
-/// Each row's range of τ_r over the seeds, with our run and the paper's value marked.
-fn ensemble(results: &Results, table: &Table) -> Option<Plate> {
-    let label = results.ensemble_label()?;
-    let members: Vec<&Row> = results
-        .ensemble
-        .iter()
-        .filter(|row| table.shows(row) && row.tau_r.is_some())
-        .collect();
-    let mut lines: Vec<&Row> = Vec::new();
-    for &row in &members {
-        if !lines.iter().any(|line| line.same_reading(row)) {
-            lines.push(row);
-        }
-    }
-    lines.sort_by_key(|row| (row.case, row.window));
-    let max_it = lines.first()?.max_it;
-    let (mut ranges, mut ours, mut paper) = (Vec::new(), Vec::new(), Vec::new());
-    for (y, line) in (0..).map(f64::from).zip(&lines) {
-        let seeds: Vec<&Row> = members
-            .iter()
-            .copied()
-            .filter(|row| row.same_reading(line))
-            .collect();
-        ranges.extend(verdict::range(&seeds).map(|[low, high]| (y, low, high)));
-        let own = results.rows.iter().find(|row| row.same_reading(line));
-        ours.extend(own.and_then(|row| row.tau_r).map(|tau| (tau, y)));
-        let published = table
-            .paper_row(line)
-            .filter(|_| results.is_full_length(table, line));
-        paper.extend(published.and_then(|row| row.tau_r).map(|tau| (tau, y)));
-    }
-    let mut settings = Quantity::distinguishing(&lines, &[]);
+/// The settings by which a legend or an axis names each of `rows`.
+fn naming_settings(rows: &[&Row]) -> Vec<Quantity> {
+    let settings = Quantity::distinguishing(rows, &[]);
     if settings.is_empty() {
-        settings.push(Quantity::Interval);
+        vec![Quantity::Interval]
+    } else {
+        settings
     }
-    let names = lines.iter().map(|row| Quantity::label(&settings, row));
-    let mut figure = Figure::new(Axis::log("Residual τ_{r}"), Axis::categories("", names));
-    if !paper.is_empty() {
-        figure = figure.layer(Layer::x_band("BiCG floor", f64::NEG_INFINITY, BICG_FLOOR));
-    }
-    figure = figure.layer(Layer::x_ranges(&label, ranges).color(Color::Sky));
-    if let Some(row) = results.rows.first().filter(|_| !ours.is_empty()) {
-        figure = figure.layer(
-            Layer::markers(format!("seed {}", row.seed), ours)
-                .marker(Marker::Circle)
-                .color(Color::Black),
-        );
-    }
-    if !paper.is_empty() {
-        figure = figure.layer(
-            Layer::markers("paper", paper)
-                .marker(Marker::Star)
-                .color(Color::Red),
-        );
-    }
-    let name = table.name.get_ref();
-    let caption = format!(
-        "The range of τ_{{r}} for the rows of {name}, after {max_it} iterations, over {label}."
-    );
-    Some(Plate {
-        name: format!("{name}-ensemble"),
-        caption,
-        figure,
-    })
-}
-
-/// Accuracy and time of each baseline, commit by commit.
-pub(super) fn history(history: &History) -> Vec<Plate> {
-    let (mut revisions, mut names) = (Vec::new(), Vec::new());
-    for entry in &history.entries {
-        if !revisions.contains(&entry.provenance.revision()) {
-            revisions.push(entry.provenance.revision());
-        }
-        if !names.contains(&&entry.baseline) {
-            names.push(&entry.baseline);
-        }
-    }
-    type Measure = fn(&crate::baseline::Blessing) -> f64;
-    let typical_tau: Measure = |entry| {
-        let logarithms = entry
-            .tau_r
-            .iter()
-            .flatten()
-            .map(|tau| tau.max(f64::EPSILON).ln());
-        (logarithms.clone().sum::<f64>() / logarithms.count() as f64).exp()
-    };
-    let measures: [(&str, &str, &str, Measure); 2] = [
-        (
-            "accuracy",
-            "Geometric mean of τ_{r}",
-            "The accuracy of each baseline at the commits that were blessed.",
-            typical_tau,
-        ),
-        (
-            "time",
-            "Seconds",
-            "The time of each baseline's runs, on whichever machine blessed it. Time never fails a check.",
-            |entry| entry.seconds,
-        ),
-    ];
-    let draw = |(name, axis, caption, measure): (&str, &str, &str, Measure)| {
-        let curve = |(index, &name): (usize, &&String)| {
-            let entries = history
-                .entries
-                .iter()
-                .filter(|entry| entry.baseline == *name);
-            let place = |entry: &crate::baseline::Blessing| {
-                revisions
-                    .iter()
-                    .position(|revision| *revision == entry.provenance.revision())
-            };
-            Layer::line(
-                name,
-                entries.filter_map(|entry| Some((measure(entry), place(entry)? as f64))),
-            )
-            .marker(Marker::nth(index))
-        };
-        let figure = Figure::new(Axis::log(axis), Axis::categories("Commit", &revisions))
-            .layers(names.iter().enumerate().map(curve));
-        Plate {
-            name: format!("history-{name}"),
-            caption: caption.into(),
-            figure,
-        }
-    };
-    measures
-        .into_iter()
-        .filter(|_| !names.is_empty())
-        .map(draw)
-        .collect()
 }
