@@ -29,11 +29,17 @@ pub(crate) fn check(results: &Results, claim: &Claim, rows: &[&Row]) -> Finding 
         let wanted = |row: &&Row| row.case == case && results.is_full_length(table, row);
         rows.iter().copied().filter(wanted).collect()
     };
-    let (mut complete, mut applied, mut failures) = (true, false, Vec::new());
+    let (mut complete, mut measured, mut applied) = (true, true, false);
+    let mut failures = Vec::new();
     for (&case, &other_case) in cases.iter().zip(other_cases) {
         let (own, others) = (full_rows(table, case), full_rows(other_table, other_case));
         complete &= !own.is_empty() && own.len() == others.len();
         for (row, other) in own.into_iter().zip(others) {
+            let mut conditions = claim.when.iter().chain([&claim.expect]);
+            if !conditions.all(|condition| condition.get_ref().is_measured(row, other)) {
+                measured = false;
+                continue;
+            }
             if claim
                 .when
                 .as_ref()
@@ -53,6 +59,8 @@ pub(crate) fn check(results: &Results, claim: &Claim, rows: &[&Row]) -> Finding 
         Finding::Fails(failures.join("; "))
     } else if !complete {
         Finding::Unchecked("needs the full run")
+    } else if !measured {
+        Finding::Unchecked("#iter was not measured")
     } else if !applied {
         Finding::Unchecked("no row meets its condition")
     } else {

@@ -73,6 +73,15 @@ impl Condition {
         parts.join(", ")
     }
 
+    /// Whether the runs measured all that the condition asks about. A model run has no #iter.
+    pub(crate) fn is_measured(&self, row: &Row, other: &Row) -> bool {
+        self.factors().all(|factor| match factor {
+            Factor::Own(Quantity::BicgIter) => row.bicg_iter.is_some(),
+            Factor::Other(Quantity::BicgIter) => other.bicg_iter.is_some(),
+            _ => true,
+        })
+    }
+
     pub(crate) fn uses_other(&self) -> bool {
         self.factors()
             .any(|factor| matches!(factor, Factor::Other(_)))
@@ -106,7 +115,7 @@ impl TryFrom<String> for Condition {
 
 fn product(text: &str) -> Result<Product, String> {
     let numeric = |name| match Quantity::named(name)? {
-        Quantity::Method | Quantity::Engine | Quantity::Interval | Quantity::Rule => Err(format!(
+        quantity if !quantity.is_number() => Err(format!(
             "`{name}` is not a number; choose such rows with `cases`"
         )),
         quantity => Ok(quantity),

@@ -96,6 +96,13 @@ impl Quantity {
             .map_err(|_: serde::de::value::Error| unknown_name("quantity", name, Self::NAMES))
     }
 
+    pub(crate) fn is_number(self) -> bool {
+        !matches!(
+            self,
+            Self::Method | Self::Engine | Self::Interval | Self::Rule
+        )
+    }
+
     /// Whether this says which run a row is, and not how it went.
     pub(crate) fn is_setting(self) -> bool {
         Self::SETTINGS.contains(&self)

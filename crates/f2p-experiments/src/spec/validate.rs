@@ -19,6 +19,12 @@ impl Validator<'_> {
         spec.tables.iter().try_for_each(|table| self.table(table))?;
         for figure in &spec.figures {
             self.rows(figure.table.as_ref(), &figure.cases)?;
+            let mut axes = figure.x.iter().chain(&figure.y);
+            self.ensure(
+                &figure.name,
+                axes.all(|axis| axis.is_number()),
+                "`x` and `y` must be numbers, which method, engine, rule and interval are not",
+            )?;
             self.ensure(
                 &figure.name,
                 figure.x.is_some() || figure.y.is_none(),

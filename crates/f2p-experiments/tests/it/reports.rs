@@ -109,6 +109,19 @@ fn rows_that_the_columns_would_confuse_get_the_setting_that_differs() {
 }
 
 #[test]
+fn what_a_model_run_does_not_measure_is_neither_judged_nor_drawn() {
+    let extra = "engine = 'eigenbasis'\n[[claim]]\ntext = ''\nexpect = 'bicg_iter > 0'\n\
+                 [[figure]]\nname = 'cost'\nx = 'm'\ny = 'bicg_iter'";
+    let checkout = Checkout::new(&format!("{SMALL}{extra}"));
+    checkout.run();
+    assert_says(
+        &checkout.read("results/mine/README.md"),
+        &["iter was not measured"],
+    );
+    assert!(!checkout.path("results/mine/figures/cost.svg").exists());
+}
+
+#[test]
 fn a_short_model_run_is_labelled_and_proves_nothing() {
     let checkout = Checkout::new(&format!("{SMALL}{JUDGED}"));
     let overrides = Overrides {

@@ -50,7 +50,9 @@ pub(super) fn ranges(results: &Results, table: &Table) -> Option<Plate> {
         figure = figure.layer(Layer::x_band("BiCG floor", f64::NEG_INFINITY, BICG_FLOOR));
     }
     figure = figure
-        .layer(Layer::x_ranges(&label, ranges).color(Color::Sky))
+        .layer(
+            Layer::x_ranges(label.trim_end_matches(" in the eigenbasis"), ranges).color(Color::Sky),
+        )
         .layer(
             Layer::markers("", draws)
                 .marker(Marker::Dot)

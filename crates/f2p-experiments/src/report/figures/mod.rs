@@ -42,16 +42,15 @@ pub(super) fn all(results: &Results) -> Result<Vec<Plate>> {
             .iter()
             .flat_map(of_case)
             .collect();
-        let name = wanted.name.get_ref();
+        let (name, y) = (wanted.name.get_ref(), wanted.y.unwrap_or(Quantity::TauR));
         match wanted.x {
             _ if rows.is_empty() => {}
+            Some(x)
+                if [x, y]
+                    .iter()
+                    .any(|axis| rows.iter().all(|row| axis.of(row).number().is_none())) => {}
             Some(x) => {
-                let figure = trend(
-                    &rows,
-                    x,
-                    wanted.y.unwrap_or(Quantity::TauR),
-                    &wanted.markers,
-                );
+                let figure = trend(&rows, x, y, &wanted.markers);
                 plates.push(plate(results, name, &wanted.caption, figure, &rows));
             }
             None => plates.extend(convergence(
@@ -195,10 +194,11 @@ fn trend(rows: &[&Row], x: Quantity, y: Quantity, markers: &[spec::Marker]) -> F
             quantity,
             Quantity::TauR | Quantity::TauLambda | Quantity::SweepOrtho
         );
+        let title = axis_title(quantity);
         if is_error || (low > 0.0 && high > 20.0 * low) {
-            Axis::log(quantity.heading())
+            Axis::log(title)
         } else {
-            Axis::linear(quantity.heading())
+            Axis::linear(title)
         }
     };
     let curve = |(index, (label, mut points)): (usize, (String, Vec<(f64, f64)>))| {
@@ -206,6 +206,22 @@ fn trend(rows: &[&Row], x: Quantity, y: Quantity, markers: &[spec::Marker]) -> F
         Layer::line(label, points).marker(marker(markers, index))
     };
     Figure::new(axis(x), axis(y)).layers(curves.into_iter().enumerate().map(curve))
+}
+
+/// A table's heading may be a bare symbol; an axis has room to say what it stands for.
+fn axis_title(quantity: Quantity) -> String {
+    let meaning = match quantity {
+        Quantity::Radius => "Radius ",
+        Quantity::Nodes => "Quadrature nodes ",
+        Quantity::M => "Subspace size ",
+        Quantity::S => "Eigenvalues in the interval ",
+        Quantity::TauR => "Residual ",
+        Quantity::TauLambda => "Eigenvalue error ",
+        Quantity::BicgIter => "Krylov steps ",
+        Quantity::PowerSteps => "Power steps ",
+        _ => "",
+    };
+    format!("{meaning}{}", quantity.heading())
 }
 
 /// The settings by which a legend or an axis names each of `rows`.
