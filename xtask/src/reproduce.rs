@@ -30,7 +30,7 @@ pub struct Work {
     /// Names from `cargo xtask list`, `all`, or paths of specs
     #[arg(required = true, value_name = "EXPERIMENT")]
     pub experiments: Vec<String>,
-    /// Write to DIR/<experiment>/ [default: results, or with an override target/experiments/scratch]
+    /// Give each experiment a folder under DIR [default: results, or with an override target/experiments/scratch]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Store the ensemble of --seeds in results/, beside the committed run
