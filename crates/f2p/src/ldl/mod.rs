@@ -4,6 +4,7 @@
 //! Pivots are 1 × 1 or 2 × 2 and pass a threshold test; a column with no such pivot is delayed to
 //! the parent front. Every sum has a fixed order, so the thread count changes no bit.
 
+mod dissection;
 mod elimination;
 mod factor;
 mod front;

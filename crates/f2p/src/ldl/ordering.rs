@@ -1,8 +1,6 @@
 //! Fill-reducing orders of the graph of A and B.
 
-use feral_metis::CscPattern;
-
-use super::Elimination;
+use super::{Elimination, dissection};
 use crate::problem::{Csr, merge};
 use crate::{Error, Problem, Result};
 
@@ -53,23 +51,16 @@ impl Graph {
 
     /// Approximate minimum degree: quick, and good enough when factoring is cheap.
     pub fn minimum_degree(&self) -> Result<Elimination> {
-        self.eliminate(|pattern| feral_amd::amd_order(pattern).ok())
+        self.eliminate(dissection::minimum_degree(&self.starts, &self.neighbours))
     }
 
     /// Nested dissection: slower to find, and far less work on large meshes.
     pub fn nested_dissection(&self) -> Result<Elimination> {
-        self.eliminate(|pattern| feral_metis::metis_order(pattern).ok())
+        self.eliminate(dissection::order(&self.starts, &self.neighbours))
     }
 
-    fn eliminate(
-        &self,
-        order: impl Fn(&CscPattern<'_>) -> Option<Vec<i32>>,
-    ) -> Result<Elimination> {
-        let pattern = CscPattern::new(self.len(), &self.starts, &self.neighbours);
-        let order = pattern
-            .as_ref()
-            .and_then(order)
-            .ok_or(Error::Breakdown { step: "the fill-reducing ordering" })?;
+    fn eliminate(&self, order: Option<Vec<i32>>) -> Result<Elimination> {
+        let order = order.ok_or(Error::Breakdown { step: "the fill-reducing ordering" })?;
         Ok(Elimination::new(self, &Vec::from_iter(order.into_iter().map(|i| i as u32))))
     }
 }
