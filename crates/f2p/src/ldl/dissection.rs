@@ -10,12 +10,13 @@ use feral_metis::internals::initial_partition::{PART_A, PART_B, initial_bisect_g
 use feral_metis::internals::rng::SplitMix;
 use feral_metis::internals::separator::construct_separator;
 use feral_metis::{CscPattern, MetisOptions};
+use rayon::prelude::*;
 
 /// Pieces this small are left to minimum degree.
 const LEAF: usize = 160;
 
-/// Only pieces with more than this share of the edges cause enough work to repay a multilevel cut.
-const MULTILEVEL_SHARE: usize = 48;
+/// A piece gets a multilevel attempt for each of these shares of all the edges that it exceeds.
+const ATTEMPTS: [usize; 2] = [48, 5];
 
 /// Only cuts that are badly out of balance go deeper.
 const DEEPEST: usize = 48;
@@ -26,7 +27,7 @@ const COARSEST_TRIALS: usize = 5;
 
 /// An elimination order of the graph with these adjacency lists.
 pub(super) fn order(starts: &[i32], neighbours: &[i32]) -> Option<Vec<i32>> {
-    dissect(unweighted(starts.to_vec(), neighbours.to_vec()), neighbours.len() / MULTILEVEL_SHARE, 0)
+    dissect(unweighted(starts.to_vec(), neighbours.to_vec()), neighbours.len(), 0)
 }
 
 pub(super) fn minimum_degree(starts: &[i32], neighbours: &[i32]) -> Option<Vec<i32>> {
@@ -35,22 +36,31 @@ pub(super) fn minimum_degree(starts: &[i32], neighbours: &[i32]) -> Option<Vec<i
 
 fn unweighted(xadj: Vec<i32>, adjncy: Vec<i32>) -> Graph {
     let vertices = xadj.len() - 1;
-    Graph { nvtxs: vertices as i32, vwgt: vec![1; vertices], adjwgt: vec![1; adjncy.len()], xadj, adjncy }
+    Graph {
+        nvtxs: vertices as i32,
+        vwgt: vec![1; vertices],
+        adjwgt: vec![1; adjncy.len()],
+        xadj,
+        adjncy,
+    }
 }
 
 fn adjacent(graph: &Graph, vertex: usize) -> impl Iterator<Item = usize> {
-    graph.adjncy[graph.xadj[vertex] as usize..graph.xadj[vertex + 1] as usize].iter().map(|&j| j as usize)
+    graph.adjncy[graph.xadj[vertex] as usize..graph.xadj[vertex + 1] as usize]
+        .iter()
+        .map(|&j| j as usize)
 }
 
-fn dissect(graph: Graph, multilevel_edges: usize, depth: usize) -> Option<Vec<i32>> {
+fn dissect(graph: Graph, all_edges: usize, depth: usize) -> Option<Vec<i32>> {
     let worth_cutting = graph.vwgt.len() > LEAF && depth < DEEPEST;
-    let Some(sides) = worth_cutting.then(|| cut(&graph, multilevel_edges)).flatten() else {
+    let Some(sides) = worth_cutting.then(|| cut(&graph, all_edges)).flatten() else {
         return minimum_degree(&graph.xadj, &graph.adjncy);
     };
-    let members = |side: u8| Vec::from_iter((0..graph.nvtxs).filter(|&i| sides[i as usize] == side));
+    let members =
+        |side: u8| Vec::from_iter((0..graph.nvtxs).filter(|&i| sides[i as usize] == side));
     let half = |side: u8| {
         let members = members(side);
-        let order = dissect(subgraph(&graph, &members), multilevel_edges, depth + 1)?;
+        let order = dissect(subgraph(&graph, &members), all_edges, depth + 1)?;
         Some(Vec::from_iter(order.into_iter().map(|i| members[i as usize])))
     };
     let (first, second) = rayon::join(|| half(PART_A), || half(PART_B));
@@ -69,17 +79,22 @@ fn subgraph(graph: &Graph, members: &[i32]) -> Graph {
 }
 
 /// Each vertex's side of the best cut, if there is a useful one.
-fn cut(graph: &Graph, multilevel_edges: usize) -> Option<Vec<u8>> {
+fn cut(graph: &Graph, all_edges: usize) -> Option<Vec<u8>> {
     let mut level = vec![usize::MAX; graph.vwgt.len()];
     let reached = search(graph, 0, &mut level);
     if reached.len() < level.len() {
         return Some(cut_between_components(graph, level));
     }
     let far_end = reached[reached.len() - 1];
-    let multilevel = || (graph.adjncy.len() > multilevel_edges).then(|| multilevel_cut(graph));
-    let (first, second) = rayon::join(multilevel, || level_cut(graph, far_end));
-    let priced = first.into_iter().chain([second]).map(|sides| {
-        let [a, b, separator] = [PART_A, PART_B, PART_SEP].map(|side| sides.iter().filter(|&&x| x == side).count() as f64);
+    // Multilevel cuts vary a lot with their seed, and the top ones decide most of the work.
+    let attempts = ATTEMPTS.iter().filter(|&&share| graph.adjncy.len() * share > all_edges).count();
+    let attempt = |k: usize| {
+        if k < attempts { multilevel_cut(graph, k as u64) } else { level_cut(graph, far_end) }
+    };
+    let cuts: Vec<Vec<u8>> = (0..=attempts).into_par_iter().map(attempt).collect();
+    let priced = cuts.into_iter().map(|sides| {
+        let [a, b, separator] = [PART_A, PART_B, PART_SEP]
+            .map(|side| sides.iter().filter(|&&x| x == side).count() as f64);
         (separator / (a * b).sqrt(), sides)
     });
     priced.filter(|(price, _)| *price < 2.0).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
@@ -122,7 +137,9 @@ fn level_cut(graph: &Graph, root: usize) -> Vec<u8> {
     let middle = level[reached[reached.len() / 2]];
     let side = |vertex: usize| match level[vertex] {
         distance if distance > middle => PART_B,
-        distance if distance == middle && adjacent(graph, vertex).any(|j| level[j] > middle) => PART_SEP,
+        distance if distance == middle && adjacent(graph, vertex).any(|j| level[j] > middle) => {
+            PART_SEP
+        }
         _ => PART_A,
     };
     let mut sides = Vec::from_iter((0..level.len()).map(side));
@@ -130,18 +147,19 @@ fn level_cut(graph: &Graph, root: usize) -> Vec<u8> {
     sides
 }
 
-fn multilevel_cut(graph: &Graph) -> Vec<u8> {
-    let mut random = SplitMix::new(1);
+fn multilevel_cut(graph: &Graph, seed: u64) -> Vec<u8> {
+    let mut random = SplitMix::new(seed);
     let levels = coarsen(graph, &MetisOptions::default(), &mut random, &mut Default::default());
-    let graphs = Vec::from_iter(std::iter::once(graph).chain(levels.iter().map(|level| &level.graph)));
+    let graphs =
+        Vec::from_iter(std::iter::once(graph).chain(levels.iter().map(|level| &level.graph)));
     let coarsest = graphs[levels.len()];
     let trials = (0..COARSEST_TRIALS).map(|_| {
         let mut sides = initial_bisect_ggp(coarsest, &mut random, i64::from(graph.nvtxs) / 2);
-        refine_bisection(coarsest, &mut sides, IMBALANCE, REFINEMENTS);
-        construct_separator(coarsest, &mut sides);
-        (refine_separator_fm(coarsest, &mut sides, IMBALANCE, REFINEMENTS), sides)
+        (refine_bisection(coarsest, &mut sides, IMBALANCE, REFINEMENTS), sides)
     });
     let mut sides = trials.min().map(|best| best.1).unwrap_or_default();
+    construct_separator(coarsest, &mut sides);
+    refine_separator_fm(coarsest, &mut sides, IMBALANCE, REFINEMENTS);
     for (level, finer) in levels.iter().zip(graphs).rev() {
         sides = level.cmap.iter().map(|&coarse| sides[coarse as usize]).collect();
         refine_separator_fm(finer, &mut sides, IMBALANCE, REFINEMENTS);
