@@ -6,17 +6,8 @@ use std::{env, fs, io};
 use xxhash_rust::xxh3::Xxh3;
 
 const NUMERICAL_SOURCES: [&str; 2] = ["../f2p/src", "src/run"];
-const NUMERICAL_CRATES: [&str; 9] = [
-    "f2p",
-    "faer",
-    "feral-metis",
-    "pulp",
-    "rand",
-    "rand_distr",
-    "rand_xoshiro",
-    "rustfft",
-    "sprs",
-];
+const NUMERICAL_CRATES: [&str; 9] =
+    ["f2p", "faer", "feral-metis", "pulp", "rand", "rand_distr", "rand_xoshiro", "rustfft", "sprs"];
 const LOCK_FILE: &str = "../../Cargo.lock";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -30,9 +21,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             hash_folder(Path::new(folder), &mut hash)?;
         }
     }
-    let rustc = std::process::Command::new(env::var("RUSTC")?)
-        .arg("--version")
-        .output()?;
+    let rustc = std::process::Command::new(env::var("RUSTC")?).arg("--version").output()?;
     let rustc = String::from_utf8(rustc.stdout)?;
     println!("cargo::rerun-if-changed={LOCK_FILE}");
     println!("cargo::rustc-env=F2P_SOLVER_HASH={:016x}", hash.digest());

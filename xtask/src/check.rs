@@ -33,9 +33,6 @@ pub fn named_or_quick(workspace: &Workspace, names: &[String]) -> anyhow::Result
     }
     let mut specs = workspace.all_specs()?;
     specs.retain(Spec::is_quick);
-    ensure!(
-        !specs.is_empty(),
-        "no spec has `quick = true` under [check]; name an experiment"
-    );
+    ensure!(!specs.is_empty(), "no spec has `quick = true` under [check]; name an experiment");
     Ok(specs)
 }

@@ -19,10 +19,7 @@ use clap::Parser;
 
 /// Run the F2P experiments, report on them, and track regressions
 #[derive(Parser)]
-#[command(
-    bin_name = "cargo xtask",
-    after_help = "Example:\n  cargo xtask reproduce demo"
-)]
+#[command(bin_name = "cargo xtask", after_help = "Example:\n  cargo xtask reproduce demo")]
 enum Command {
     List(list::List),
     Reproduce(reproduce::Reproduce),

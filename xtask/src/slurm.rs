@@ -13,10 +13,7 @@ pub fn run(workspace: &Workspace, plan: &Plan, options: &Options) -> anyhow::Res
         vec![program.clone().into(), name.into(), plan.path().into()]
     };
     let task = |(number, name): (usize, &str)| {
-        Task::new(
-            name,
-            [step("task"), vec![number.to_string().into()]].concat(),
-        )
+        Task::new(name, [step("task"), vec![number.to_string().into()]].concat())
     };
     let batch = Batch::new("reproduce", plan.folder(), plan.tasks().map(task))?
         .when_detached(step("merge"));

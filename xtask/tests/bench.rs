@@ -11,10 +11,7 @@ fn bench(folder: &Path, line: &str) -> (Option<i32>, String) {
         .envs(["F2P_CACHE", "F2P_MIRROR", "F2P_PEERS"].map(|name| (name, folder)))
         .output()
         .unwrap();
-    (
-        output.status.code(),
-        String::from_utf8(output.stderr).unwrap(),
-    )
+    (output.status.code(), String::from_utf8(output.stderr).unwrap())
 }
 
 #[test]
@@ -49,16 +46,10 @@ fn an_answer_that_differs_from_the_reference_gets_no_time() {
     ] {
         fs::write(folder.path().join(file), content).unwrap();
     }
-    let (status, log) = bench(
-        folder.path(),
-        "threads --workload nm1 --matrices . --reference .",
-    );
+    let (status, log) = bench(folder.path(), "threads --workload nm1 --matrices . --reference .");
     assert_eq!(status, Some(2), "{log}");
     let csv = fs::read_to_string(folder.path().join("out/threads.csv")).unwrap();
-    assert!(
-        csv.contains("nm1,f2p,wrong,,") && csv.contains("off by 2.0e-4"),
-        "{csv}"
-    );
+    assert!(csv.contains("nm1,f2p,wrong,,") && csv.contains("off by 2.0e-4"), "{csv}");
 }
 
 #[test]

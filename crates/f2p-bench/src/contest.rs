@@ -45,11 +45,8 @@ impl Side {
             Self::Forced(engine) => engine,
             Self::Ours | Self::OneThread => EngineKind::Auto,
         };
-        let mut command = Job::Solve(Solve {
-            engine: engine.to_string(),
-            ..Solve::of(workload)
-        })
-        .command()?;
+        let mut command =
+            Job::Solve(Solve { engine: engine.to_string(), ..Solve::of(workload) }).command()?;
         if self == Self::OneThread {
             command.env("RAYON_NUM_THREADS", "1");
         }
@@ -92,18 +89,12 @@ impl Standing {
     }
 
     pub fn peak_mb(&self) -> Option<f64> {
-        self.runs
-            .iter()
-            .filter_map(|run| run.peak_mb)
-            .reduce(f64::max)
+        self.runs.iter().filter_map(|run| run.peak_mb).reduce(f64::max)
     }
 
     fn record(&mut self, ending: Ending<Report>, truth: &Truth) {
-        let most_residual = if matches!(self.side, Side::Peer(_)) {
-            PEER_RESIDUAL
-        } else {
-            TOLERANCE
-        };
+        let most_residual =
+            if matches!(self.side, Side::Peer(_)) { PEER_RESIDUAL } else { TOLERANCE };
         match ending {
             Ending::Finished(report) => match truth.verify(&report, most_residual) {
                 Ok(error) => {
@@ -146,24 +137,13 @@ impl Contest {
         if rivals.iter().any(|side| matches!(side, Side::Peer(_))) {
             for_peers = peer::hand_over(&workload, truth.values.len(), scratch.path())?;
         }
-        let entrant = |&side| Standing {
-            side,
-            runs: Vec::new(),
-            value_error: 0.0,
-            exit: None,
-        };
+        let entrant = |&side| Standing { side, runs: Vec::new(), value_error: 0.0, exit: None };
         let standings = [Side::Ours].iter().chain(rivals).map(entrant).collect();
-        let mut contest = Self {
-            workload,
-            truth,
-            standings,
-        };
+        let mut contest = Self { workload, truth, standings };
         for round in 0..session.flags.repeats.get() {
             for index in 0..contest.standings.len() {
-                let (side, so_far) = (
-                    contest.standings[index].side,
-                    contest.standings[index].seconds(),
-                );
+                let (side, so_far) =
+                    (contest.standings[index].side, contest.standings[index].seconds());
                 if round > 0 && so_far.is_none_or(|seconds| seconds > session.flags.repeat_under) {
                     continue;
                 }
@@ -171,18 +151,16 @@ impl Contest {
                 if matches!(side, Side::Peer(_)) {
                     command.args(&for_peers);
                 }
-                let cutoff = contest
-                    .cutoff(side)
-                    .filter(|_| round == 0 && !session.flags.no_cutoff);
+                let cutoff =
+                    contest.cutoff(side).filter(|_| round == 0 && !session.flags.no_cutoff);
                 let limit = cutoff.unwrap_or(f64::MAX).min(session.flags.time_limit);
                 let standing = &mut contest.standings[index];
                 standing.record(process::run(&mut command, limit)?, &contest.truth);
                 let name = contest.workload.name;
                 match &standing.exit {
-                    Some(Exit::Wrong(cause) | Exit::Failed(cause)) => say(format_args!(
-                        "{name}, {}: {standing}: {cause}",
-                        side.label()
-                    )),
+                    Some(Exit::Wrong(cause) | Exit::Failed(cause)) => {
+                        say(format_args!("{name}, {}: {standing}: {cause}", side.label()))
+                    }
                     _ => say(format_args!("{name}, {}: {standing} s", side.label())),
                 }
             }
@@ -206,12 +184,8 @@ impl Contest {
 
     /// The rival with the least verified time.
     pub fn best_rival(&self) -> Option<&Standing> {
-        let timed = self.standings[1..]
-            .iter()
-            .filter_map(|rival| Some((rival, rival.seconds()?)));
-        timed
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .map(|(rival, _)| rival)
+        let timed = self.standings[1..].iter().filter_map(|rival| Some((rival, rival.seconds()?)));
+        timed.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(rival, _)| rival)
     }
 
     /// The best rival's time over ours.

@@ -10,10 +10,8 @@ use crate::Result;
 /// The processor, the threads and the commit, as a sentence.
 pub fn describe(root: &Path) -> String {
     let processor = system_field("/proc/cpuinfo", "model name");
-    let git = Command::new("git")
-        .args(["describe", "--always", "--dirty"])
-        .current_dir(root)
-        .output();
+    let git =
+        Command::new("git").args(["describe", "--always", "--dirty"]).current_dir(root).output();
     let commit = git
         .ok()
         .filter(|git| git.status.success())
@@ -24,11 +22,7 @@ pub fn describe(root: &Path) -> String {
         f2p::Simd::detect().name(),
         rayon::current_num_threads(),
         commit.as_deref().unwrap_or("unknown"),
-        if cfg!(debug_assertions) {
-            ", in an unoptimized build"
-        } else {
-            ""
-        },
+        if cfg!(debug_assertions) { ", in an unoptimized build" } else { "" },
     )
 }
 
@@ -79,14 +73,7 @@ pub fn gemm_rate() -> Result<f64> {
     let factor = Mat::from_fn(ORDER, ORDER, |i, j| ((i + 3 * j) % 7) as f64);
     let mut product = Mat::<f64>::zeros(ORDER, ORDER);
     let seconds = time(|| {
-        matmul(
-            black_box(&mut product),
-            Accum::Replace,
-            &factor,
-            &factor,
-            1.0,
-            Par::rayon(0),
-        );
+        matmul(black_box(&mut product), Accum::Replace, &factor, &factor, 1.0, Par::rayon(0));
         Ok(())
     })?;
     Ok(2.0 * (ORDER as f64).powi(3) / seconds)
@@ -98,9 +85,7 @@ pub fn bandwidth() -> Result<f64> {
     const PIECE: usize = 1 << 16;
     let (x, mut y) = (vec![1.0f64; LENGTH], vec![2.0f64; LENGTH]);
     let seconds = time(|| {
-        let pieces = black_box(&mut y)
-            .par_chunks_mut(PIECE)
-            .zip(x.par_chunks(PIECE));
+        let pieces = black_box(&mut y).par_chunks_mut(PIECE).zip(x.par_chunks(PIECE));
         pieces.for_each(|(y, x)| y.iter_mut().zip(x).for_each(|(y, x)| *y += x));
         Ok(())
     })?;

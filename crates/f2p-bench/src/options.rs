@@ -66,16 +66,12 @@ fn finite(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
-    let value = finite(text)
-        .ok()
-        .filter(|&value| value > 0.0 && value <= 1e7);
+    let value = finite(text).ok().filter(|&value| value > 0.0 && value <= 1e7);
     value.ok_or("expected seconds, above 0 and up to 1e7")
 }
 
 fn folder(text: &str) -> std::result::Result<PathBuf, &'static str> {
-    Some(PathBuf::from(text))
-        .filter(|path| path.is_dir())
-        .ok_or("there is no such folder")
+    Some(PathBuf::from(text)).filter(|path| path.is_dir()).ok_or("there is no such folder")
 }
 
 impl Bench {

@@ -40,11 +40,8 @@ pub enum Ending<T> {
 }
 
 pub fn run<T: DeserializeOwned>(command: &mut Command, limit: f64) -> Result<Ending<T>> {
-    let started = command
-        .stdin(Stdio::null())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn();
+    let started =
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
     let mut child = started.map_err(Error::file(command.get_program()))?;
     let (lines, complaints) = (lines_of(child.stdout.take()), lines_of(child.stderr.take()));
     lines.iter().find(|line| line == READY);
@@ -56,16 +53,11 @@ pub fn run<T: DeserializeOwned>(command: &mut Command, limit: f64) -> Result<End
     if stopped {
         return Ok(Ending::Stopped(limit));
     }
-    let report = lines
-        .iter()
-        .find_map(|line| serde_json::from_str(&line).ok());
+    let report = lines.iter().find_map(|line| serde_json::from_str(&line).ok());
     Ok(match report.filter(|_| status.success()) {
         Some(report) => Ending::Finished(report),
         None => Ending::Failed(
-            complaints
-                .iter()
-                .last()
-                .unwrap_or_else(|| format!("no report ({status})")),
+            complaints.iter().last().unwrap_or_else(|| format!("no report ({status})")),
         ),
     })
 }
@@ -106,9 +98,6 @@ mod tests {
             shell("echo ready; echo broken >&2; exit 1", 600.0),
             Ending::Failed("broken".into())
         );
-        assert_eq!(
-            shell("echo ready; exec sleep 600", 0.05),
-            Ending::Stopped(0.05)
-        );
+        assert_eq!(shell("echo ready; exec sleep 600", 0.05), Ending::Stopped(0.05));
     }
 }

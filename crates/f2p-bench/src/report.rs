@@ -19,9 +19,7 @@ pub fn figures(value: f64) -> String {
 
 /// A ratio, or a dash if either side has no figure.
 pub fn ratio(above: Option<f64>, below: Option<f64>) -> String {
-    above.zip(below).map_or("–".into(), |(above, below)| {
-        format!("{:.2}", above / below)
-    })
+    above.zip(below).map_or("–".into(), |(above, below)| format!("{:.2}", above / below))
 }
 
 /// Rows of cells; the first is the header.
@@ -38,23 +36,14 @@ impl Table {
 
     pub fn markdown(&self) -> String {
         let escape = |cell: &String| cell.replace('|', "\\|").replace('<', "&lt;");
-        let mut rows: Vec<Vec<String>> = self
-            .0
-            .iter()
-            .map(|row| row.iter().map(escape).collect())
-            .collect();
+        let mut rows: Vec<Vec<String>> =
+            self.0.iter().map(|row| row.iter().map(escape).collect()).collect();
         rows.insert(1, vec!["---".into(); rows[0].len()]);
-        let width = |column: usize| {
-            rows.iter()
-                .map(|row| row[column].chars().count())
-                .max()
-                .unwrap_or(0)
-        };
+        let width =
+            |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
         let line = |row: &Vec<String>| {
-            let cells = row
-                .iter()
-                .enumerate()
-                .map(|(column, cell)| format!("| {cell:0$} ", width(column)));
+            let cells =
+                row.iter().enumerate().map(|(column, cell)| format!("| {cell:0$} ", width(column)));
             cells.chain(["|\n".into()]).collect::<String>()
         };
         rows.iter().map(line).collect()
@@ -78,21 +67,11 @@ fn write(
 
 /// Writes `mode.md` from `page` and `mode.csv` from `data`, and prints the page.
 pub fn publish(session: &Session, mode: &str, page: &str, data: &Table) -> Result<()> {
-    let page = format!(
-        "{page}\n{} Command: `cargo xtask bench {mode}`.\n",
-        session.machine
-    );
+    let page = format!("{page}\n{} Command: `cargo xtask bench {mode}`.\n", session.machine);
     print(&page);
-    write(&session.out.join(format!("{mode}.md")), |file| {
-        file.write_all(page.as_bytes())
-    })?;
-    write(&session.out.join(format!("{mode}.csv")), |file| {
-        data.write_csv(file)
-    })?;
-    say(format_args!(
-        "wrote {mode}.md and {mode}.csv in {}",
-        session.out.display()
-    ));
+    write(&session.out.join(format!("{mode}.md")), |file| file.write_all(page.as_bytes()))?;
+    write(&session.out.join(format!("{mode}.csv")), |file| data.write_csv(file))?;
+    say(format_args!("wrote {mode}.md and {mode}.csv in {}", session.out.display()));
     Ok(())
 }
 
@@ -124,13 +103,8 @@ pub fn publish_contests(
         (Side::Forced(_), Some(exit)) => matches!(exit, Exit::Wrong(_)),
         _ => true,
     };
-    let faulty = contests
-        .iter()
-        .filter(|contest| contest.standings.iter().any(is_fault));
-    match faulty
-        .map(|contest| contest.workload.name)
-        .collect::<Vec<_>>()
-    {
+    let faulty = contests.iter().filter(|contest| contest.standings.iter().any(is_fault));
+    match faulty.map(|contest| contest.workload.name).collect::<Vec<_>>() {
         names if names.is_empty() => Ok(()),
         names => Err(Error::Unverified(names.join(", "))),
     }
@@ -152,40 +126,25 @@ fn details(contests: &[Contest]) -> Table {
     for contest in contests {
         for standing in &contest.standings {
             let (outcome, seconds, detail) = match &standing.exit {
-                None => (
-                    "verified",
-                    standing.seconds(),
-                    standing.runs.first().map(|run| &run.detail),
-                ),
+                None => {
+                    ("verified", standing.seconds(), standing.runs.first().map(|run| &run.detail))
+                }
                 Some(Exit::Stopped(seconds)) => ("stopped", Some(*seconds), None),
                 Some(Exit::Wrong(cause)) => ("wrong", None, Some(cause)),
                 Some(Exit::Failed(cause)) => ("failed", None, Some(cause)),
             };
-            let residual = standing
-                .runs
-                .iter()
-                .map(|run| run.residual)
-                .fold(0.0, f64::max);
+            let residual = standing.runs.iter().map(|run| run.residual).fold(0.0, f64::max);
             let measured = [
                 standing.runs.len().to_string(),
-                standing
-                    .peak_mb()
-                    .map(|peak| format!("{peak:.0}"))
-                    .unwrap_or_default(),
+                standing.peak_mb().map(|peak| format!("{peak:.0}")).unwrap_or_default(),
                 format!("{residual:.1e}"),
                 format!("{:.1e}", standing.value_error),
                 contest.truth.source.into(),
             ];
             let names = [contest.workload.name, standing.side.label(), outcome].map(String::from);
-            let measured = if standing.exit.is_none() {
-                measured
-            } else {
-                Default::default()
-            };
-            let cells = names
-                .into_iter()
-                .chain([seconds.map(figures).unwrap_or_default()])
-                .chain(measured);
+            let measured = if standing.exit.is_none() { measured } else { Default::default() };
+            let cells =
+                names.into_iter().chain([seconds.map(figures).unwrap_or_default()]).chain(measured);
             table.row(cells.chain([detail.cloned().unwrap_or_default()]));
         }
     }
@@ -223,14 +182,10 @@ fn figure(contests: &[Contest], sides: &[Side]) -> Figure {
                     .color(Color::nth(index)),
             )
             .layer(
-                Layer::markers("", points(stopped))
-                    .marker(Marker::Beyond)
-                    .color(Color::nth(index)),
+                Layer::markers("", points(stopped)).marker(Marker::Beyond).color(Color::nth(index)),
             );
     }
     figure.layers(any_stopped.then(|| {
-        Layer::markers("stopped unfinished", [])
-            .marker(Marker::Beyond)
-            .color(Color::Grey)
+        Layer::markers("stopped unfinished", []).marker(Marker::Beyond).color(Color::Grey)
     }))
 }

@@ -22,11 +22,7 @@ impl<'a> Session<'a> {
     pub fn new(flags: &'a Bench, root: &'a Path) -> Result<Self> {
         let whole = flags.workload.is_empty() && flags.peer.is_empty() && flags.matrix.is_none();
         // Neither a selection nor an unoptimized build replaces the committed results.
-        let out = if whole && !cfg!(debug_assertions) {
-            "results/bench"
-        } else {
-            "target/bench"
-        };
+        let out = if whole && !cfg!(debug_assertions) { "results/bench" } else { "target/bench" };
         let or = |folder: &Option<PathBuf>, default| {
             folder.clone().unwrap_or_else(|| root.join(default))
         };
@@ -47,10 +43,7 @@ impl<'a> Session<'a> {
         if let (Some(matrix), &[lower, upper]) = (&self.flags.matrix, &self.flags.interval[..]) {
             f2p::Interval::new(lower, upper)?;
             let mass = self.flags.mass.clone();
-            return Ok(vec![Workload {
-                mass,
-                ..Workload::new("custom", matrix, lower, upper)
-            }]);
+            return Ok(vec![Workload { mass, ..Workload::new("custom", matrix, lower, upper) }]);
         }
         let mut chosen = self.select(offered, |workload| workload.name)?;
         for workload in chosen.extract_if(.., |workload| workload.lacks_files()) {
@@ -75,9 +68,7 @@ impl<'a> Session<'a> {
         }
         let wanted = &self.flags.workload;
         let is = |word: &String, item: &T| word.eq_ignore_ascii_case(name(item));
-        if let Some(unknown) = wanted
-            .iter()
-            .find(|word| !offered.iter().any(|item| is(word, item)))
+        if let Some(unknown) = wanted.iter().find(|word| !offered.iter().any(|item| is(word, item)))
         {
             let names: Vec<_> = offered.iter().map(&name).collect();
             return Err(Error::Usage(format!(

@@ -30,12 +30,8 @@ impl Truth {
             let text = f2p_matrices::decode_text(&fs::read(&path).map_err(Error::file(&path))?);
             let values: std::result::Result<_, _> =
                 text.split_whitespace().map(str::parse).collect();
-            let malformed = |_| {
-                Error::Usage(format!(
-                    "{} must hold one eigenvalue a line",
-                    path.display()
-                ))
-            };
+            let malformed =
+                |_| Error::Usage(format!("{} must hold one eigenvalue a line", path.display()));
             (values.map_err(malformed)?, "reference file")
         } else {
             (certified(workload, session)?, "our certified answer")
@@ -43,11 +39,7 @@ impl Truth {
         values.retain(|&value| workload.lower < value && value < workload.upper);
         values.sort_by(f64::total_cmp);
         values.truncate(workload.lowest.unwrap_or(usize::MAX));
-        Ok(Self {
-            values,
-            source,
-            accuracy: workload.accuracy,
-        })
+        Ok(Self { values, source, accuracy: workload.accuracy })
     }
 
     /// The largest relative error of a report's values, or why the report is wrong.
@@ -60,9 +52,8 @@ impl Truth {
             ));
         }
         // A value near zero has no relative accuracy, so it is measured against the others.
-        let floor = self.values.iter().fold(f64::MIN_POSITIVE, |most, value| {
-            most.max(1e-3 * value.abs())
-        });
+        let floor =
+            self.values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(1e-3 * value.abs()));
         let errors = report
             .values
             .iter()
@@ -89,20 +80,13 @@ fn laplacian(matrix: &str) -> Option<Vec<f64>> {
         if values.len().checked_mul(side as usize)? > 1 << 27 {
             return None;
         }
-        values = values
-            .iter()
-            .flat_map(|sum| (1..=side).map(move |k| sum + mode(k)))
-            .collect();
+        values = values.iter().flat_map(|sum| (1..=side).map(move |k| sum + mode(k))).collect();
     }
     Some(values)
 }
 
 fn certified(workload: &Workload, session: &Session) -> Result<Vec<f64>> {
-    let job = Job::Solve(Solve {
-        certify: true,
-        tolerance: 1e-12,
-        ..Solve::of(workload)
-    });
+    let job = Job::Solve(Solve { certify: true, tolerance: 1e-12, ..Solve::of(workload) });
     match process::run::<Report>(&mut job.command()?, session.flags.time_limit)? {
         Ending::Finished(report) => Ok(report.values),
         Ending::Stopped(_) => Err(Error::Unverified(format!(
@@ -124,42 +108,20 @@ mod tests {
             f2p::faer::Mat::from_fn(24, 24, |i, j| matrix.get(i, j).copied().unwrap_or(0.0));
         let mut values = laplacian("laplace:3x4x2").unwrap();
         values.sort_by(f64::total_cmp);
-        let expected = dense
-            .self_adjoint_eigenvalues(f2p::faer::Side::Lower)
-            .unwrap();
+        let expected = dense.self_adjoint_eigenvalues(f2p::faer::Side::Lower).unwrap();
         assert_eq!(values.len(), expected.len());
-        assert!(
-            values
-                .iter()
-                .zip(expected)
-                .all(|(a, b)| (a - b).abs() < 1e-13)
-        );
+        assert!(values.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-13));
     }
 
     #[test]
     fn a_missing_or_inexact_pair_is_wrong() {
-        let truth = Truth {
-            values: vec![1.0, 2.0],
-            source: "",
-            accuracy: 1e-9,
-        };
+        let truth = Truth { values: vec![1.0, 2.0], source: "", accuracy: 1e-9 };
         let verify = |values: &[f64], residual| {
-            truth.verify(
-                &Report {
-                    values: values.into(),
-                    residual,
-                    ..Report::default()
-                },
-                1e-10,
-            )
+            truth.verify(&Report { values: values.into(), residual, ..Report::default() }, 1e-10)
         };
         assert_eq!(verify(&[1.0, 2.0], 1e-11), Ok(0.0));
         assert!(verify(&[1.0], 0.0).unwrap_err().contains("instead of 2"));
-        assert!(
-            verify(&[1.0, 2.0 + 1e-8], 0.0)
-                .unwrap_err()
-                .contains("off by")
-        );
+        assert!(verify(&[1.0, 2.0 + 1e-8], 0.0).unwrap_err().contains("off by"));
         assert!(verify(&[1.0, 2.0], 1e-9).unwrap_err().contains("residual"));
     }
 }

@@ -111,25 +111,16 @@ impl Solve {
     }
 
     fn run(&self) -> Result<Report> {
-        let (matrix, mass) = (
-            load(&self.matrix)?,
-            self.mass.as_deref().map(load).transpose()?,
-        );
+        let (matrix, mass) = (load(&self.matrix)?, self.mass.as_deref().map(load).transpose()?);
         let limit = memory_limit().unwrap_or(u64::MAX);
         let (solution, seconds, peak_mb) = timed(|| {
-            let problem = mass
-                .iter()
-                .try_fold(Problem::new(&matrix)?, Problem::with_mass)?;
+            let problem = mass.iter().try_fold(Problem::new(&matrix)?, Problem::with_mass)?;
             let solver = Solver::new(&problem, Interval::new(self.interval.0, self.interval.1)?)
                 .tolerance(self.tolerance)
                 .engine(self.engine.parse()?)
                 .certify(self.certify)
                 .memory_limit(limit);
-            Ok(self
-                .lowest
-                .into_iter()
-                .fold(solver, Solver::smallest)
-                .solve()?)
+            Ok(self.lowest.into_iter().fold(solver, Solver::smallest).solve()?)
         })?;
         if let Status::Partial(shortfall) = &solution.status {
             return Err(Error::Unverified(shortfall.to_string()));
@@ -141,11 +132,7 @@ impl Solve {
             detail: format!(
                 "{}{}",
                 solution.engine,
-                if solution.certified {
-                    ", certified"
-                } else {
-                    ""
-                }
+                if solution.certified { ", certified" } else { "" }
             ),
             values: solution.eigenvalues,
         })
@@ -157,31 +144,19 @@ fn worst_residual(matrix: &CsMat<f64>, mass: Option<&CsMat<f64>>, solution: &Sol
     let scale = ColRef::from_slice(matrix.data()).norm_l2() / (matrix.rows() as f64).sqrt();
     let residual = |(x, value): (ColRef<f64>, &f64)| {
         let row = |of: &CsMat<f64>, i| {
-            of.outer_view(i)
-                .map_or(0.0, |row| row.iter().map(|(j, a)| a * x[j]).sum())
+            of.outer_view(i).map_or(0.0, |row| row.iter().map(|(j, a)| a * x[j]).sum())
         };
         let entry = |i| row(matrix, i) - value * mass.map_or(x[i], |mass| row(mass, i));
         (0..x.nrows()).map(|i| entry(i).powi(2)).sum::<f64>().sqrt() / x.norm_l2() / scale
     };
-    let residuals = solution
-        .eigenvectors
-        .par_col_iter()
-        .zip(&solution.eigenvalues)
-        .map(residual);
-    residuals
-        .map(f64::abs)
-        .max_by(f64::total_cmp)
-        .unwrap_or(0.0)
+    let residuals = solution.eigenvectors.par_col_iter().zip(&solution.eigenvalues).map(residual);
+    residuals.map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
 }
 
 impl Iterate {
     pub fn filter(&self) -> Result<Filter> {
         let interval = Interval::new(self.interval.0, self.interval.1)?;
-        Ok(Filter::two_circles(
-            interval,
-            self.radius,
-            &Quadrature::gauss_legendre(NODES)?,
-        )?)
+        Ok(Filter::two_circles(interval, self.radius, &Quadrature::gauss_legendre(NODES)?)?)
     }
 
     fn run(&self) -> Result<IterationReport> {
@@ -206,10 +181,6 @@ impl Iterate {
             Ok(marks)
         })?;
         let seconds = machine::median(marks.windows(2).map(|pair| pair[1] - pair[0]));
-        Ok(IterationReport {
-            setup_seconds: marks[0],
-            seconds,
-            peak_mb,
-        })
+        Ok(IterationReport { setup_seconds: marks[0], seconds, peak_mb })
     }
 }

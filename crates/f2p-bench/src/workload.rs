@@ -44,10 +44,7 @@ impl Workload {
     }
 
     fn checked_by(self, file: &'static str) -> Self {
-        Self {
-            reference: Some(file),
-            ..self
-        }
+        Self { reference: Some(file), ..self }
     }
 
     pub fn lacks_files(&self) -> bool {

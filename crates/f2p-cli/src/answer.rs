@@ -79,10 +79,7 @@ impl Answer {
             None if self.certified => "complete, certified by inertia".into(),
             None => "complete, not certified".into(),
         };
-        format!(
-            "{}: {verdict}",
-            counted(self.eigenvalues.len(), "eigenvalue")
-        )
+        format!("{}: {verdict}", counted(self.eigenvalues.len(), "eigenvalue"))
     }
 }
 
@@ -100,10 +97,6 @@ impl fmt::Display for Answer {
             writeln!(f, "# on the boundary: {}", values.join(" "))?;
         }
         writeln!(f, "# {}", self.summary())?;
-        write!(
-            f,
-            "# method {}, engine {}, {:.3} s",
-            self.method, self.engine, self.seconds
-        )
+        write!(f, "# method {}, engine {}, {:.3} s", self.method, self.engine, self.seconds)
     }
 }

@@ -22,11 +22,8 @@ struct State {
 }
 
 fn state() -> MutexGuard<'static, State> {
-    static STATE: Mutex<State> = Mutex::new(State {
-        quiet: false,
-        last_status: None,
-        status_on_screen: false,
-    });
+    static STATE: Mutex<State> =
+        Mutex::new(State { quiet: false, last_status: None, status_on_screen: false });
     STATE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -30,10 +30,7 @@ pub fn npy_path(text: &str) -> Result<PathBuf, String> {
 fn writable(text: &str, extensions: &[&str]) -> Result<PathBuf, String> {
     let path = PathBuf::from(text);
     let extension = path.extension().unwrap_or_default();
-    if !extensions
-        .iter()
-        .any(|known| extension.eq_ignore_ascii_case(known))
-    {
+    if !extensions.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
         return Err(format!("end the name in .{}", extensions.join(" or .")));
     }
     if path.is_dir() {

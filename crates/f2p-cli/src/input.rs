@@ -55,10 +55,7 @@ impl Input {
             tell(source, &loaded);
             Ok(loaded.matrix)
         };
-        Ok(Matrices {
-            matrix: load(&source)?,
-            mass: mass.as_ref().map(load).transpose()?,
-        })
+        Ok(Matrices { matrix: load(&source)?, mass: mass.as_ref().map(load).transpose()? })
     }
 }
 

@@ -47,12 +47,8 @@ fn parse(file: File) -> Result<Mat<f64>> {
         Some([2 | 3, _]) => 4,
         _ => bail!("this is not a file from numpy.save"),
     };
-    let length = take(length_bytes)?
-        .iter()
-        .rfold(0, |sum, &byte| sum << 8 | u64::from(byte));
-    let header = String::from_utf8_lossy(&take(length)?)
-        .replace('"', "'")
-        .replace(' ', "");
+    let length = take(length_bytes)?.iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte));
+    let header = String::from_utf8_lossy(&take(length)?).replace('"', "'").replace(' ', "");
     let field = |start: &str, end: char| Some(header.split_once(start)?.1.split_once(end)?.0);
 
     let shape = field("'shape':(", ')').context("its header has no shape")?;
@@ -67,11 +63,7 @@ fn parse(file: File) -> Result<Mat<f64>> {
         Some("<f4") => 4,
         _ => bail!("its entries are not real floats; save it with .astype('<f8')"),
     };
-    let data = take(
-        (rows as u64)
-            .saturating_mul(columns as u64)
-            .saturating_mul(width as u64),
-    )?;
+    let data = take((rows as u64).saturating_mul(columns as u64).saturating_mul(width as u64))?;
     let entry = |index: usize| match width {
         8 => f64::from_le_bytes(data.as_chunks().0[index]),
         _ => f32::from_le_bytes(data.as_chunks().0[index]).into(),

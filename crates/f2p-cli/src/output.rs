@@ -28,19 +28,9 @@ pub struct Output {
 impl Output {
     /// Writes every output, even if one of them fails.
     pub fn deliver(&self, answer: &Answer, vectors: &Mat<f64>) -> Result<Exit> {
-        let saved = self
-            .vectors
-            .iter()
-            .try_for_each(|path| npy::write(path, vectors.as_ref()));
-        let plotted = self
-            .plot
-            .iter()
-            .try_for_each(|path| figure(answer).save(path));
-        let printed = if self.json {
-            console::print_json(answer)
-        } else {
-            console::print(answer)
-        };
+        let saved = self.vectors.iter().try_for_each(|path| npy::write(path, vectors.as_ref()));
+        let plotted = self.plot.iter().try_for_each(|path| figure(answer).save(path));
+        let printed = if self.json { console::print_json(answer) } else { console::print(answer) };
         if !answer.on_boundary.is_empty() {
             let count = counted(answer.on_boundary.len(), "eigenvalue");
             console::note(format_args!(
@@ -59,8 +49,7 @@ impl Output {
         let mut flags = Vec::from_iter(self.json.then(|| "--json".into()));
         for (flag, path) in [("--vectors=", &self.vectors), ("--plot=", &self.plot)] {
             flags.extend(
-                path.iter()
-                    .map(|path| [flag.as_ref(), path.as_os_str()].into_iter().collect()),
+                path.iter().map(|path| [flag.as_ref(), path.as_os_str()].into_iter().collect()),
             );
         }
         flags
@@ -74,7 +63,5 @@ fn figure(answer: &Answer) -> Figure {
     } else {
         Layer::markers("", points).marker(Marker::Plus)
     };
-    Figure::new(Axis::linear("i"), Axis::linear("λ_{i}"))
-        .title(answer.summary())
-        .layer(layer)
+    Figure::new(Axis::linear("i"), Axis::linear("λ_{i}")).title(answer.summary()).layer(layer)
 }

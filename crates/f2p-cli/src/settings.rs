@@ -109,12 +109,7 @@ impl Settings {
             self.tolerance < 1.0,
             "--tol is a relative residual: give a number below 1, such as 1e-10"
         );
-        let Paper {
-            method,
-            subspace,
-            radius,
-            nodes,
-        } = self.paper;
+        let Paper { method, subspace, radius, nodes } = self.paper;
         ensure!(
             method != Method::Auto || (subspace, radius, nodes) == (None, None, None),
             "--subspace, --radius and --nodes belong to the paper's methods: add --method f2p, or leave them out"
@@ -128,10 +123,7 @@ impl Settings {
 
     pub fn solver<'a>(&self, problem: &'a Problem<'a>, interval: Interval) -> Solver<'a> {
         let solver = self.route.solver(problem, interval);
-        let solver = solver
-            .tolerance(self.tolerance)
-            .closed(self.closed)
-            .method(self.paper.method);
+        let solver = solver.tolerance(self.tolerance).closed(self.closed).method(self.paper.method);
         let solver = set(solver, self.time_limit, Solver::time_limit);
         let solver = set(solver, self.max_iterations, Solver::max_iterations);
         let solver = set(solver, self.paper.subspace, Solver::subspace);
@@ -144,10 +136,7 @@ impl Settings {
         Self {
             time_limit: None,
             max_iterations: None,
-            route: Route {
-                memory: None,
-                ..self.route.clone()
-            },
+            route: Route { memory: None, ..self.route.clone() },
             ..self.clone()
         }
     }

@@ -4,11 +4,7 @@ use std::time::Duration;
 
 /// A real number or an infinity, also as pasted from a paper (`−1`) or from Fortran (`1d-3`).
 pub fn real(text: &str) -> Result<f64, String> {
-    let plain = text
-        .trim()
-        .replace('−', "-")
-        .replace('∞', "inf")
-        .replace(['d', 'D'], "e");
+    let plain = text.trim().replace('−', "-").replace('∞', "inf").replace(['d', 'D'], "e");
     match plain.parse::<f64>() {
         Ok(value) if !value.is_nan() => Ok(value),
         _ if text.contains(',') => {
@@ -43,14 +39,7 @@ pub fn bytes(text: &str) -> Result<u64, String> {
 }
 
 pub fn duration(text: &str) -> Result<Duration, String> {
-    let units = [
-        ("ms", 1e-3),
-        ("s", 1.0),
-        ("m", 60.0),
-        ("min", 60.0),
-        ("h", 3600.0),
-        ("", 1.0),
-    ];
+    let units = [("ms", 1e-3), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0), ("", 1.0)];
     let read = |(unit, seconds): (&str, f64)| {
         let number = real(text.trim().strip_suffix(unit)?).ok()?;
         Duration::try_from_secs_f64(number * seconds).ok()
@@ -86,8 +75,6 @@ pub mod as_text {
     pub fn deserialize<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
         input: D,
     ) -> Result<T, D::Error> {
-        String::deserialize(input)?
-            .parse()
-            .map_err(D::Error::custom)
+        String::deserialize(input)?.parse().map_err(D::Error::custom)
     }
 }

@@ -31,18 +31,12 @@ impl Task {
         name: impl Into<String>,
         command: impl IntoIterator<Item = impl AsRef<OsStr>>,
     ) -> Self {
-        Self {
-            name: name.into(),
-            command: words(command),
-        }
+        Self { name: name.into(), command: words(command) }
     }
 }
 
 fn words(command: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Vec<OsString> {
-    command
-        .into_iter()
-        .map(|word| word.as_ref().into())
-        .collect()
+    command.into_iter().map(|word| word.as_ref().into()).collect()
 }
 
 /// Independent tasks. Two batches with the same folder and commands are the same batch to Slurm,
@@ -106,9 +100,7 @@ impl Batch {
         let profile = options.profile()?;
         let missing: Vec<usize> = (1..=self.tasks.len()).filter(|n| !is_done(n - 1)).collect();
         if missing.is_empty() && options.is_dry_run() {
-            return Ok(Outcome::DryRun(
-                "#!/bin/bash\n# Every task is done.\n".into(),
-            ));
+            return Ok(Outcome::DryRun("#!/bin/bash\n# Every task is done.\n".into()));
         } else if missing.is_empty() {
             return Ok(Outcome::Done);
         }
@@ -130,20 +122,11 @@ impl Batch {
         fresh.retain(|number| !queue.contains_key(number) && !is_done(number - 1));
         if !fresh.is_empty() {
             let job = self.submit("tasks.sh", &script::array(self, &profile, &fresh)?)?;
-            report(&Progress::Submitted {
-                job,
-                tasks: fresh.len(),
-            });
+            report(&Progress::Submitted { job, tasks: fresh.len() });
             let state = Some("PENDING".to_owned());
-            queue.extend(fresh.iter().map(|&number| {
-                (
-                    number,
-                    Attempt {
-                        job,
-                        state: state.clone(),
-                    },
-                )
-            }));
+            queue.extend(
+                fresh.iter().map(|&number| (number, Attempt { job, state: state.clone() })),
+            );
         }
         if options.is_detached() && !queue.is_empty() {
             return self.detach(&profile, &queue, !fresh.is_empty());
@@ -162,17 +145,12 @@ impl Batch {
                     let mut arrays: Vec<u64> = queue.values().map(|attempt| attempt.job).collect();
                     arrays.sort_unstable();
                     arrays.dedup();
-                    self.submit(
-                        "last.sh",
-                        &script::last_job(self, profile, command, &arrays)?,
-                    )?
+                    self.submit("last.sh", &script::last_job(self, profile, command, &arrays)?)?
                 }
             };
             let log = self.log(&job.to_string());
-            note += &format!(
-                "; job {job} gathers the results, with its output in {}",
-                log.display()
-            );
+            note +=
+                &format!("; job {job} gathers the results, with its output in {}", log.display());
         }
         Ok(Outcome::Detached(note))
     }
@@ -199,10 +177,7 @@ impl Batch {
     pub(crate) fn job_name(&self) -> String {
         let mut hash = Xxh3::new();
         let commands = self.tasks.iter().flat_map(|task| &task.command);
-        for word in commands
-            .map(OsString::as_os_str)
-            .chain([self.folder.as_os_str()])
-        {
+        for word in commands.map(OsString::as_os_str).chain([self.folder.as_os_str()]) {
             hash.update(word.as_encoded_bytes());
             hash.update(&[0]);
         }

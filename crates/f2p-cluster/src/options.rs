@@ -24,13 +24,7 @@ pub enum Executor {
 #[group(id = "cluster")]
 pub struct Options {
     /// Where the tasks run: local or slurm
-    #[arg(
-        long,
-        value_name = "WHERE",
-        value_enum,
-        default_value_t,
-        hide_possible_values = true
-    )]
+    #[arg(long, value_name = "WHERE", value_enum, default_value_t, hide_possible_values = true)]
     pub executor: Executor,
     /// A TOML file of Slurm settings, which the flags below override
     #[arg(long, value_name = "FILE")]
@@ -76,9 +70,7 @@ impl Options {
         let asks_for_slurm =
             self.detach || self.dry_run || self.profile.is_some() || profile != Profile::default();
         if asks_for_slurm && self.executor != Executor::Slurm {
-            return Err(Error::Setting(
-                "the cluster flags need --executor slurm".into(),
-            ));
+            return Err(Error::Setting("the cluster flags need --executor slurm".into()));
         }
         profile.sbatch_options().map(drop)
     }

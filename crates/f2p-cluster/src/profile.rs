@@ -33,19 +33,14 @@ fn text_or_number<'de, D: Deserializer<'de>>(input: D) -> Result<Option<String>,
         toml::Value::Integer(number) => Ok(Some(number.to_string())),
         toml::Value::Float(number) if number.fract() == 0.0 => Ok(Some(number.to_string())),
         toml::Value::Datetime(time) if time.date.is_none() => Ok(Some(time.to_string())),
-        _ => Err(D::Error::custom(
-            "expected text such as \"2:00:00\" or \"16G\"",
-        )),
+        _ => Err(D::Error::custom("expected text such as \"2:00:00\" or \"16G\"")),
     }
 }
 
 impl Profile {
     pub(crate) fn read(path: &Path) -> Result<Self, Error> {
         let text = f2p_matrices::decode_text(&std::fs::read(path).map_err(Error::file(path))?);
-        Self::parse(&text).map_err(|cause| Error::Profile {
-            path: path.into(),
-            cause,
-        })
+        Self::parse(&text).map_err(|cause| Error::Profile { path: path.into(), cause })
     }
 
     fn parse(text: &str) -> Result<Self, String> {

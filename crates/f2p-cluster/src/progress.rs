@@ -39,12 +39,7 @@ impl fmt::Display for Progress {
             Self::Submitted { job, tasks } => {
                 write!(f, "submitted {tasks} task{} as job {job}", plural(tasks))
             }
-            Self::Status {
-                done,
-                running,
-                waiting,
-                failed,
-            } => write!(
+            Self::Status { done, running, waiting, failed } => write!(
                 f,
                 "{done} of {} tasks done, {running} running, {waiting} waiting, {failed} failed",
                 done + running + waiting + failed

@@ -12,11 +12,7 @@ pub(crate) fn array(batch: &Batch, profile: &Profile, numbers: &[usize]) -> Resu
     let own = [
         format!("--job-name={}", batch.job_name()),
         log_option(batch, "%A_%a")?,
-        format!(
-            "--array={}{}",
-            ranges(numbers),
-            throttle.unwrap_or_default()
-        ),
+        format!("--array={}{}", ranges(numbers), throttle.unwrap_or_default()),
     ];
     let mut script = head(batch, profile, &own)? + "case \"$SLURM_ARRAY_TASK_ID\" in\n";
     for &number in numbers {
@@ -40,11 +36,7 @@ pub(crate) fn last_job(
         log_option(batch, "%j")?,
         format!("--dependency=afterany{after}"),
     ];
-    Ok(format!(
-        "{}exec {}\n",
-        head(batch, profile, &own)?,
-        command_line(command)?
-    ))
+    Ok(format!("{}exec {}\n", head(batch, profile, &own)?, command_line(command)?))
 }
 
 fn head(batch: &Batch, profile: &Profile, own: &[String]) -> Result<String, Error> {
@@ -57,10 +49,7 @@ fn head(batch: &Batch, profile: &Profile, own: &[String]) -> Result<String, Erro
     }
     lines.extend(own.iter().map(|option| format!("#SBATCH {option}")));
     lines.push("set -e".into());
-    lines.push(format!(
-        "cd {}",
-        shell_word(unicode(batch.working_folder.as_ref())?)
-    ));
+    lines.push(format!("cd {}", shell_word(unicode(batch.working_folder.as_ref())?)));
     lines.push(
         r#"export RAYON_NUM_THREADS="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#.into(),
     );
@@ -92,9 +81,7 @@ fn ranges(numbers: &[usize]) -> String {
 }
 
 fn command_line(command: &[impl AsRef<OsStr>]) -> Result<String, Error> {
-    let words = command
-        .iter()
-        .map(|word| unicode(word.as_ref()).map(shell_word));
+    let words = command.iter().map(|word| unicode(word.as_ref()).map(shell_word));
     Ok(words.collect::<Result<Vec<_>, _>>()?.join(" "))
 }
 
@@ -113,11 +100,7 @@ fn is_plain(text: &str) -> bool {
 }
 
 fn shell_word(text: &str) -> String {
-    if is_plain(text) {
-        text.to_owned()
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    }
+    if is_plain(text) { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
 /// sbatch reads its directives itself: a line each, with double quotes and backslashes.
@@ -129,9 +112,6 @@ fn directive_value(text: &str) -> Result<String, Error> {
     } else if is_plain(text) {
         Ok(text.to_owned())
     } else {
-        Ok(format!(
-            "\"{}\"",
-            text.replace('\\', r"\\").replace('"', "\\\"")
-        ))
+        Ok(format!("\"{}\"", text.replace('\\', r"\\").replace('"', "\\\"")))
     }
 }

@@ -27,9 +27,7 @@ pub(crate) struct Attempt {
 
 impl Attempt {
     pub(crate) fn is_alive(&self) -> bool {
-        self.state
-            .as_deref()
-            .is_some_and(|state| !ENDED.contains(&state))
+        self.state.as_deref().is_some_and(|state| !ENDED.contains(&state))
     }
 
     pub(crate) fn is(&self, state: &str) -> bool {
@@ -49,14 +47,10 @@ pub(crate) fn submit(script: &Path) -> Result<u64, Error> {
     let answer = output("sbatch", sbatch.arg("--parsable").arg(script))?;
     // A site's wrapper may print lines of its own around `JOB[;CLUSTER]`.
     let job = |line: &str| line.split(';').next()?.trim().parse().ok();
-    answer
-        .lines()
-        .rev()
-        .find_map(job)
-        .ok_or_else(|| Error::Slurm {
-            program: "sbatch",
-            message: format!("it gave no job number, but {answer:?}"),
-        })
+    answer.lines().rev().find_map(job).ok_or_else(|| Error::Slurm {
+        program: "sbatch",
+        message: format!("it gave no job number, but {answer:?}"),
+    })
 }
 
 /// This user's jobs named `name`, recently ended ones included.
@@ -66,18 +60,8 @@ pub(crate) fn queue(name: &str) -> Result<Queue, Error> {
     for variable in ["PARTITION", "ACCOUNT", "QOS"] {
         squeue.env_remove(format!("SQUEUE_{variable}"));
     }
-    squeue.args([
-        "--me",
-        "--all",
-        "--noheader",
-        "--array",
-        "--states=all",
-        "--format=%F %K %T",
-    ]);
-    Ok(parse_queue(&output(
-        "squeue",
-        squeue.arg(format!("--name={name}")),
-    )?))
+    squeue.args(["--me", "--all", "--noheader", "--array", "--states=all", "--format=%F %K %T"]);
+    Ok(parse_queue(&output("squeue", squeue.arg(format!("--name={name}")))?))
 }
 
 fn parse_queue(listing: &str) -> Queue {
@@ -96,9 +80,7 @@ fn parse_queue(listing: &str) -> Queue {
 }
 
 fn output(program: &'static str, command: &mut Command) -> Result<String, Error> {
-    let output = command
-        .output()
-        .map_err(|cause| Error::NoSlurm { program, cause })?;
+    let output = command.output().map_err(|cause| Error::NoSlurm { program, cause })?;
     if output.status.success() {
         return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
     }
@@ -114,10 +96,7 @@ mod tests {
     fn the_latest_attempt_at_a_task_counts() {
         let queue =
             parse_queue("CLUSTER: a\n12 2 RUNNING\n9 2 FAILED\n9 1 COMPLETED\n13 N/A PENDING\n");
-        let seen: Vec<_> = queue
-            .iter()
-            .map(|(&n, a)| (n, a.job, a.is_alive()))
-            .collect();
+        let seen: Vec<_> = queue.iter().map(|(&n, a)| (n, a.job, a.is_alive())).collect();
         assert_eq!(seen, [(0, 13, true), (1, 9, false), (2, 12, true)]);
     }
 }

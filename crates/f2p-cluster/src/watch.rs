@@ -46,14 +46,8 @@ pub(crate) fn until_ended(
         }
         pending.retain(|number, _| !is_done(number - 1));
 
-        let alive = pending
-            .values()
-            .filter(|attempt| attempt.is_alive())
-            .count();
-        let waiting = pending
-            .values()
-            .filter(|attempt| attempt.is("PENDING"))
-            .count();
+        let alive = pending.values().filter(|attempt| attempt.is_alive()).count();
+        let waiting = pending.values().filter(|attempt| attempt.is("PENDING")).count();
         let status = Progress::Status {
             done: batch.tasks.len() - pending.len(),
             running: alive - waiting,

@@ -35,9 +35,7 @@ pub(crate) struct Blessing {
 
 impl History {
     pub(crate) fn path(root: &std::path::Path) -> PathBuf {
-        root.join("baselines")
-            .join("history")
-            .join("blessings.json")
+        root.join("baselines").join("history").join("blessings.json")
     }
 }
 
@@ -59,10 +57,7 @@ fn name(spec: &Spec, overrides: &Overrides) -> String {
 }
 
 fn path(workspace: &Workspace, name: &str) -> PathBuf {
-    workspace
-        .results()
-        .join("baselines")
-        .join(format!("{name}.json"))
+    workspace.results().join("baselines").join(format!("{name}.json"))
 }
 
 /// The baseline for these overrides, or the chosen cases' part of the one for all cases.
@@ -71,10 +66,7 @@ fn load(workspace: &Workspace, spec: &Spec, overrides: &Overrides) -> Result<Sum
     if let Some(baseline) = files::read_json_if_present(&own)? {
         return Ok(baseline);
     }
-    let all_cases = Overrides {
-        cases: Vec::new(),
-        ..overrides.clone()
-    };
+    let all_cases = Overrides { cases: Vec::new(), ..overrides.clone() };
     let whole = files::read_json_if_present::<Summary>(&path(workspace, &name(spec, &all_cases)))?;
     let mut baseline = whole.ok_or_else(|| {
         Error::Request(format!(
@@ -82,9 +74,7 @@ fn load(workspace: &Workspace, spec: &Spec, overrides: &Overrides) -> Result<Sum
             own.display()
         ))
     })?;
-    baseline
-        .rows
-        .retain(|row| overrides.cases.contains(&row.case));
+    baseline.rows.retain(|row| overrides.cases.contains(&row.case));
     Ok(baseline)
 }
 
@@ -100,12 +90,8 @@ pub fn check(
     overrides: &Overrides,
     observer: Observer,
 ) -> Result<Vec<Regression>> {
-    let prepare = |spec| {
-        Ok((
-            Job::new(workspace, spec, overrides)?,
-            load(workspace, spec, overrides)?,
-        ))
-    };
+    let prepare =
+        |spec| Ok((Job::new(workspace, spec, overrides)?, load(workspace, spec, overrides)?));
     let mut all = Vec::new();
     for (job, baseline) in specs.iter().map(prepare).collect::<Result<Vec<_>>>()? {
         let now = run(&job, true, observer)?;
@@ -132,16 +118,10 @@ pub fn bless(
     overrides: &Overrides,
     observer: Observer,
 ) -> Result<()> {
-    let jobs = specs
-        .iter()
-        .map(|spec| own(workspace, spec).and(Job::new(workspace, spec, overrides)));
+    let jobs =
+        specs.iter().map(|spec| own(workspace, spec).and(Job::new(workspace, spec, overrides)));
     for job in jobs.collect::<Result<Vec<_>>>()? {
-        store(
-            workspace,
-            &name(job.spec, overrides),
-            &run(&job, false, observer)?,
-            observer,
-        )?;
+        store(workspace, &name(job.spec, overrides), &run(&job, false, observer)?, observer)?;
     }
     Ok(())
 }
@@ -155,14 +135,12 @@ pub fn bless_records(workspace: &Workspace, specs: &[Spec], observer: Observer) 
             && (results.records.iter()).all(|record| {
                 record.seed == spec.seed && spec.case(record.case) == Some(&record.parameters)
             });
-        Summary::of(spec, &results.records)
-            .filter(|_| is_whole)
-            .ok_or_else(|| {
-                Error::Request(format!(
-                    "results/ has no complete run of {0}; run `cargo xtask reproduce {0}` first",
-                    spec.name
-                ))
-            })
+        Summary::of(spec, &results.records).filter(|_| is_whole).ok_or_else(|| {
+            Error::Request(format!(
+                "results/ has no complete run of {0}; run `cargo xtask reproduce {0}` first",
+                spec.name
+            ))
+        })
     };
     let summaries = specs.iter().map(recorded).collect::<Result<Vec<_>>>()?;
     specs
@@ -173,15 +151,9 @@ pub fn bless_records(workspace: &Workspace, specs: &[Spec], observer: Observer) 
 
 fn own(workspace: &Workspace, spec: &Spec) -> Result<()> {
     let message = || {
-        format!(
-            "only a spec under experiments/ has a baseline; move {} there",
-            spec.path.display()
-        )
+        format!("only a spec under experiments/ has a baseline; move {} there", spec.path.display())
     };
-    workspace
-        .owns(spec)
-        .then_some(())
-        .ok_or_else(|| Error::Request(message()))
+    workspace.owns(spec).then_some(()).ok_or_else(|| Error::Request(message()))
 }
 
 fn store(workspace: &Workspace, name: &str, baseline: &Summary, observer: Observer) -> Result<()> {
@@ -199,12 +171,7 @@ fn store(workspace: &Workspace, name: &str, baseline: &Summary, observer: Observ
     files::write_json(&History::path(&root), &history)?;
     report::render_overview(workspace, &root, observer)?;
     let worst = Cell::from(
-        baseline
-            .rows
-            .iter()
-            .filter_map(|row| row.tau_r)
-            .reduce(f64::max)
-            .map(Cell::Scientific),
+        baseline.rows.iter().filter_map(|row| row.tau_r).reduce(f64::max).map(Cell::Scientific),
     );
     observer(Event::Output(&format!(
         "{name}: blessed {} rows; the largest tau_r is {}",

@@ -68,11 +68,7 @@ fn is_moderate(number: f64) -> bool {
 }
 
 fn exact(number: f64) -> String {
-    if is_moderate(number) {
-        number.to_string()
-    } else {
-        format!("{number:e}")
-    }
+    if is_moderate(number) { number.to_string() } else { format!("{number:e}") }
 }
 
 /// The mantissa to `digits` digits, and the power of ten.

@@ -21,10 +21,7 @@ pub(crate) fn check(results: &Results, claim: &Claim, rows: &[&Row]) -> Finding 
     let table = spec.table(claim.table.as_ref());
     let other_table = spec.table(claim.other_table.as_ref().or(claim.table.as_ref()));
     let cases = spec.chosen(table, &claim.cases);
-    let other_cases = claim
-        .other_cases
-        .as_ref()
-        .map_or(&cases, |cases| cases.get_ref());
+    let other_cases = claim.other_cases.as_ref().map_or(&cases, |cases| cases.get_ref());
     let full_rows = |table: &Table, case: usize| -> Vec<&Row> {
         let wanted = |row: &&Row| row.case == case && results.is_full_length(table, row);
         rows.iter().copied().filter(wanted).collect()
@@ -40,11 +37,7 @@ pub(crate) fn check(results: &Results, claim: &Claim, rows: &[&Row]) -> Finding 
                 measured = false;
                 continue;
             }
-            if claim
-                .when
-                .as_ref()
-                .is_some_and(|when| !when.get_ref().holds(row, other))
-            {
+            if claim.when.as_ref().is_some_and(|when| !when.get_ref().holds(row, other)) {
                 continue;
             }
             applied = true;
@@ -77,11 +70,7 @@ pub(crate) fn on_run(results: &Results, claim: &Claim) -> Finding {
 pub(crate) fn on_ensemble(results: &Results, claim: &Claim) -> (usize, usize) {
     let (mut held, mut checked) = (0, 0);
     for seed in summary::seeds(&results.ensemble) {
-        let rows: Vec<&Row> = results
-            .ensemble
-            .iter()
-            .filter(|row| row.seed == seed)
-            .collect();
+        let rows: Vec<&Row> = results.ensemble.iter().filter(|row| row.seed == seed).collect();
         let finding = check(results, claim, &rows);
         held += usize::from(finding == Finding::Holds);
         checked += usize::from(!matches!(finding, Finding::Unchecked(_)));

@@ -46,9 +46,7 @@ impl Condition {
             product.iter().map(factor).product()
         };
         self.comparisons.iter().all(|(left, relation, right)| {
-            value(left)
-                .zip(value(right))
-                .is_some_and(|(left, right)| relation(&left, &right))
+            value(left).zip(value(right)).is_some_and(|(left, right)| relation(&left, &right))
         })
     }
 
@@ -61,11 +59,7 @@ impl Condition {
                 Factor::Own(quantity) => ("", quantity, row),
                 Factor::Other(quantity) => ("other.", quantity, other),
             };
-            let part = format!(
-                "{prefix}{} = {}",
-                quantity.name(),
-                quantity.of(row).marked_up()
-            );
+            let part = format!("{prefix}{} = {}", quantity.name(), quantity.of(row).marked_up());
             if !parts.contains(&part) {
                 parts.push(part);
             }
@@ -83,14 +77,11 @@ impl Condition {
     }
 
     pub(crate) fn uses_other(&self) -> bool {
-        self.factors()
-            .any(|factor| matches!(factor, Factor::Other(_)))
+        self.factors().any(|factor| matches!(factor, Factor::Other(_)))
     }
 
     fn factors(&self) -> impl Iterator<Item = &Factor> {
-        self.comparisons
-            .iter()
-            .flat_map(|(left, _, right)| left.iter().chain(right))
+        self.comparisons.iter().flat_map(|(left, _, right)| left.iter().chain(right))
     }
 }
 
@@ -105,19 +96,16 @@ impl TryFrom<String> for Condition {
             )?;
             Ok((product(left)?, relation, product(right)?))
         };
-        let comparisons = text
-            .split(" and ")
-            .map(comparison)
-            .collect::<Result<_, String>>()?;
+        let comparisons = text.split(" and ").map(comparison).collect::<Result<_, String>>()?;
         Ok(Self { text, comparisons })
     }
 }
 
 fn product(text: &str) -> Result<Product, String> {
     let numeric = |name| match Quantity::named(name)? {
-        quantity if !quantity.is_number() => Err(format!(
-            "`{name}` is not a number; choose such rows with `cases`"
-        )),
+        quantity if !quantity.is_number() => {
+            Err(format!("`{name}` is not a number; choose such rows with `cases`"))
+        }
         quantity => Ok(quantity),
     };
     let factors = text.split('*').map(str::trim);

@@ -53,10 +53,7 @@ pub enum Error {
 
 /// Attaches the path to an I/O error.
 pub(crate) fn at(path: &Path) -> impl FnOnce(std::io::Error) -> Error {
-    move |cause| Error::File {
-        path: path.to_owned(),
-        cause,
-    }
+    move |cause| Error::File { path: path.to_owned(), cause }
 }
 
 /// Says that `given` is no known `kind`, and which name was probably meant.
@@ -64,10 +61,7 @@ pub(crate) fn unknown_name(kind: &str, given: &str, known: &[impl AsRef<str>]) -
     let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
     let lowercase = given.to_lowercase();
     let likeness = |name: &str| strsim::jaro_winkler(&lowercase, name);
-    let nearest = known
-        .iter()
-        .rev()
-        .max_by(|x, y| likeness(x).total_cmp(&likeness(y)));
+    let nearest = known.iter().rev().max_by(|x, y| likeness(x).total_cmp(&likeness(y)));
     match nearest {
         Some(nearest) => format!(
             "unknown {kind} `{given}`; did you mean `{nearest}`? (valid: {})",

@@ -33,9 +33,7 @@ pub(crate) fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 }
 
 fn create_parent(path: &Path) -> Result<()> {
-    path.parent().map_or(Ok(()), |parent| {
-        fs::create_dir_all(parent).map_err(at(parent))
-    })
+    path.parent().map_or(Ok(()), |parent| fs::create_dir_all(parent).map_err(at(parent)))
 }
 
 /// Reads text in any encoding that an editor saves.
@@ -98,11 +96,7 @@ pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
         return Ok(Vec::new());
     }
     let mut paths = fs::read_dir(folder)
-        .and_then(|entries| {
-            entries
-                .map(|entry| Ok(entry?.path()))
-                .collect::<io::Result<Vec<_>>>()
-        })
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>())
         .map_err(at(folder))?;
     paths.sort();
     Ok(paths)
@@ -116,11 +110,7 @@ pub(crate) fn with_extension(folder: &Path, extension: &str) -> Result<Vec<PathB
 
 /// Removes a file or folder, if it is there.
 pub(crate) fn remove(path: &Path) -> Result<()> {
-    let removal = if path.is_dir() {
-        fs::remove_dir_all(path)
-    } else {
-        fs::remove_file(path)
-    };
+    let removal = if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
     match removal {
         Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(at(path)(cause)),
         _ => Ok(()),
@@ -130,11 +120,7 @@ pub(crate) fn remove(path: &Path) -> Result<()> {
 /// Takes an exclusive lock that lasts until the file is dropped or the process dies.
 pub(crate) fn lock(path: &Path, before_waiting: impl FnOnce()) -> Result<File> {
     create_parent(path)?;
-    let file = File::options()
-        .create(true)
-        .append(true)
-        .open(path)
-        .map_err(at(path))?;
+    let file = File::options().create(true).append(true).open(path).map_err(at(path))?;
     // Some cluster file systems have no locks. Writes are atomic, so work is at worst done twice.
     if let Err(TryLockError::WouldBlock) = file.try_lock() {
         before_waiting();

@@ -49,20 +49,13 @@ impl<'a> Job<'a> {
         overrides: &Overrides,
     ) -> Result<Self> {
         let refuse = |message| Err(Error::Request(message));
-        if let Some(&number) = overrides
-            .cases
-            .iter()
-            .find(|&&number| spec.case(number).is_none())
-        {
+        if let Some(&number) = overrides.cases.iter().find(|&&number| spec.case(number).is_none()) {
             return refuse(spec.no_such_case(number));
         }
         if overrides.max_it == Some(0) {
             return refuse("--max-it must be at least 1".into());
         }
-        let (first, count) = (
-            overrides.seed.unwrap_or(spec.seed),
-            overrides.seeds.unwrap_or(1),
-        );
+        let (first, count) = (overrides.seed.unwrap_or(spec.seed), overrides.seeds.unwrap_or(1));
         if !(1..=MOST_SEEDS).contains(&count) {
             return refuse(format!("--seeds must be from 1 to {MOST_SEEDS}"));
         }
@@ -75,19 +68,12 @@ impl<'a> Job<'a> {
                     max_it: overrides.max_it.unwrap_or(case.max_it),
                     ..case.clone()
                 };
-                let run = |offset| Run {
-                    number,
-                    case: case.clone(),
-                    seed: first.wrapping_add(offset),
-                };
+                let run =
+                    |offset| Run { number, case: case.clone(), seed: first.wrapping_add(offset) };
                 runs.extend((0..count).map(run));
             }
         }
-        Ok(Self {
-            workspace,
-            spec,
-            runs,
-        })
+        Ok(Self { workspace, spec, runs })
     }
 
     /// The matrix, once it is known to suit every run.
@@ -120,10 +106,7 @@ impl<'a> Job<'a> {
     /// Gets the matrix and its reference eigenvalues: all that may need the network or be shared.
     pub(crate) fn prepare(&self, observer: Observer) -> Result<(Matrix, Reference)> {
         let matrix = self.matrix()?;
-        matrix
-            .notes
-            .iter()
-            .for_each(|note| observer(Event::Note(note)));
+        matrix.notes.iter().for_each(|note| observer(Event::Note(note)));
         let cases: Vec<&Parameters> = self.runs.iter().map(|run| &run.case).collect();
         let reference = Reference::prepare(&matrix, &cases, &self.workspace.references, observer)?;
         Ok((matrix, reference))
@@ -138,13 +121,8 @@ impl<'a> Job<'a> {
     ) -> Result<Vec<Record>> {
         let (matrix, reference) = self.prepare(observer)?;
         let problems = Problems::new(&matrix, &reference, self.workspace)?;
-        let mut runner = Runner::new(
-            self.workspace,
-            &matrix.identity,
-            &problems,
-            &reference,
-            observer,
-        );
+        let mut runner =
+            Runner::new(self.workspace, &matrix.identity, &problems, &reference, observer);
         let mut records = Vec::new();
         for (index, run) in self.runs.iter().enumerate() {
             observer(Event::Started(crate::progress::Place::new(

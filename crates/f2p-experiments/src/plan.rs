@@ -57,22 +57,14 @@ impl Plan {
         observer: Observer,
     ) -> Result<Self> {
         let (mut experiments, mut tasks) = (Vec::new(), Vec::new());
-        for (experiment, (job, _)) in reproduce::jobs(workspace, specs, request)?
-            .iter()
-            .enumerate()
+        for (experiment, (job, _)) in reproduce::jobs(workspace, specs, request)?.iter().enumerate()
         {
-            let Spec {
-                name, path, text, ..
-            } = job.spec;
+            let Spec { name, path, text, .. } = job.spec;
             let matrix_hash = job.prepare(observer)?.0.identity.hash;
             // Only the folder is resolved: a link to a spec gives the experiment its name.
             let path = resolve(&Path::new(".").join(path).with_file_name(""))
                 .join(path.file_name().unwrap_or_default());
-            experiments.push(Experiment {
-                path,
-                text: text.clone(),
-                matrix_hash,
-            });
+            experiments.push(Experiment { path, text: text.clone(), matrix_hash });
             tasks.extend(job.runs.iter().map(|run| Task {
                 name: format!("{name} case {}, seed {}", run.number, run.seed),
                 experiment,
@@ -80,49 +72,25 @@ impl Plan {
                 seed: run.seed,
             }));
         }
-        let request = Request {
-            out: request.out.as_deref().map(resolve),
-            ..request.clone()
-        };
-        let content = Content {
-            solver_hash: SOLVER_HASH.into(),
-            request,
-            experiments,
-            tasks,
-        };
+        let request = Request { out: request.out.as_deref().map(resolve), ..request.clone() };
+        let content = Content { solver_hash: SOLVER_HASH.into(), request, experiments, tasks };
         let text = serde_json::to_vec(&content)
             .map_err(|cause| Error::Request(format!("cannot write the plan: {cause}")))?;
-        let plan = Self {
-            folder: workspace.scratch("plans").join(&files::digest(text)[..16]),
-            content,
-        };
+        let plan =
+            Self { folder: workspace.scratch("plans").join(&files::digest(text)[..16]), content };
         files::write_json(&plan.path(), &plan.content)?;
         Ok(plan)
     }
 
     /// Reads the plan that [`make`](Self::make) wrote to `path`.
     pub fn open(path: &Path) -> Result<Self> {
-        let content: Content = files::read_json(&if path.is_dir() {
-            path.join(FILE_NAME)
-        } else {
-            path.into()
-        })?;
-        if content
-            .tasks
-            .iter()
-            .any(|task| task.experiment >= content.experiments.len())
-        {
+        let content: Content =
+            files::read_json(&if path.is_dir() { path.join(FILE_NAME) } else { path.into() })?;
+        if content.tasks.iter().any(|task| task.experiment >= content.experiments.len()) {
             let message = "a task names no experiment; make the plan again".into();
-            return Err(Error::Format {
-                path: path.into(),
-                message,
-            });
+            return Err(Error::Format { path: path.into(), message });
         }
-        let folder = if path.is_dir() {
-            path.into()
-        } else {
-            path.with_file_name("")
-        };
+        let folder = if path.is_dir() { path.into() } else { path.with_file_name("") };
         Ok(Self { folder, content })
     }
 
@@ -148,21 +116,13 @@ impl Plan {
 
     /// Runs task `number`, or resumes it.
     pub fn run_task(&self, workspace: &Workspace, number: usize, observer: Observer) -> Result<()> {
-        let Content {
-            solver_hash,
-            request,
-            experiments,
-            tasks,
-        } = &self.content;
-        let task = number
-            .checked_sub(1)
-            .and_then(|index| tasks.get(index))
-            .ok_or_else(|| {
-                Error::Request(format!(
-                    "there is no task {number}; the plan has tasks 1 to {}",
-                    tasks.len()
-                ))
-            })?;
+        let Content { solver_hash, request, experiments, tasks } = &self.content;
+        let task = number.checked_sub(1).and_then(|index| tasks.get(index)).ok_or_else(|| {
+            Error::Request(format!(
+                "there is no task {number}; the plan has tasks 1 to {}",
+                tasks.len()
+            ))
+        })?;
         let experiment = &experiments[task.experiment];
         let spec = Spec::parse(&experiment.path, &experiment.text)?;
         let overrides = Overrides {
@@ -188,9 +148,8 @@ impl Plan {
         let mut missing = Vec::new();
         for (index, experiment) in self.content.experiments.iter().enumerate() {
             let (mut records, earlier) = (Vec::new(), missing.len());
-            for (number, task) in (1..)
-                .zip(&self.content.tasks)
-                .filter(|(_, task)| task.experiment == index)
+            for (number, task) in
+                (1..).zip(&self.content.tasks).filter(|(_, task)| task.experiment == index)
             {
                 match self.record(number) {
                     Ok(record) => records.push(record),

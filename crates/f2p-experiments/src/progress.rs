@@ -66,10 +66,7 @@ impl Place {
             max_it: case.max_it,
             columns: case.m,
             work: work(&runs[index]),
-            later_work: runs[index + 1..]
-                .iter()
-                .map(work)
-                .fold(0, usize::saturating_add),
+            later_work: runs[index + 1..].iter().map(work).fold(0, usize::saturating_add),
         }
     }
 }
@@ -118,15 +115,10 @@ impl Console {
                     reused: false,
                 });
             }
-            Event::Iteration {
-                interval: [a, b],
-                done,
-                tau_r,
-            } => {
+            Event::Iteration { interval: [a, b], done, tau_r } => {
                 let Some(case) = &mut screen.case else { return };
-                let left = case
-                    .advance(done)
-                    .map(|left| format!(", about {} left", duration(left)));
+                let left =
+                    case.advance(done).map(|left| format!(", about {} left", duration(left)));
                 let status = format!(
                     "{}: {} iteration {done}/{}, residual {}{}",
                     case.place.title,
@@ -156,36 +148,18 @@ impl Case {
     /// Counts an iteration, and returns the seconds that the experiment has left at this pace.
     fn advance(&mut self, done: usize) -> Option<f64> {
         let (earlier, before) = self.done;
-        self.done = (
-            if done <= before {
-                earlier + before
-            } else {
-                earlier
-            },
-            done,
-        );
-        let elapsed = self
-            .first
-            .get_or_insert_with(Instant::now)
-            .elapsed()
-            .as_secs_f64();
+        self.done = (if done <= before { earlier + before } else { earlier }, done);
+        let elapsed = self.first.get_or_insert_with(Instant::now).elapsed().as_secs_f64();
         let timed = self.iterations * self.place.columns;
         self.iterations += 1;
-        let own = self
-            .place
-            .work
-            .saturating_sub((self.done.0 + done) * self.place.columns);
+        let own = self.place.work.saturating_sub((self.done.0 + done) * self.place.columns);
         (timed > 0).then(|| elapsed / timed as f64 * (own as f64 + self.place.later_work as f64))
     }
 }
 
 impl Screen {
     fn line(&mut self, text: &str) {
-        let clear = if std::mem::take(&mut self.transient) {
-            "\r\x1b[2K"
-        } else {
-            ""
-        };
+        let clear = if std::mem::take(&mut self.transient) { "\r\x1b[2K" } else { "" };
         let _ = writeln!(std::io::stderr(), "{clear}{text}");
     }
 

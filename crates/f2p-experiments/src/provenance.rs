@@ -34,9 +34,7 @@ impl Provenance {
             dirty: changes.is_some_and(|changes| !changes.is_empty()),
             solver_hash: SOLVER_HASH.into(),
             versions: env!("F2P_VERSIONS").into(),
-            cpu: format!("{brand} ({})", std::env::consts::ARCH)
-                .trim()
-                .into(),
+            cpu: format!("{brand} ({})", std::env::consts::ARCH).trim().into(),
             simd: workspace.simd.name().into(),
             threads: rayon::current_num_threads(),
         }
@@ -46,22 +44,13 @@ impl Provenance {
     pub(crate) fn revision(&self) -> String {
         let commit = self.commit.as_deref().unwrap_or("unknown");
         let short: String = commit.chars().take(8).collect();
-        if self.dirty {
-            short + "+changes"
-        } else {
-            short
-        }
+        if self.dirty { short + "+changes" } else { short }
     }
 }
 
 fn git(root: &Path, arguments: &[&str]) -> Option<String> {
     let mut git = Command::new("git");
-    let output = git
-        .arg("--no-optional-locks")
-        .args(arguments)
-        .current_dir(root)
-        .output()
-        .ok()?;
+    let output = git.arg("--no-optional-locks").args(arguments).current_dir(root).output().ok()?;
     let text = String::from_utf8_lossy(&output.stdout);
     output.status.success().then(|| text.trim().to_owned())
 }

@@ -97,10 +97,7 @@ impl Quantity {
     }
 
     pub(crate) fn is_number(self) -> bool {
-        !matches!(
-            self,
-            Self::Method | Self::Engine | Self::Interval | Self::Rule
-        )
+        !matches!(self, Self::Method | Self::Engine | Self::Interval | Self::Rule)
     }
 
     /// Whether this says which run a row is, and not how it went.

@@ -72,27 +72,17 @@ impl Step {
         let values: Vec<f64> = iteration.values.iter().take(num_out).copied().collect();
         let residuals = iteration.residuals.iter().take(num_out);
         let residuals: Vec<f64> = residuals.map(|&residual| round(residual, 6)).collect();
-        let finite = values
-            .iter()
-            .chain(&residuals)
-            .all(|number| number.is_finite());
+        let finite = values.iter().chain(&residuals).all(|number| number.is_finite());
         finite.then(|| Self {
             values,
             residuals,
             power_steps: iteration.power_steps,
-            cost: Cost {
-                seconds: round(cost.seconds, 5),
-                ..cost
-            },
+            cost: Cost { seconds: round(cost.seconds, 5), ..cost },
         })
     }
 
     pub(crate) fn iteration(&self) -> Iteration {
-        Iteration::new(
-            self.values.clone(),
-            self.residuals.clone(),
-            self.power_steps,
-        )
+        Iteration::new(self.values.clone(), self.residuals.clone(), self.power_steps)
     }
 }
 
@@ -124,7 +114,5 @@ pub(crate) struct SweepOutcome {
 
 /// `number` to `digits` significant decimal digits.
 pub(crate) fn round(number: f64, digits: usize) -> f64 {
-    format!("{number:.*e}", digits - 1)
-        .parse()
-        .unwrap_or(number)
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
 }

@@ -46,8 +46,7 @@ pub(crate) fn compare(
         regressions.push(Regression { place, change });
     };
     let partner = |rows: &[Row], row: &Row| {
-        rows.iter()
-            .position(|other| other.seed == row.seed && other.same_reading(row))
+        rows.iter().position(|other| other.seed == row.seed && other.same_reading(row))
     };
     for new in &now.rows {
         let Some(old) = partner(&baseline.rows, new).map(|index| &baseline.rows[index]) else {
@@ -55,32 +54,17 @@ pub(crate) fn compare(
             continue;
         };
         if old.parameters != new.parameters {
-            note(
-                new,
-                "its parameters have changed since the baseline was blessed".into(),
-            );
+            note(new, "its parameters have changed since the baseline was blessed".into());
         }
-        changes(rule, old, new)
-            .into_iter()
-            .for_each(|change| note(new, change));
+        changes(rule, old, new).into_iter().for_each(|change| note(new, change));
         improved += usize::from(is_worse(rule, new.tau_r, old.tau_r));
     }
-    for old in baseline
-        .rows
-        .iter()
-        .filter(|old| partner(&now.rows, old).is_none())
-    {
+    for old in baseline.rows.iter().filter(|old| partner(&now.rows, old).is_none()) {
         note(old, "the run has no such row".into());
     }
     if baseline.matrix.hash != now.matrix.hash {
-        let change = format!(
-            "the matrix was {}, now {}",
-            baseline.matrix.hash, now.matrix.hash
-        );
-        regressions.push(Regression {
-            place: name.into(),
-            change,
-        });
+        let change = format!("the matrix was {}, now {}", baseline.matrix.hash, now.matrix.hash);
+        regressions.push(Regression { place: name.into(), change });
     }
     (regressions, improved)
 }
@@ -123,6 +107,5 @@ fn changes(rule: &Check, old: &Row, new: &Row) -> Vec<String> {
 }
 
 fn is_worse(rule: &Check, old: Option<f64>, new: Option<f64>) -> bool {
-    old.zip(new)
-        .is_some_and(|(old, new)| new > rule.ratio * old.max(rule.floor))
+    old.zip(new).is_some_and(|(old, new)| new > rule.ratio * old.max(rule.floor))
 }

@@ -33,13 +33,7 @@ impl Request {
     /// The folder that `spec`'s own folder goes into.
     pub(crate) fn root(&self, workspace: &Workspace, spec: &Spec) -> Result<PathBuf> {
         let refuse = |message: &str| Err(Error::Request(message.into()));
-        let Overrides {
-            seed,
-            seeds,
-            cases,
-            max_it,
-            ..
-        } = &self.overrides;
+        let Overrides { seed, seeds, cases, max_it, .. } = &self.overrides;
         if self.publish {
             let is_whole = seed.is_none() && cases.is_empty() && max_it.is_none();
             return match seeds {
@@ -78,11 +72,7 @@ pub fn reproduce(
     let jobs = jobs(workspace, specs, request)?;
     for (job, root) in &jobs {
         let folder = root.join(&job.spec.name);
-        observer(Event::Note(&format!(
-            "{}: writing to {}",
-            job.spec.name,
-            folder.display()
-        )));
+        observer(Event::Note(&format!("{}: writing to {}", job.spec.name, folder.display())));
         let records = job.execute(request.fresh, observer, |record| {
             if request.publish {
                 return Ok(());
@@ -101,12 +91,8 @@ pub(crate) fn jobs<'a>(
     specs: &'a [Spec],
     request: &Request,
 ) -> Result<Vec<(Job<'a>, PathBuf)>> {
-    let job = |spec| {
-        Ok((
-            Job::new(workspace, spec, &request.overrides)?,
-            request.root(workspace, spec)?,
-        ))
-    };
+    let job =
+        |spec| Ok((Job::new(workspace, spec, &request.overrides)?, request.root(workspace, spec)?));
     let jobs = specs.iter().map(job).collect::<Result<Vec<_>>>()?;
     // The first job loads its matrix at once in any case.
     for (job, _) in jobs.iter().skip(1) {
@@ -146,10 +132,7 @@ pub(crate) fn store(
     observer(Event::Output(&report::for_terminal(&results)));
     report::render_experiment(&results, &folder)?;
     report::render_overview(workspace, &root, observer)?;
-    observer(Event::Output(&format!(
-        "Records, tables and figures: {}",
-        folder.display()
-    )));
+    observer(Event::Output(&format!("Records, tables and figures: {}", folder.display())));
     Ok(())
 }
 
@@ -159,8 +142,5 @@ fn replace_records(folder: &Path, records: &[Record]) -> Result<()> {
         files::write_json(path, record)?;
     }
     let earlier = results::record_paths(folder)?;
-    earlier
-        .iter()
-        .filter(|path| !paths.contains(path))
-        .try_for_each(|path| files::remove(path))
+    earlier.iter().filter(|path| !paths.contains(path)).try_for_each(|path| files::remove(path))
 }

@@ -45,10 +45,8 @@ impl<'a> Results<'a> {
             fits
         };
         let paths = record_paths(folder)?;
-        let mut records = paths
-            .iter()
-            .map(|path| files::read_json(path))
-            .collect::<Result<Vec<Record>>>()?;
+        let mut records =
+            paths.iter().map(|path| files::read_json(path)).collect::<Result<Vec<Record>>>()?;
         records.retain(|record| fits(&record.matrix, record.case, &record.parameters));
         records.sort_by_key(|record| (record.seed, record.case));
 
@@ -57,9 +55,7 @@ impl<'a> Results<'a> {
             files::read_json_if_present(&Summary::ensemble_path(folder))?
         {
             // A file may have been rewritten under its old name, which only the content shows.
-            let same_content = records
-                .iter()
-                .all(|record| record.matrix.hash == matrix.hash);
+            let same_content = records.iter().all(|record| record.matrix.hash == matrix.hash);
             ensemble = rows;
             ensemble.retain(|row| fits(&matrix, row.case, &row.parameters) && same_content);
         }
@@ -67,13 +63,7 @@ impl<'a> Results<'a> {
         let shown = seeds.min_by_key(|&seed| (seed != spec.seed, seed));
         let mut rows = row::read_all(spec, &records);
         rows.retain(|row| Some(row.seed) == shown);
-        Ok(Self {
-            spec,
-            records,
-            rows,
-            ensemble,
-            outdated,
-        })
+        Ok(Self { spec, records, rows, ensemble, outdated })
     }
 
     /// The rows of a table, in its order of cases.
@@ -85,9 +75,7 @@ impl<'a> Results<'a> {
     }
 
     pub(crate) fn record_of(&self, row: &Row) -> Option<&Record> {
-        self.records
-            .iter()
-            .find(|record| (record.case, record.seed) == (row.case, row.seed))
+        self.records.iter().find(|record| (record.case, record.seed) == (row.case, row.seed))
     }
 
     pub(crate) fn window_of(&self, row: &Row) -> Option<&Window> {
@@ -139,11 +127,7 @@ impl<'a> Results<'a> {
             departures.push(format!("engine {}", run.engine.name()));
         }
         if run.max_it != case.max_it {
-            let change = if run.max_it < case.max_it {
-                "cut short at"
-            } else {
-                "extended to"
-            };
+            let change = if run.max_it < case.max_it { "cut short at" } else { "extended to" };
             departures.push(format!("{change} max_it = {}", run.max_it));
         }
         if row.seed != self.spec.seed {
@@ -162,15 +146,8 @@ impl<'a> Results<'a> {
     /// `12 seeds, model runs in the eigenbasis`, if there is an ensemble.
     pub(crate) fn ensemble_label(&self) -> Option<String> {
         let seeds = summary::seeds(&self.ensemble).len();
-        let is_model = self
-            .ensemble
-            .iter()
-            .any(|row| row.parameters.engine == Engine::Eigenbasis);
-        let kind = if is_model {
-            ", model runs in the eigenbasis"
-        } else {
-            ""
-        };
+        let is_model = self.ensemble.iter().any(|row| row.parameters.engine == Engine::Eigenbasis);
+        let kind = if is_model { ", model runs in the eigenbasis" } else { "" };
         (seeds > 0).then(|| format!("{seeds} seeds{kind}"))
     }
 }

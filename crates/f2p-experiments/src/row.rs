@@ -55,31 +55,18 @@ pub(crate) fn read_all<'a>(
 ) -> Vec<Row> {
     let mut readings: Vec<(&Record, (usize, usize))> = Vec::new();
     for table in &spec.tables {
-        for record in records
-            .into_iter()
-            .filter(|record| table.cases.contains(record.case))
-        {
+        for record in records.into_iter().filter(|record| table.cases.contains(record.case)) {
             let reading = table.reading(&record.parameters);
-            if !readings
-                .iter()
-                .any(|&(other, same)| std::ptr::eq(other, record) && same == reading)
+            if !readings.iter().any(|&(other, same)| std::ptr::eq(other, record) && same == reading)
             {
                 readings.push((record, reading));
             }
         }
     }
-    let untabled = |record: &&Record| {
-        !spec
-            .tables
-            .iter()
-            .any(|table| table.cases.contains(record.case))
-    };
-    let whole = |record: &'a Record| {
-        (
-            record,
-            (record.parameters.num_out, record.parameters.max_it),
-        )
-    };
+    let untabled =
+        |record: &&Record| !spec.tables.iter().any(|table| table.cases.contains(record.case));
+    let whole =
+        |record: &'a Record| (record, (record.parameters.num_out, record.parameters.max_it));
     readings.extend(records.into_iter().filter(untabled).map(whole));
     let mut rows = Vec::new();
     for (record, (num_out, max_it)) in readings {
@@ -97,16 +84,12 @@ impl Row {
         let steps = &window.history[..max_it.min(window.history.len())];
         let history: Vec<Iteration> = steps.iter().map(Step::iteration).collect();
         let best = best_iteration(&history, num_out).map(|best| &history[best]);
-        let values = best.map_or(&[][..], |best| {
-            &best.values[..num_out.min(best.values.len())]
-        });
+        let values = best.map_or(&[][..], |best| &best.values[..num_out.min(best.values.len())]);
         let errors = values.iter().zip(&window.reference).map(|(value, &exact)| {
             (value - exact).abs() / if exact == 0.0 { 1.0 } else { exact.abs() }
         });
         let is_early = |iteration: &&Iteration| {
-            iteration
-                .error(num_out)
-                .is_none_or(|tau| tau > ROUNDING_MATTERS_BELOW)
+            iteration.error(num_out).is_none_or(|tau| tau > ROUNDING_MATTERS_BELOW)
         };
         let power_steps = |iteration: &Iteration| iteration.power_steps;
         let cost = steps.last().map(|step| step.cost).unwrap_or_default();
@@ -116,20 +99,14 @@ impl Row {
             seed: record.seed,
             parameters: record.parameters.clone(),
             // A sweep computes its windows, so 11.67 arrives as 11.669999999999998.
-            interval: window
-                .interval
-                .map(|end| if index > 0 { round(end, 13) } else { end }),
+            interval: window.interval.map(|end| if index > 0 { round(end, 13) } else { end }),
             num_out,
             max_it,
             s: window.s,
             eig_out: values.len(),
             tau_r: best.and_then(|best| best.error(num_out)),
-            tau_lambda: errors
-                .reduce(f64::max)
-                .map(|error| round(error.min(1e300), 6)),
-            bicg_iter: cost
-                .krylov_steps
-                .or(window.krylov.map(|krylov| krylov.steps)),
+            tau_lambda: errors.reduce(f64::max).map(|error| round(error.min(1e300), 6)),
+            bicg_iter: cost.krylov_steps.or(window.krylov.map(|krylov| krylov.steps)),
             power_steps: history.iter().map(power_steps).sum(),
             early_power_steps: history.iter().take_while(is_early).map(power_steps).sum(),
             largest: values.first().copied(),
@@ -163,28 +140,15 @@ impl SweepSummary {
         // Both lists descend, so one pass matches each true eigenvalue at most once.
         let mut unmatched = sweep.reference.iter().peekable();
         let mut is_true = |value: f64| {
-            while unmatched
-                .next_if(|&&exact| exact > value + tolerance)
-                .is_some()
-            {}
-            unmatched
-                .next_if(|&&exact| exact >= value - tolerance)
-                .is_some()
+            while unmatched.next_if(|&&exact| exact > value + tolerance).is_some() {}
+            unmatched.next_if(|&&exact| exact >= value - tolerance).is_some()
         };
         let found = sweep.values.iter().filter(|&&value| is_true(value)).count();
         Self {
             s: sweep.reference.len(),
             found,
             spurious: sweep.values.len() - found,
-            ortho: round(
-                sweep
-                    .orthogonality
-                    .iter()
-                    .flatten()
-                    .copied()
-                    .fold(0.0, f64::max),
-                6,
-            ),
+            ortho: round(sweep.orthogonality.iter().flatten().copied().fold(0.0, f64::max), 6),
         }
     }
 }
@@ -202,9 +166,6 @@ mod tests {
             orthogonality: vec![vec![1e-12, 1e-9], vec![1e-9, 0.0]],
         };
         let summary = SweepSummary::of(&sweep, [1.0, 5.0]);
-        assert_eq!(
-            (summary.s, summary.found, summary.spurious, summary.ortho),
-            (4, 3, 2, 1e-9)
-        );
+        assert_eq!((summary.s, summary.found, summary.spurious, summary.ortho), (4, 3, 2, 1e-9));
     }
 }

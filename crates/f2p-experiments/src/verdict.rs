@@ -50,10 +50,7 @@ pub(crate) struct Judgement<'a> {
 pub(crate) fn judge<'a>(results: &'a Results, table: &'a Table) -> Vec<Judgement<'a>> {
     let judge_row = |paper: &'a PaperRow| {
         let is_full = |row: &&Row| paper.describes(row) && results.is_full_length(table, row);
-        let ours = results
-            .rows
-            .iter()
-            .find(|row| table.shows(row) && paper.describes(row));
+        let ours = results.rows.iter().find(|row| table.shows(row) && paper.describes(row));
         let ensemble: Vec<&Row> = results.ensemble.iter().filter(is_full).collect();
         let verdict = match (ours.filter(is_full), &ensemble[..]) {
             (None, []) if ours.is_some() => Verdict::OtherLength,
@@ -69,12 +66,7 @@ pub(crate) fn judge<'a>(results: &'a Results, table: &'a Table) -> Vec<Judgement
                 }
             }
         };
-        Judgement {
-            paper,
-            ours,
-            ensemble,
-            verdict,
-        }
+        Judgement { paper, ours, ensemble, verdict }
     };
     table.paper.iter().map(judge_row).collect()
 }
@@ -117,11 +109,7 @@ mod tests {
             (4e-10, [1e-15, 2e-15], Verdict::PaperWorse),
         ];
         for (paper, range, verdict) in cases {
-            assert_eq!(
-                compare(Some(paper), Some(range)),
-                verdict,
-                "{paper} against {range:?}"
-            );
+            assert_eq!(compare(Some(paper), Some(range)), verdict, "{paper} against {range:?}");
         }
     }
 }

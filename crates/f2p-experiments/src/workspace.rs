@@ -42,10 +42,7 @@ impl Workspace {
     /// Sets the least time between two checkpoints of a run.
     #[must_use]
     pub fn with_checkpoint_interval(self, checkpoint_interval: Duration) -> Self {
-        Self {
-            checkpoint_interval,
-            ..self
-        }
+        Self { checkpoint_interval, ..self }
     }
 
     /// The folder of committed results.
@@ -111,10 +108,7 @@ impl Workspace {
 
     /// Whether `spec` is one of the checkout's own, whose results are committed.
     pub(crate) fn owns(&self, spec: &Spec) -> bool {
-        same_place(
-            &spec.path,
-            &self.experiments().join(format!("{}.toml", spec.name)),
-        )
+        same_place(&spec.path, &self.experiments().join(format!("{}.toml", spec.name)))
     }
 
     /// Keeps other processes from writing to `folder` while the returned file lives.
@@ -131,14 +125,12 @@ pub(crate) fn same_place(first: &Path, second: &Path) -> bool {
 /// The absolute form of a path that need not exist, with links and `..` resolved.
 pub(crate) fn resolve(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    absolute
-        .components()
-        .fold(PathBuf::new(), |mut place, part| {
-            if part == std::path::Component::ParentDir {
-                place.pop();
-            } else {
-                place.push(part);
-            }
-            place.canonicalize().unwrap_or(place)
-        })
+    absolute.components().fold(PathBuf::new(), |mut place, part| {
+        if part == std::path::Component::ParentDir {
+            place.pop();
+        } else {
+            place.push(part);
+        }
+        place.canonicalize().unwrap_or(place)
+    })
 }

@@ -41,10 +41,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         best = best.min(start.elapsed());
         nonzeros = loaded.matrix.nnz();
     }
-    let (megabytes, threads) = (
-        path.metadata()?.len() / 1_000_000,
-        rayon::current_num_threads(),
-    );
+    let (megabytes, threads) = (path.metadata()?.len() / 1_000_000, rayon::current_num_threads());
     let seconds = best.as_secs_f64();
     writeln!(
         std::io::stdout(),
@@ -80,8 +77,6 @@ fn write_matrix(
     for (row, column, value) in entries {
         writeln!(file, "{row} {column} {value:.16e}")?;
     }
-    file.into_inner()
-        .map_err(|error| error.into_error())?
-        .commit()?;
+    file.into_inner().map_err(|error| error.into_error())?.commit()?;
     Ok(())
 }

@@ -38,9 +38,8 @@ pub fn assemble(
         .into_par_iter()
         .map(|batch| Banded::new(&batch, mirror, band_rows.ilog2(), bands))
         .collect();
-    let sizes: Vec<usize> = (0..bands)
-        .map(|band| batches.iter().map(|batch| batch.band(band).len()).sum())
-        .collect();
+    let sizes: Vec<usize> =
+        (0..bands).map(|band| batches.iter().map(|batch| batch.band(band).len()).sum()).collect();
 
     let total = sizes.iter().sum();
     let (mut starts, mut indices, mut values) =
@@ -75,15 +74,10 @@ pub fn assemble(
         starts[row + 1] += starts[row];
     }
     // Both the check and giving the memory back take a while.
-    let (matrix, ()) = rayon::join(
-        || CsMat::try_new((rows, columns), starts, indices, values),
-        || drop(batches),
-    );
+    let (matrix, ()) =
+        rayon::join(|| CsMat::try_new((rows, columns), starts, indices, values), || drop(batches));
     let matrix = matrix.map_err(|(.., error)| Fault::invalid(error.to_string()))?;
-    Ok(Assembled {
-        matrix,
-        duplicates: filled.iter().map(|band| band.duplicates).sum(),
-    })
+    Ok(Assembled { matrix, duplicates: filled.iter().map(|band| band.duplicates).sum() })
 }
 
 /// A batch whose entries are grouped by band, in their original order within each.
@@ -118,11 +112,7 @@ fn visit(batch: &[Entry], mirror: Option<f64>, mut action: impl FnMut(Entry)) {
     for &entry in batch {
         action(entry);
         if let Some(sign) = mirror.filter(|_| entry.row != entry.column) {
-            action(Entry {
-                row: entry.column,
-                column: entry.row,
-                value: sign * entry.value,
-            });
+            action(Entry { row: entry.column, column: entry.row, value: sign * entry.value });
         }
     }
 }
@@ -149,10 +139,7 @@ impl Output<'_> {
     ) -> Result<Filled, Fault> {
         // `lengths` serves as the rows' cursors until the rows are final.
         let cursors = self.lengths;
-        parts
-            .clone()
-            .flatten()
-            .for_each(|entry| cursors[entry.row as usize - first_row] += 1);
+        parts.clone().flatten().for_each(|entry| cursors[entry.row as usize - first_row] += 1);
         let mut total = 0;
         for cursor in cursors.iter_mut() {
             total += std::mem::replace(cursor, total);

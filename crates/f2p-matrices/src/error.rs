@@ -26,11 +26,7 @@ pub enum Error {
     /// The content is damaged, ambiguous or in no known format.
     #[error("{origin}{}: {cause}", line.map(|n| format!(", line {n}")).unwrap_or_default())]
     #[non_exhaustive]
-    Invalid {
-        origin: String,
-        line: Option<u64>,
-        cause: String,
-    },
+    Invalid { origin: String, line: Option<u64>, cause: String },
 
     /// The matrix is beyond a stated limit or the free memory.
     #[error("{origin} is too large: {cause}")]
@@ -48,20 +44,12 @@ pub enum Error {
     /// The matrix is rectangular.
     #[error("{origin} is not square ({rows} x {columns}), so it has no eigenvalues")]
     #[non_exhaustive]
-    NotSquare {
-        origin: String,
-        rows: usize,
-        columns: usize,
-    },
+    NotSquare { origin: String, rows: usize, columns: usize },
 
     /// The matrix differs from its transpose by more than rounding.
     #[error("{origin} is not symmetric: {worst}; {remedy}")]
     #[non_exhaustive]
-    NotSymmetric {
-        origin: String,
-        worst: Asymmetry,
-        remedy: &'static str,
-    },
+    NotSymmetric { origin: String, worst: Asymmetry, remedy: &'static str },
 
     /// The collection has no matrix of this name.
     #[error(
@@ -69,10 +57,7 @@ pub enum Error {
         hint(suggestions)
     )]
     #[non_exhaustive]
-    UnknownName {
-        name: String,
-        suggestions: Vec<String>,
-    },
+    UnknownName { name: String, suggestions: Vec<String> },
 
     /// Several groups of the collection have a matrix of this name.
     #[error("`{name}` is ambiguous in the SuiteSparse Matrix Collection; use one of {}", matches.join(", "))]
@@ -82,11 +67,7 @@ pub enum Error {
     /// The download failed, or was needed while offline.
     #[error("cannot get {what}: {cause}. {remedy}")]
     #[non_exhaustive]
-    Unavailable {
-        what: String,
-        cause: String,
-        remedy: String,
-    },
+    Unavailable { what: String, cause: String, remedy: String },
 
     /// The cache cannot be written.
     #[error("cannot write {}: {cause}; set F2P_CACHE to a writable folder with room", path.display())]
@@ -113,28 +94,18 @@ pub(crate) enum Fault {
 
 impl Fault {
     pub fn invalid(cause: impl Into<String>) -> Self {
-        Self::Invalid {
-            line: None,
-            cause: cause.into(),
-        }
+        Self::Invalid { line: None, cause: cause.into() }
     }
 
     pub fn on_line(line: u64, cause: impl Into<String>) -> Self {
-        Self::Invalid {
-            line: Some(line),
-            cause: cause.into(),
-        }
+        Self::Invalid { line: Some(line), cause: cause.into() }
     }
 
     pub fn at(self, origin: impl ToString) -> Error {
         let origin = origin.to_string();
         match self {
             Self::Io(cause) => Error::Io { origin, cause },
-            Self::Invalid { line, cause } => Error::Invalid {
-                origin,
-                line,
-                cause,
-            },
+            Self::Invalid { line, cause } => Error::Invalid { origin, line, cause },
             Self::TooLarge(cause) => Error::TooLarge { origin, cause },
             Self::Complex => Error::Complex { origin },
         }

@@ -27,10 +27,7 @@ impl Fingerprint {
             return Self::of(&matrix.to_csr());
         }
         // Dividing by a power of two is exact, and keeps the squares in range.
-        let largest = matrix
-            .data()
-            .iter()
-            .fold(f64::MIN_POSITIVE, |max, x| max.max(x.abs()));
+        let largest = matrix.data().iter().fold(f64::MIN_POSITIVE, |max, x| max.max(x.abs()));
         let scale = f64::from_bits(largest.to_bits() & f64::INFINITY.to_bits());
 
         let mut hash = Xxh3::new();
@@ -71,10 +68,6 @@ impl Sum {
     }
 
     fn total(&self) -> f64 {
-        if self.rounded.is_finite() {
-            self.rounded + self.error
-        } else {
-            self.rounded
-        }
+        if self.rounded.is_finite() { self.rounded + self.error } else { self.rounded }
     }
 }

@@ -42,10 +42,7 @@ pub fn check_size(rows: u64, columns: u64, entries: u64) -> Result<(), Fault> {
              {FREE_ENTRIES} plus {ENTRIES_PER_POSITION} a position"
         )
     } else {
-        return check_memory(
-            8 * rows + MEMORY_PER_ENTRY * entries,
-            &format!("{entries} entries"),
-        );
+        return check_memory(8 * rows + MEMORY_PER_ENTRY * entries, &format!("{entries} entries"));
     };
     Err(Fault::TooLarge(format!("{cause}; check the sizes")))
 }
@@ -53,10 +50,7 @@ pub fn check_size(rows: u64, columns: u64, entries: u64) -> Result<(), Fault> {
 /// Refuses an allocation that the free memory cannot hold.
 pub fn check_memory(bytes: u64, what: &str) -> Result<(), Fault> {
     let gigabytes = |bytes: u64| bytes as f64 / 1e9;
-    match (bytes > SLACK_BYTES)
-        .then(crate::available_memory)
-        .flatten()
-    {
+    match (bytes > SLACK_BYTES).then(crate::available_memory).flatten() {
         Some(free) if bytes > free => Err(Fault::TooLarge(format!(
             "{what} need at least {:.1} GB of memory, and {:.1} GB is free",
             gigabytes(bytes),

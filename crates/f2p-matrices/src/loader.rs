@@ -58,10 +58,7 @@ pub struct Fetched {
 impl Loader {
     /// A loader that keeps downloads under `cache` and gets them from the collection's own site.
     pub fn new(cache: impl Into<PathBuf>) -> Self {
-        Self {
-            client: Client::new(cache.into()),
-            symmetrize: false,
-        }
+        Self { client: Client::new(cache.into()), symmetrize: false }
     }
 
     /// A loader that uses [`cache_dir`](crate::cache_dir), and `F2P_MIRROR` if it is set.
@@ -157,12 +154,7 @@ impl Loader {
     }
 
     fn settle(&self, parsed: Parsed, credit: Option<Credit>) -> Loaded {
-        let Parsed {
-            mut matrix,
-            mut notes,
-            known_symmetric,
-            ..
-        } = parsed;
+        let Parsed { mut matrix, mut notes, known_symmetric, .. } = parsed;
         let mut asymmetry = None;
         if !known_symmetric && matrix.rows() == matrix.cols() {
             let reason = match symmetry::classify(&matrix, 1.0) {
@@ -185,12 +177,7 @@ impl Loader {
                 matrix = symmetry::symmetric_part(&matrix);
             }
         }
-        Loaded {
-            matrix,
-            notes,
-            credit,
-            asymmetry,
-        }
+        Loaded { matrix, notes, credit, asymmetry }
     }
 }
 
@@ -204,11 +191,7 @@ fn origin(source: &Source) -> String {
 fn require_symmetric(loaded: Loaded, origin: &str) -> Result<Loaded> {
     let (origin, (rows, columns)) = (origin.to_owned(), loaded.matrix.shape());
     if rows != columns {
-        return Err(Error::NotSquare {
-            origin,
-            rows,
-            columns,
-        });
+        return Err(Error::NotSquare { origin, rows, columns });
     }
     let Some(worst) = loaded.asymmetry else {
         return Ok(loaded);
@@ -219,9 +202,5 @@ fn require_symmetric(loaded: Loaded, origin: &str) -> Result<Loaded> {
     } else {
         "pass --symmetrize to use (A + A^T)/2"
     };
-    Err(Error::NotSymmetric {
-        origin,
-        worst,
-        remedy,
-    })
+    Err(Error::NotSymmetric { origin, worst, remedy })
 }

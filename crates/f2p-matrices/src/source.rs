@@ -38,12 +38,10 @@ impl Source {
         } else if path.exists() && !path.is_dir() {
             Ok(Self::File(path))
         } else if Generator::is_meant_by(text) {
-            text.parse()
-                .map(Self::Generated)
-                .or_else(|error| match split_selector(&path) {
-                    Some(_) => Ok(Self::File(path)),
-                    None => Err(error),
-                })
+            text.parse().map(Self::Generated).or_else(|error| match split_selector(&path) {
+                Some(_) => Ok(Self::File(path)),
+                None => Err(error),
+            })
         } else {
             Ok(text.parse().map_or(Self::File(path), Self::Collection))
         }

@@ -34,16 +34,8 @@ impl Asymmetry {
 
 impl fmt::Display for Asymmetry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            row,
-            column,
-            value,
-            mirror,
-        } = self;
-        write!(
-            f,
-            "entry ({row}, {column}) is {value:?} but entry ({column}, {row}) is {mirror:?}"
-        )
+        let Self { row, column, value, mirror } = self;
+        write!(f, "entry ({row}, {column}) is {value:?} but entry ({column}, {row}) is {mirror:?}")
     }
 }
 
@@ -64,43 +56,29 @@ pub(crate) fn classify(matrix: &CsMat<f64>, sign: f64) -> Symmetry {
     let (mut rounding, mut broken) = (None::<Asymmetry>, None);
     for (&value, (row, column)) in matrix.iter().filter(|(_, (row, column))| row != column) {
         let mirror = matrix.get(column, row).map_or(0.0, |x| sign * x);
-        let pair = Asymmetry {
-            row: row + 1,
-            column: column + 1,
-            value,
-            mirror,
-        };
+        let pair = Asymmetry { row: row + 1, column: column + 1, value, mirror };
         let small = pair.gap() <= ROUNDING * scales[row].min(scales[column]);
         let worst = if small { &mut rounding } else { &mut broken };
         if pair.gap() > worst.map_or(0.0, |worst| worst.gap()) {
             *worst = Some(pair);
         }
     }
-    broken
-        .map(Symmetry::Broken)
-        .or(rounding.map(Symmetry::Rounding))
-        .unwrap_or(Symmetry::Exact)
+    broken.map(Symmetry::Broken).or(rounding.map(Symmetry::Rounding)).unwrap_or(Symmetry::Exact)
 }
 
 /// Compares the triangles by sums of 128-bit hashes, because looking up each entry's mirror would
 /// miss the cache every time.
 fn is_exact(matrix: &CsMat<f64>, sign: f64) -> bool {
     let hash = |row: usize, column: usize, value: f64| {
-        xxh3_128(
-            [row as u64, column as u64, value.to_bits()]
-                .map(u64::to_le_bytes)
-                .as_flattened(),
-        )
+        xxh3_128([row as u64, column as u64, value.to_bits()].map(u64::to_le_bytes).as_flattened())
     };
     let balance = (0..matrix.rows()).into_par_iter().filter_map(|row| {
         let entries = matrix.outer_view(row)?;
-        let terms = entries
-            .iter()
-            .map(|(column, &value)| match column.cmp(&row) {
-                Ordering::Less => Wrapping(hash(row, column, value)),
-                Ordering::Equal => Wrapping(0),
-                Ordering::Greater => -Wrapping(hash(column, row, sign * value)),
-            });
+        let terms = entries.iter().map(|(column, &value)| match column.cmp(&row) {
+            Ordering::Less => Wrapping(hash(row, column, value)),
+            Ordering::Equal => Wrapping(0),
+            Ordering::Greater => -Wrapping(hash(column, row, sign * value)),
+        });
         Some(terms.sum::<Wrapping<u128>>())
     });
     balance.sum::<Wrapping<u128>>() == Wrapping(0)

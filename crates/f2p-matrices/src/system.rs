@@ -20,10 +20,7 @@ pub fn available_memory() -> Option<u64> {
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
     let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
     let membership = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    machine
-        .into_iter()
-        .chain(cgroup_headroom("/sys/fs/cgroup".as_ref(), &membership))
-        .min()
+    machine.into_iter().chain(cgroup_headroom("/sys/fs/cgroup".as_ref(), &membership)).min()
 }
 
 /// The least headroom of any enclosing group. `sysinfo` reads only the root group, which misses
@@ -37,17 +34,13 @@ fn cgroup_headroom(mount: &std::path::Path, membership: &str) -> Option<u64> {
             _ => return None,
         };
         let group = root.join(group.trim_start_matches('/'));
-        let enclosing = group
-            .ancestors()
-            .take_while(|folder| folder.starts_with(&root));
+        let enclosing = group.ancestors().take_while(|folder| folder.starts_with(&root));
         let each = enclosing.filter_map(|folder| {
             let read = |file| std::fs::read_to_string(folder.join(file)).ok();
             let limit: u64 = read(limit_file)?.trim().parse().ok()?;
             // The page cache counts as usage too, but it is given back on demand.
             let stat = read("memory.stat").unwrap_or_default();
-            let used = stat
-                .lines()
-                .find_map(|line| line.strip_prefix(used_key)?.parse().ok());
+            let used = stat.lines().find_map(|line| line.strip_prefix(used_key)?.parse().ok());
             Some(limit.saturating_sub(used.unwrap_or(0)))
         });
         each.min()
@@ -75,10 +68,7 @@ mod tests {
             fs::write(path, text).unwrap();
         }
         assert_eq!(cgroup_headroom(mount.path(), "0::/job/step\n"), Some(700));
-        assert_eq!(
-            cgroup_headroom(mount.path(), "5:cpu:/job\n4:memory:/old\n"),
-            Some(400)
-        );
+        assert_eq!(cgroup_headroom(mount.path(), "5:cpu:/job\n4:memory:/old\n"), Some(400));
         assert_eq!(cgroup_headroom(mount.path(), "0::/\n"), None);
     }
 }

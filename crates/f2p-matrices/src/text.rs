@@ -18,9 +18,7 @@ pub fn decode_text(bytes: &[u8]) -> String {
         }
         None => utf8_or_latin1(bytes.strip_prefix(BOM).unwrap_or(bytes)),
     };
-    text.trim_start_matches('\u{feff}')
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
+    text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
 const BOM: &[u8] = "\u{feff}".as_bytes();
@@ -52,11 +50,7 @@ pub(crate) fn excerpt(bytes: &[u8]) -> String {
         _ => c,
     };
     let more = text.chars().nth(LENGTH).map(|_| '…');
-    text.chars()
-        .take(LENGTH)
-        .map(printable)
-        .chain(more)
-        .collect()
+    text.chars().take(LENGTH).map(printable).chain(more).collect()
 }
 
 /// The stream that starts with `head` as 8-bit text whose lines end in LF, with no byte-order mark.
@@ -68,12 +62,7 @@ pub(crate) fn narrow<'a>(
     let bare_cr = head.contains(&b'\r') && !head.contains(&b'\n');
     if order.is_some() || bare_cr {
         let pending = io::Cursor::default();
-        input = Box::new(io::BufReader::new(Transcoder {
-            input,
-            order,
-            bare_cr,
-            pending,
-        }));
+        input = Box::new(io::BufReader::new(Transcoder { input, order, bare_cr, pending }));
     }
     while input.fill_buf()?.starts_with(BOM) {
         input.consume(BOM.len());
@@ -99,10 +88,7 @@ impl<R: Read> Read for Transcoder<R> {
                 block = String::from_utf16_lossy(&units).into_bytes();
             }
             if self.bare_cr {
-                block
-                    .iter_mut()
-                    .filter(|byte| **byte == b'\r')
-                    .for_each(|byte| *byte = b'\n');
+                block.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
             }
             self.pending = io::Cursor::new(block);
         }

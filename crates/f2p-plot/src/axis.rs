@@ -43,11 +43,7 @@ impl Axis {
     }
 
     fn new(label: impl Into<String>, kind: Kind) -> Self {
-        Self {
-            label: label.into(),
-            kind,
-            range: None,
-        }
+        Self { label: label.into(), kind, range: None }
     }
 
     pub(crate) fn names(&self) -> Option<&[String]> {
@@ -59,9 +55,7 @@ impl Axis {
 
     /// A value as a CSV field: its category's name, or the number, or nothing for a gap.
     pub(crate) fn field(&self, value: f64) -> String {
-        let name = self
-            .names()
-            .and_then(|names| names.get(value.round() as usize));
+        let name = self.names().and_then(|names| names.get(value.round() as usize));
         match name {
             _ if value.is_nan() => String::new(),
             Some(name) => crate::text::csv_field(name),

@@ -120,13 +120,8 @@ impl<'a> Canvas<'a> {
             let corners = (0..sides + 2).map(|side| corner(first + side * 360 / sides, 1.2));
             self.stroke(&corners.collect::<Vec<_>>(), pen)
         };
-        let disc = |style| {
-            self.draw(Circle::new(
-                unit(at),
-                (0.9 * MARKER_RADIUS * UNITS) as i32,
-                style,
-            ))
-        };
+        let disc =
+            |style| self.draw(Circle::new(unit(at), (0.9 * MARKER_RADIUS * UNITS) as i32, style));
         match marker {
             Marker::Circle => disc(pen),
             Marker::Dot => disc(color.filled()),
@@ -152,11 +147,8 @@ impl<'a> Canvas<'a> {
         };
         let ((x, y), size) = (unit(at), size * UNITS);
         let baseline = y + (0.36 * size) as i32;
-        let turn = if upright {
-            format!(" transform=\"rotate(-90 {x} {y})\"")
-        } else {
-            String::new()
-        };
+        let turn =
+            if upright { format!(" transform=\"rotate(-90 {x} {y})\"") } else { String::new() };
         self.text += &format!(
             "<text x=\"{x}\" y=\"{baseline}\" font-size=\"{size:.0}\" \
              text-anchor=\"{anchor}\"{turn}>{}</text>\n",

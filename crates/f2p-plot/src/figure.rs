@@ -5,11 +5,8 @@ use atomic_write_file::AtomicWriteFile;
 use crate::{Axis, Color, Error, Layer, Marker, layer::Shape, render, text};
 
 const COLUMN_MM: f64 = 85.0;
-const FORMATS: &str = if cfg!(feature = "export") {
-    ".svg, .pdf, .png or .csv"
-} else {
-    ".svg or .csv"
-};
+const FORMATS: &str =
+    if cfg!(feature = "export") { ".svg, .pdf, .png or .csv" } else { ".svg or .csv" };
 
 /// A figure of one panel. The legend stands above the panel, so it never covers data.
 #[derive(Clone, Debug)]
@@ -140,20 +137,14 @@ impl Figure {
             #[cfg(feature = "export")]
             Some("png") => self.to_png()?,
             _ => {
-                return Err(Error::UnknownFormat {
-                    path: path.into(),
-                    supported: FORMATS,
-                });
+                return Err(Error::UnknownFormat { path: path.into(), supported: FORMATS });
             }
         };
         let written = AtomicWriteFile::open(path).and_then(|mut file| {
             file.write_all(&bytes)?;
             file.commit()
         });
-        written.map_err(|cause| Error::Write {
-            path: path.into(),
-            cause,
-        })
+        written.map_err(|cause| Error::Write { path: path.into(), cause })
     }
 
     /// Writes `name.svg`, `name.pdf`, `name.png` and `name.csv` into `folder`, which must exist.

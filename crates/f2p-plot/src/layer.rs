@@ -113,13 +113,7 @@ impl Layer {
     }
 
     fn new(label: impl Into<String>, shape: Shape) -> Self {
-        Self {
-            label: label.into(),
-            shape,
-            color: None,
-            marker: None,
-            dashed: false,
-        }
+        Self { label: label.into(), shape, color: None, marker: None, dashed: false }
     }
 }
 

@@ -43,11 +43,7 @@ impl<'a> Layout<'a> {
         let (mut x, mut y) = fit_scales(figure);
         let most_y = ((panel_height / 17.0) as usize).max(3);
         let label_room = |label: &str| {
-            if label.is_empty() {
-                0.0
-            } else {
-                LINE_HEIGHT + 2.0
-            }
+            if label.is_empty() { 0.0 } else { LINE_HEIGHT + 2.0 }
         };
         let left_margin = |y: &Scale| {
             let needed = 2.0 * PAD + label_room(&figure.y.label) + widest(&y.ticks(most_y));
@@ -69,11 +65,7 @@ impl<'a> Layout<'a> {
         let x_ticks = (3..=most_x).rev().map(|most| x.ticks(most)).find(fits);
         let x_ticks = x_ticks.unwrap_or_else(|| x.ticks(3));
         let upright_x_labels = !fits(&x_ticks);
-        let tick_room = if upright_x_labels {
-            widest(&x_ticks)
-        } else {
-            SMALL_SIZE + 1.0
-        };
+        let tick_room = if upright_x_labels { widest(&x_ticks) } else { SMALL_SIZE + 1.0 };
 
         let title = text::wrap(&figure.title, LABEL_SIZE, width - 2.0 * PAD);
         let legend_top = PAD + LINE_HEIGHT * title.len() as f64;
@@ -99,10 +91,7 @@ impl<'a> Layout<'a> {
     /// The page position of a place in the panel, given from 0 to 1 along each axis.
     pub(crate) fn page(&self, (x, y): Point) -> Point {
         let down = if self.y_runs_down { y } else { 1.0 - y };
-        (
-            self.origin.0 + x * self.panel.0,
-            self.origin.1 + down * self.panel.1,
-        )
+        (self.origin.0 + x * self.panel.0, self.origin.1 + down * self.panel.1)
     }
 }
 
@@ -111,10 +100,7 @@ fn fit_scales(figure: &Figure) -> (Scale<'_>, Scale<'_>) {
     let points = shapes().flat_map(Shape::items).flatten().copied();
     let (xs, ys): (Vec<_>, Vec<_>) = points.unzip();
     let has_bars = shapes().any(|shape| matches!(shape, Shape::Bars(_)));
-    (
-        Scale::fit(&figure.x, &xs, false),
-        Scale::fit(&figure.y, &ys, has_bars),
-    )
+    (Scale::fit(&figure.x, &xs, false), Scale::fit(&figure.y, &ys, has_bars))
 }
 
 fn widest(ticks: &[Tick]) -> f64 {
@@ -156,10 +142,7 @@ fn place_legend(figure: &Figure, (left, top): Point, width: f64) -> (Vec<(&Layer
     let columns = widths.len().max(1);
     let place = |(index, layer)| {
         let x = start + widths[..index % columns].iter().sum::<f64>();
-        (
-            layer,
-            (x, top + LINE_HEIGHT * ((index / columns) as f64 + 0.5)),
-        )
+        (layer, (x, top + LINE_HEIGHT * ((index / columns) as f64 + 0.5)))
     };
     let bottom = top + LINE_HEIGHT * entries.len().div_ceil(columns) as f64;
     (entries.into_iter().enumerate().map(place).collect(), bottom)

@@ -35,10 +35,7 @@ fn grid(canvas: &Canvas, layout: &Layout) -> Result<(), Error> {
         .map(|tick| [(tick.at, 0.0), (tick.at, 1.0)])
         .chain(horizontal.map(|tick| [(0.0, tick.at), (1.0, tick.at)]));
     for ends in lines {
-        canvas.stroke(
-            &ends.map(|end| layout.page(end)),
-            pen(tint(BLACK, 0.1), 0.3),
-        )?;
+        canvas.stroke(&ends.map(|end| layout.page(end)), pen(tint(BLACK, 0.1), 0.3))?;
     }
     Ok(())
 }
@@ -83,26 +80,10 @@ fn labels(canvas: &mut Canvas, layout: &Layout, figure: &Figure) {
         canvas.text(label, SMALL_SIZE, at, Anchor::End, false);
     }
     let inset = PAD + LABEL_SIZE / 2.0;
-    centred(
-        canvas,
-        &figure.x.label,
-        LABEL_SIZE,
-        (middle_x, layout.height - inset),
-    );
-    canvas.text(
-        &figure.y.label,
-        LABEL_SIZE,
-        (inset - 1.0, middle_y),
-        Anchor::Middle,
-        true,
-    );
+    centred(canvas, &figure.x.label, LABEL_SIZE, (middle_x, layout.height - inset));
+    canvas.text(&figure.y.label, LABEL_SIZE, (inset - 1.0, middle_y), Anchor::Middle, true);
     for (row, line) in layout.title.iter().enumerate() {
-        centred(
-            canvas,
-            line,
-            LABEL_SIZE,
-            (middle_x, inset + LINE_HEIGHT * row as f64),
-        );
+        centred(canvas, line, LABEL_SIZE, (middle_x, inset + LINE_HEIGHT * row as f64));
     }
 }
 
@@ -112,22 +93,12 @@ fn legend(canvas: &mut Canvas, layout: &Layout) -> Result<(), Error> {
         match layer.shape {
             Shape::Markers(_) => {}
             Shape::Line(_) | Shape::Ranges(_) => stroke(canvas, layer, &ends)?,
-            _ => area(
-                canvas,
-                layer,
-                &rectangle([(x, y - 3.0), (x + SAMPLE, y + 3.0)]),
-            )?,
+            _ => area(canvas, layer, &rectangle([(x, y - 3.0), (x + SAMPLE, y + 3.0)]))?,
         }
         if let Some(marker) = layer.marker {
             canvas.marker(marker, (x + SAMPLE / 2.0, y), ink(layer))?;
         }
-        canvas.text(
-            &layer.label,
-            SMALL_SIZE,
-            (x + SAMPLE + PAD, y),
-            Anchor::Start,
-            false,
-        );
+        canvas.text(&layer.label, SMALL_SIZE, (x + SAMPLE + PAD, y), Anchor::Start, false);
     }
     Ok(())
 }
@@ -163,11 +134,7 @@ fn data(canvas: &Canvas, layout: &Layout, layer: &Layer) -> Result<(), Error> {
             let spans: Vec<_> = spans.iter().map(corners).collect();
             spans.split(Option::is_none).try_for_each(|run| {
                 let edge = |side: usize| run.iter().flatten().map(move |span| span[side]);
-                area(
-                    canvas,
-                    layer,
-                    &edge(0).chain(edge(1).rev()).collect::<Vec<_>>(),
-                )
+                area(canvas, layer, &edge(0).chain(edge(1).rev()).collect::<Vec<_>>())
             })
         }
     }
@@ -183,20 +150,14 @@ fn line(canvas: &Canvas, layout: &Layout, layer: &Layer, run: &[Point]) -> Resul
             _ => paths.push(vec![from, to]),
         }
     }
-    paths
-        .iter()
-        .try_for_each(|path| stroke(canvas, layer, path))?;
+    paths.iter().try_for_each(|path| stroke(canvas, layer, path))?;
 
     // A point between two gaps has no segment to show it.
     let Some(marker) = layer.marker.or((run.len() == 1).then_some(Marker::Dot)) else {
         return Ok(());
     };
     let mut last = (f64::MIN, f64::MIN);
-    for at in run
-        .iter()
-        .filter(|at| in_panel(at))
-        .map(|&at| layout.page(at))
-    {
+    for at in run.iter().filter(|at| in_panel(at)).map(|&at| layout.page(at)) {
         if (at.0 - last.0).hypot(at.1 - last.1) >= MARKER_SPACING {
             canvas.marker(marker, at, ink(layer))?;
             last = at;

@@ -32,9 +32,8 @@ impl<'a> Scale<'a> {
             whole_numbers: finite().all(|value| value.fract() == 0.0),
         };
         let shown = || finite().filter_map(|value| scale.coordinate(value));
-        let fixed = axis
-            .range
-            .and_then(|(low, high)| scale.coordinate(low).zip(scale.coordinate(high)));
+        let fixed =
+            axis.range.and_then(|(low, high)| scale.coordinate(low).zip(scale.coordinate(high)));
         let data = shown().reduce(f64::min).zip(shown().reduce(f64::max));
         (scale.low, scale.high) = match (&axis.kind, fixed, data) {
             (Kind::Categories(names), ..) => (-0.5, names.len().max(1) as f64 - 0.5),
@@ -112,13 +111,10 @@ impl<'a> Scale<'a> {
                 self.multiples(step).map(mark).collect()
             }
         };
-        let ticks = marks.into_iter().map(|(coordinate, label)| Tick {
-            at: self.fraction(coordinate),
-            label,
-        });
-        ticks
-            .filter(|tick| (-1e-9..=1.0 + 1e-9).contains(&tick.at))
-            .collect()
+        let ticks = marks
+            .into_iter()
+            .map(|(coordinate, label)| Tick { at: self.fraction(coordinate), label });
+        ticks.filter(|tick| (-1e-9..=1.0 + 1e-9).contains(&tick.at)).collect()
     }
 
     fn log_marks(&self, step: f64) -> Vec<(f64, Option<String>)> {

@@ -75,19 +75,12 @@ pub(crate) fn spans(text: &str, size: f64) -> String {
 
 fn escape(text: &str) -> String {
     let forbidden = |c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}');
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace(forbidden, " ")
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(forbidden, " ")
 }
 
 /// `text` without its markup, in a form that a spreadsheet does not take for a formula.
 pub(crate) fn csv_field(text: &str) -> String {
     let plain: String = runs(text).into_iter().map(|(run, _)| run).collect();
     let formula = plain.trim_start().starts_with(['=', '+', '-', '@']);
-    if formula && plain.parse::<f64>().is_err() {
-        format!("'{plain}")
-    } else {
-        plain
-    }
+    if formula && plain.parse::<f64>().is_err() { format!("'{plain}") } else { plain }
 }

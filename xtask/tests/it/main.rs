@@ -22,16 +22,9 @@ impl Checkout {
             fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../experiments")).unwrap()
         {
             let entry = entry.unwrap();
-            fs::copy(
-                entry.path(),
-                root.join("experiments").join(entry.file_name()),
-            )
-            .unwrap();
+            fs::copy(entry.path(), root.join("experiments").join(entry.file_name())).unwrap();
         }
-        Self {
-            root,
-            _folder: folder,
-        }
+        Self { root, _folder: folder }
     }
 
     fn command(&self, line: &str) -> Command {
@@ -47,11 +40,7 @@ impl Checkout {
 
     /// Returns stdout and stderr together.
     fn expect(&self, code: i32, line: &str) -> String {
-        let Output {
-            status,
-            stdout,
-            stderr,
-        } = self.command(line).output().unwrap();
+        let Output { status, stdout, stderr } = self.command(line).output().unwrap();
         let text = String::from_utf8([stdout, stderr].concat()).unwrap();
         assert_eq!(status.code(), Some(code), "{line}: {text}");
         text
@@ -60,9 +49,7 @@ impl Checkout {
     /// `cases.csv` without its last column, the time.
     fn cases(&self, folder: &str) -> Vec<String> {
         let text = fs::read_to_string(self.root.join(folder).join("cases.csv")).unwrap();
-        text.lines()
-            .map(|line| line.rsplit_once(',').unwrap().0.into())
-            .collect()
+        text.lines().map(|line| line.rsplit_once(',').unwrap().0.into()).collect()
     }
 }
 
@@ -80,10 +67,7 @@ fn every_help_has_an_example() {
     for name in commands {
         let help = checkout.expect(0, &format!("{name} --help"));
         assert!(
-            help.split_once("Example")
-                .unwrap()
-                .1
-                .contains(&format!("cargo xtask {name}")),
+            help.split_once("Example").unwrap().1.contains(&format!("cargo xtask {name}")),
             "{help}"
         );
     }
@@ -92,30 +76,15 @@ fn every_help_has_an_example() {
 #[test]
 fn the_demo_bears_out_its_claims_and_check_guards_it() {
     let checkout = Checkout::new();
-    assert_eq!(
-        checkout
-            .expect(0, "reproduce demo")
-            .matches("[holds]")
-            .count(),
-        3
-    );
-    assert!(
-        checkout
-            .root
-            .join("results/demo/figures/too-few-vectors.pdf")
-            .is_file()
-    );
+    assert_eq!(checkout.expect(0, "reproduce demo").matches("[holds]").count(), 3);
+    assert!(checkout.root.join("results/demo/figures/too-few-vectors.pdf").is_file());
     assert_eq!(checkout.expect(0, "list").matches("threads").count(), 1);
 
     checkout.expect(0, "bless");
     checkout.expect(0, "check --case 3");
     let spec = checkout.root.join("experiments/demo.toml");
     let text = fs::read_to_string(&spec).unwrap();
-    fs::write(
-        &spec,
-        text.replace("[defaults]", "[defaults]\nsub_max_it = 1"),
-    )
-    .unwrap();
+    fs::write(&spec, text.replace("[defaults]", "[defaults]\nsub_max_it = 1")).unwrap();
     assert!(checkout.expect(1, "check --case 3").contains("tau_r was"));
 }
 
@@ -125,10 +94,7 @@ fn bad_input_exits_with_2_and_a_remedy() {
     for (line, remedy) in [
         ("reproduce exp2", "F2P_MIRROR"),
         ("reproduce dem", "did you mean `demo`?"),
-        (
-            "reproduce demo --engine chebychev",
-            "did you mean `chebyshev`?",
-        ),
+        ("reproduce demo --engine chebychev", "did you mean `chebyshev`?"),
         ("reproduce demo --seed 2 --out results", "another --out"),
         ("reproduce demo --detach", "--executor slurm"),
         ("report --out nowhere", "holds no experiment"),
@@ -143,14 +109,7 @@ fn bad_input_exits_with_2_and_a_remedy() {
 fn a_closed_pipe_is_no_error() {
     let (checkout, (reader, writer)) = (Checkout::new(), std::io::pipe().unwrap());
     drop(reader);
-    assert!(
-        checkout
-            .command("list")
-            .stdout(writer)
-            .status()
-            .unwrap()
-            .success()
-    );
+    assert!(checkout.command("list").stdout(writer).status().unwrap().success());
 }
 
 #[test]
@@ -163,22 +122,13 @@ fn a_dry_run_prints_a_script_that_does_the_work() {
         .unwrap()
         .stdout;
     fs::write(checkout.root.join("tasks.sh"), script).unwrap();
-    let plan = String::from_utf8(
-        checkout
-            .command(&format!("plan {flags}"))
-            .output()
-            .unwrap()
-            .stdout,
-    )
-    .unwrap();
+    let plan =
+        String::from_utf8(checkout.command(&format!("plan {flags}")).output().unwrap().stdout)
+            .unwrap();
     for (task, merged) in [("1", false), ("2", true)] {
         let settings = checkout.command("");
         let mut bash = Command::new("bash");
-        bash.envs(
-            settings
-                .get_envs()
-                .filter_map(|(name, value)| Some((name, value?))),
-        );
+        bash.envs(settings.get_envs().filter_map(|(name, value)| Some((name, value?))));
         assert!(
             bash.arg(checkout.root.join("tasks.sh"))
                 .env("SLURM_ARRAY_TASK_ID", task)
@@ -188,13 +138,7 @@ fn a_dry_run_prints_a_script_that_does_the_work() {
                 .success()
         );
         assert_eq!(
-            checkout
-                .command("merge")
-                .arg(plan.trim_end())
-                .output()
-                .unwrap()
-                .status
-                .success(),
+            checkout.command("merge").arg(plan.trim_end()).output().unwrap().status.success(),
             merged
         );
     }
@@ -216,9 +160,7 @@ fn slurm_names_a_cancelled_task_redoes_only_it_and_matches_a_local_run() {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    let mut news = BufReader::new(run.stderr.take().unwrap())
-        .lines()
-        .map(Result::unwrap);
+    let mut news = BufReader::new(run.stderr.take().unwrap()).lines().map(Result::unwrap);
     let job = news
         .find_map(|line| Some(line.strip_prefix("submitted 2 tasks as job ")?.to_owned()))
         .unwrap();
@@ -226,27 +168,15 @@ fn slurm_names_a_cancelled_task_redoes_only_it_and_matches_a_local_run() {
         std::thread::sleep(Duration::from_millis(100));
         checkout.root.join("held").exists()
     }));
-    assert!(
-        Command::new("scancel")
-            .arg(format!("{job}_2"))
-            .status()
-            .unwrap()
-            .success()
-    );
+    assert!(Command::new("scancel").arg(format!("{job}_2")).status().unwrap().success());
     let rest = news.collect::<Vec<_>>().join("\n");
     assert_eq!(run.wait().unwrap().code(), Some(2));
     assert!(
-        rest.contains(&format!(
-            "demo case 6, seed 1 (job {job}_2) was cancelled; log: "
-        )),
+        rest.contains(&format!("demo case 6, seed 1 (job {job}_2) was cancelled; log: ")),
         "{rest}"
     );
 
-    assert!(
-        checkout
-            .expect(0, &format!("{line} --detach"))
-            .contains("submitted 1 task as")
-    );
+    assert!(checkout.expect(0, &format!("{line} --detach")).contains("submitted 1 task as"));
     assert!(!checkout.expect(0, line).contains("submitted"));
     checkout.expect(0, "reproduce demo --case 3,6 --out local --fresh");
     assert_eq!(checkout.cases("cluster/demo"), checkout.cases("local/demo"));

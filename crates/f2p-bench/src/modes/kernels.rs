@@ -43,11 +43,7 @@ impl Sheet {
             traffic / 1e9,
             100.0 * traffic / self.bandwidth,
         ];
-        self.table.row(
-            [workload.into(), name.into()]
-                .into_iter()
-                .chain(numbers.map(figures)),
-        );
+        self.table.row([workload.into(), name.into()].into_iter().chain(numbers.map(figures)));
         Ok(())
     }
 
@@ -60,14 +56,10 @@ impl Sheet {
             &format!("{} block products, 64 columns", probe::DEGREE),
             probe::block_product(&problem, 64)?,
         )?;
-        for (field, shift, columns) in [
-            ("real", shift.into(), NARROW),
-            ("complex", Complex64::new(shift, 0.1), COLUMNS),
-        ] {
-            measure(
-                &format!("{field} factorization"),
-                probe::factorization(&problem, shift)?,
-            )?;
+        for (field, shift, columns) in
+            [("real", shift.into(), NARROW), ("complex", Complex64::new(shift, 0.1), COLUMNS)]
+        {
+            measure(&format!("{field} factorization"), probe::factorization(&problem, shift)?)?;
             measure(
                 &format!("{field} block solve, {columns} columns"),
                 probe::block_solve(&problem, shift, columns)?,
@@ -77,21 +69,16 @@ impl Sheet {
     }
 
     fn tall(&mut self, workload: &str) -> Result<()> {
-        let (mut x, y) = (
-            Block::random(TALL_ROWS, COLUMNS, 1),
-            Block::random(TALL_ROWS, COLUMNS, 2),
-        );
+        let (mut x, y) =
+            (Block::random(TALL_ROWS, COLUMNS, 1), Block::random(TALL_ROWS, COLUMNS, 2));
         let entries = (TALL_ROWS * COLUMNS) as f64;
         let flops = 2.0 * entries * COLUMNS as f64;
         self.measure(workload, "XᵀY", (flops, 16.0 * entries), || {
             x.gram(&y).map(black_box).map(drop)
         })?;
-        self.measure(
-            workload,
-            "orthonormalization, one pass",
-            (flops, 24.0 * entries),
-            || x.orthonormalize(1),
-        )
+        self.measure(workload, "orthonormalization, one pass", (flops, 24.0 * entries), || {
+            x.orthonormalize(1)
+        })
     }
 }
 

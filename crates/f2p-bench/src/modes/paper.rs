@@ -32,24 +32,9 @@ fn cases(iterations: usize) -> Vec<(&'static str, Iterate)> {
         iterations,
     };
     vec![
-        (
-            "exp2",
-            case("PARSEC/Na5", (11.8, 12.0), 60, 5.0, "chebyshev"),
-        ),
-        (
-            "exp5",
-            case("Andrews/Andrews", (17.95, 18.0), 80, 2.0, "direct"),
-        ),
-        (
-            "exp7",
-            case(
-                "diagonal:1000000,density=1500,seed=1",
-                (1.0, 1.11),
-                80,
-                2.0,
-                "diagonal",
-            ),
-        ),
+        ("exp2", case("PARSEC/Na5", (11.8, 12.0), 60, 5.0, "chebyshev")),
+        ("exp5", case("Andrews/Andrews", (17.95, 18.0), 80, 2.0, "direct")),
+        ("exp7", case("diagonal:1000000,density=1500,seed=1", (1.0, 1.11), 80, 2.0, "diagonal")),
     ]
 }
 
@@ -57,19 +42,14 @@ pub fn run(session: &Session) -> Result<()> {
     let iterations = session.flags.repeats.get();
     let mut table = Table::new(["workload", "measured", "seconds", "times_faster", "peak_mb"]);
     for (name, case) in session.select(cases(iterations), |case| case.0)? {
-        say(format_args!(
-            "{name}: {iterations} outer iterations on {}",
-            case.matrix
-        ));
+        say(format_args!("{name}: {iterations} outer iterations on {}", case.matrix));
         let report: IterationReport = match process::run(
             &mut Job::Iterate(case.clone()).command()?,
             session.flags.time_limit,
         )? {
             Ending::Finished(report) => report,
             Ending::Stopped(_) => {
-                return Err(Error::Unverified(format!(
-                    "{name} takes longer than --time-limit"
-                )));
+                return Err(Error::Unverified(format!("{name} takes longer than --time-limit")));
             }
             Ending::Failed(cause) => return Err(Error::Unverified(format!("{name}: {cause}"))),
         };
@@ -86,20 +66,10 @@ pub fn run(session: &Session) -> Result<()> {
         };
         let one_at_a_time = (name == "exp2").then(|| one_at_a_time(&case)).transpose()?;
         let outer = format!("outer iteration on {}, m = {}", case.engine, case.m);
-        row(
-            &format!("set-up of {}", case.engine),
-            report.setup_seconds,
-            None,
-            None,
-        );
+        row(&format!("set-up of {}", case.engine), report.setup_seconds, None, None);
         row(&outer, report.seconds, one_at_a_time, report.peak_mb);
         if let Some(seconds) = one_at_a_time {
-            row(
-                "its solves one at a time (extrapolated)",
-                seconds,
-                None,
-                None,
-            );
+            row("its solves one at a time (extrapolated)", seconds, None, None);
             let (single, block) = products(&case)?;
             row("block product, a column", block, Some(single), None);
             row("one-vector product by sprs", single, None, None);
@@ -131,15 +101,10 @@ fn one_at_a_time(case: &Iterate) -> Result<f64> {
 
     let expected = block.to_mat();
     let entries = expected.col_iter().flat_map(|column| column.iter());
-    if entries
-        .zip(filtered)
-        .all(|(a, b)| (a - b).abs() < AGREEMENT)
-    {
+    if entries.zip(filtered).all(|(a, b)| (a - b).abs() < AGREEMENT) {
         Ok(seconds * case.m as f64 / SAMPLE as f64)
     } else {
-        Err(Error::Unverified(
-            "BiCG and the expansion filter differently".into(),
-        ))
+        Err(Error::Unverified("BiCG and the expansion filter differently".into()))
     }
 }
 

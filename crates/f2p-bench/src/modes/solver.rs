@@ -31,41 +31,21 @@ fn summary<const N: usize>(
     let sides = || [Side::Ours].into_iter().chain(rivals.iter().copied());
     let labels = sides().map(|side| side.label());
     let mut table = Table::new(
-        ["workload", "matrix", "interval", "pairs"]
-            .into_iter()
-            .chain(labels)
-            .chain(extra),
+        ["workload", "matrix", "interval", "pairs"].into_iter().chain(labels).chain(extra),
     );
     for contest in contests {
         let workload = &contest.workload;
-        let matrix = workload
-            .matrix
-            .rsplit(['/', '\\'])
-            .next()
-            .unwrap_or_default();
+        let matrix = workload.matrix.rsplit(['/', '\\']).next().unwrap_or_default();
         let problem = [
             workload.name.into(),
-            format!(
-                "{matrix}{}",
-                if workload.mass.is_some() {
-                    " with a mass matrix"
-                } else {
-                    ""
-                }
-            ),
+            format!("{matrix}{}", if workload.mass.is_some() { " with a mass matrix" } else { "" }),
             workload
                 .lowest
-                .map_or(format!("({}, {})", workload.lower, workload.upper), |_| {
-                    "lowest".into()
-                }),
+                .map_or(format!("({}, {})", workload.lower, workload.upper), |_| "lowest".into()),
             contest.truth.values.len().to_string(),
         ];
-        let times = sides().map(|side| {
-            contest
-                .standing(side)
-                .map(ToString::to_string)
-                .unwrap_or_default()
-        });
+        let times =
+            sides().map(|side| contest.standing(side).map(ToString::to_string).unwrap_or_default());
         table.row(problem.into_iter().chain(times).chain(cells(contest)));
     }
     table.markdown()
@@ -73,10 +53,7 @@ fn summary<const N: usize>(
 
 fn installed_peers(session: &Session) -> Result<Vec<Side>> {
     let (asked, mut found) = (&session.flags.peer, Vec::new());
-    for peer in Peer::ALL
-        .into_iter()
-        .filter(|peer| asked.is_empty() || asked.contains(peer))
-    {
+    for peer in Peer::ALL.into_iter().filter(|peer| asked.is_empty() || asked.contains(peer)) {
         let missing = format!(
             "{} is not installed; crates/f2p-bench/peers/install installs it",
             peer.label()
@@ -95,16 +72,9 @@ pub fn peers(session: &Session) -> Result<()> {
     let contests = hold_all(session, workload::standard(&session.matrices), &peers)?;
     let table = summary(&contests, &peers, ["speed-up", "memory ratio"], |contest| {
         let theirs = contest.best_rival().and_then(|rival| rival.peak_mb());
-        [
-            ratio(contest.speedup(), Some(1.0)),
-            ratio(contest.ours().peak_mb(), theirs),
-        ]
+        [ratio(contest.speedup(), Some(1.0)), ratio(contest.ours().peak_mb(), theirs)]
     });
-    let logs: Vec<f64> = contests
-        .iter()
-        .filter_map(Contest::speedup)
-        .map(f64::ln)
-        .collect();
+    let logs: Vec<f64> = contests.iter().filter_map(Contest::speedup).map(f64::ln).collect();
     let mean = match logs.len() {
         0 => "No workload has a time from both f2p and a peer.".into(),
         count => format!(
@@ -125,18 +95,10 @@ pub fn engines(session: &Session) -> Result<()> {
     let forced = [EngineKind::Chebyshev, EngineKind::Direct].map(Side::Forced);
     let offered = [workload::standard(&session.matrices), workload::varied()].concat();
     let contests = hold_all(session, offered, &forced)?;
-    let table = summary(
-        &contests,
-        &forced,
-        ["choice", "over the best forced"],
-        |contest| {
-            let choice = contest.ours().runs.first().map(|run| run.detail.clone());
-            [
-                choice.unwrap_or_default(),
-                ratio(Some(1.0), contest.speedup()),
-            ]
-        },
-    );
+    let table = summary(&contests, &forced, ["choice", "over the best forced"], |contest| {
+        let choice = contest.ours().runs.first().map(|run| run.detail.clone());
+        [choice.unwrap_or_default(), ratio(Some(1.0), contest.speedup())]
+    });
     let page = format!(
         "# The choice of engine\n\nSeconds, with the automatic choice and with each engine forced.\n\n{table}"
     );
@@ -146,9 +108,8 @@ pub fn engines(session: &Session) -> Result<()> {
 pub fn threads(session: &Session) -> Result<()> {
     let single = [Side::OneThread];
     let contests = hold_all(session, workload::standard(&session.matrices), &single)?;
-    let table = summary(&contests, &single, ["gain"], |contest| {
-        [ratio(contest.speedup(), Some(1.0))]
-    });
+    let table =
+        summary(&contests, &single, ["gain"], |contest| [ratio(contest.speedup(), Some(1.0))]);
     let page =
         format!("# The gain from threads\n\nSeconds, on every thread and on one.\n\n{table}");
     publish_contests(session, "threads", &page, &contests, &single)
@@ -160,27 +121,13 @@ pub fn scaling(session: &Session) -> Result<()> {
         .into_iter()
         .map(|workload| Contest::hold(session, workload, &[]))
         .collect::<Result<_>>()?;
-    let base = contests
-        .iter()
-        .find(|contest| contest.workload.name == "base")
-        .map(Contest::ours);
-    let table = summary(
-        &contests,
-        &[],
-        ["time over base", "memory over base"],
-        |contest| {
-            [
-                ratio(
-                    contest.ours().seconds(),
-                    base.and_then(|base| base.seconds()),
-                ),
-                ratio(
-                    contest.ours().peak_mb(),
-                    base.and_then(|base| base.peak_mb()),
-                ),
-            ]
-        },
-    );
+    let base = contests.iter().find(|contest| contest.workload.name == "base").map(Contest::ours);
+    let table = summary(&contests, &[], ["time over base", "memory over base"], |contest| {
+        [
+            ratio(contest.ours().seconds(), base.and_then(|base| base.seconds())),
+            ratio(contest.ours().peak_mb(), base.and_then(|base| base.peak_mb())),
+        ]
+    });
     let page = format!(
         "# Growth of the cost\n\nSeconds, at ten times the rows and at ten times the pairs.\n\n{table}"
     );

@@ -32,11 +32,7 @@ pub fn run(args: Args) -> Result<()> {
     let interval = args.ends.interval()?;
     let matrices = args.input.load()?;
     let problem = matrices.problem()?;
-    let count = args
-        .route
-        .solver(&problem, interval)
-        .closed(args.closed)
-        .count()?;
+    let count = args.route.solver(&problem, interval).closed(args.closed).count()?;
     let (value, error) = (count.value, count.standard_error);
     match error {
         _ if args.json => console::print_json(&json!({

@@ -40,17 +40,10 @@ pub fn run(args: Args) -> Result<()> {
     let interval = args.ends.interval()?;
     let matrices = args.input.load()?;
     let problem = matrices.problem()?;
-    let density = args
-        .route
-        .solver(&problem, interval)
-        .density(args.bins.into())?;
+    let density = args.route.solver(&problem, interval).density(args.bins.into())?;
     let (edges, counts, exact) = (&density.edges, &density.counts, density.exact);
 
-    let label = if exact {
-        "eigenvalues in a bin"
-    } else {
-        "eigenvalues in a bin (estimate)"
-    };
+    let label = if exact { "eigenvalues in a bin" } else { "eigenvalues in a bin (estimate)" };
     let figure = Figure::new(Axis::linear("λ"), Axis::linear(label))
         .title(&args.input.matrix)
         .layer(Layer::histogram("", edges, counts));
@@ -60,11 +53,7 @@ pub fn run(args: Args) -> Result<()> {
     } else {
         let decimals = if exact { 0 } else { 2 };
         let row = |(bin, count): (&[f64], &f64)| {
-            format!(
-                "\n{},{},{count:.decimals$},{exact}",
-                show(bin[0]),
-                show(bin[1])
-            )
+            format!("\n{},{},{count:.decimals$},{exact}", show(bin[0]), show(bin[1]))
         };
         let rows: String = edges.windows(2).zip(counts).map(row).collect();
         console::print(format_args!("lower,upper,count,exact{rows}"))?;

@@ -56,38 +56,24 @@ pub fn run(args: Args) -> Result<()> {
         ("size", format!("{rows} × {columns}")),
         (
             "nonzeros",
-            format!(
-                "{} ({:.1} a row)",
-                facts.nonzeros,
-                facts.nonzeros as f64 / rows.max(1) as f64
-            ),
+            format!("{} ({:.1} a row)", facts.nonzeros, facts.nonzeros as f64 / rows.max(1) as f64),
         ),
         ("symmetric", symmetry),
         ("trace", show(facts.trace)),
         ("Frobenius norm", show(facts.frobenius)),
     ];
     lines.extend(bounds.map(|(low, high)| {
-        (
-            "spectrum within",
-            format!("[{}, {}] (Gershgorin)", show(low), show(high)),
-        )
+        ("spectrum within", format!("[{}, {}] (Gershgorin)", show(low), show(high)))
     }));
     lines.push(("content hash", facts.hash));
-    let lines: Vec<_> = lines
-        .iter()
-        .map(|(name, value)| format!("{name:<17}{value}"))
-        .collect();
+    let lines: Vec<_> = lines.iter().map(|(name, value)| format!("{name:<17}{value}")).collect();
     console::print(lines.join("\n"))
 }
 
 fn gershgorin(matrix: &CsMat<f64>) -> Option<(f64, f64)> {
     let discs = matrix.outer_iterator().enumerate().map(|(i, row)| {
         let center = row.get(i).copied().unwrap_or(0.0);
-        let radius: f64 = row
-            .iter()
-            .filter(|&(j, _)| j != i)
-            .map(|(_, x)| x.abs())
-            .sum();
+        let radius: f64 = row.iter().filter(|&(j, _)| j != i).map(|(_, x)| x.abs()).sum();
         (center - radius, center + radius)
     });
     discs.reduce(|(low, high), disc| (low.min(disc.0), high.max(disc.1)))

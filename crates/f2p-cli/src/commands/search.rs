@@ -41,10 +41,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let range = |what: &str, least: Option<usize>, most: Option<usize>| {
         let (least, most) = (least.unwrap_or(0), most.unwrap_or(usize::MAX));
-        ensure!(
-            least <= most,
-            "--min-{what} is above --max-{what}; swap them"
-        );
+        ensure!(least <= most, "--min-{what} is above --max-{what}; swap them");
         Ok(least as u64..=most as u64)
     };
     let query = Query::default()
@@ -78,10 +75,7 @@ fn as_json(entry: &IndexEntry) -> serde_json::Value {
 }
 
 fn table(entries: &[IndexEntry]) -> String {
-    let width = entries
-        .iter()
-        .map(|entry| entry.name.to_string().len())
-        .fold(4, usize::max);
+    let width = entries.iter().map(|entry| entry.name.to_string().len()).fold(4, usize::max);
     let line = |[name, rows, columns, nonzeros, class, kind]: [&dyn std::fmt::Display; 6]| {
         format!("{name:<width$} {rows:>10} {columns:>10} {nonzeros:>12}  {class:<17}  {kind}")
     };
@@ -92,19 +86,9 @@ fn table(entries: &[IndexEntry]) -> String {
             (true, true) if entry.positive_definite => "positive definite",
             (true, true) => "symmetric",
         };
-        line([
-            &entry.name,
-            &entry.rows,
-            &entry.columns,
-            &entry.nonzeros,
-            &class,
-            &entry.kind,
-        ])
+        line([&entry.name, &entry.rows, &entry.columns, &entry.nonzeros, &class, &entry.kind])
     };
     let header = line([&"name", &"rows", &"columns", &"nonzeros", &"type", &"kind"]);
-    let lines: Vec<_> = [header]
-        .into_iter()
-        .chain(entries.iter().map(row))
-        .collect();
+    let lines: Vec<_> = [header].into_iter().chain(entries.iter().map(row)).collect();
     lines.join("\n")
 }

@@ -46,12 +46,7 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = "Cluster", value_parser = slices::count)]
     slices: Option<usize>,
     /// The folder for the slices' plan, results and logs [default on Slurm: f2p-slices-<id>]
-    #[arg(
-        long,
-        value_name = "DIR",
-        help_heading = "Cluster",
-        requires = "slices"
-    )]
+    #[arg(long, value_name = "DIR", help_heading = "Cluster", requires = "slices")]
     work: Option<PathBuf>,
     #[command(flatten)]
     cluster: f2p_cluster::Options,
@@ -68,12 +63,7 @@ pub fn run(args: Args) -> Result<Exit> {
     let start = args.start.as_deref().map(npy::read).transpose()?;
     let matrices = args.input.load()?;
     if let Some(slices) = args.slices {
-        let request = Request {
-            matrices,
-            interval,
-            slices,
-            settings: args.settings,
-        };
+        let request = Request { matrices, interval, slices, settings: args.settings };
         return slices::solve(request, args.work, &args.cluster, &args.output);
     }
 
@@ -82,11 +72,7 @@ pub fn run(args: Args) -> Result<Exit> {
     let solver = args.settings.solver(&problem, interval);
     let solver = set(solver, args.top, Solver::largest);
     let solver = set(solver, args.bottom, Solver::smallest);
-    let solver = set(
-        solver,
-        start.as_ref().map(|vectors| vectors.as_ref()),
-        Solver::start_vectors,
-    );
+    let solver = set(solver, start.as_ref().map(|vectors| vectors.as_ref()), Solver::start_vectors);
     let (answer, vectors) = Answer::of(solver.solve()?, clock.elapsed().as_secs_f64());
     args.output.deliver(&answer, &vectors)
 }

@@ -46,11 +46,8 @@ fn answers(plan: &Plan) -> Result<Vec<Answer>> {
 fn join(plan: &Plan, slices: &[Answer]) -> (Answer, Vec<Range<usize>>) {
     let seams = plan.seams.iter().zip(slices.windows(2));
     let inner = seams.map(|(seam, pair)| seam.cut(&pair[0].eigenvalues, &pair[1].eigenvalues));
-    let cuts: Vec<f64> = [f64::NEG_INFINITY]
-        .into_iter()
-        .chain(inner)
-        .chain([f64::INFINITY])
-        .collect();
+    let cuts: Vec<f64> =
+        [f64::NEG_INFINITY].into_iter().chain(inner).chain([f64::INFINITY]).collect();
 
     let mut engines: Vec<&str> = slices.iter().map(|slice| slice.engine.as_str()).collect();
     engines.sort_unstable();
@@ -75,10 +72,7 @@ fn join(plan: &Plan, slices: &[Answer]) -> (Answer, Vec<Range<usize>>) {
         whole.eigenvalues.extend(&slice.eigenvalues[range.clone()]);
         whole.residuals.extend(&slice.residuals[range.clone()]);
         // A task's inner ends lie beyond its cuts, so only the interval's own ends remain.
-        let own = slice
-            .on_boundary
-            .iter()
-            .filter(|value| (cut[0]..cut[1]).contains(value));
+        let own = slice.on_boundary.iter().filter(|value| (cut[0]..cut[1]).contains(value));
         whole.on_boundary.extend(own);
         if let Some(reason) = &slice.shortfall {
             whole.fall_short(format!("slice {}: {reason}", task + 1));
@@ -128,22 +122,15 @@ fn join_vectors(
     let mut filled = 0;
     for (task, (slice, range)) in slices.iter().zip(kept).enumerate() {
         let own = plan.vectors(task, (rows, slice.eigenvalues.len()))?;
-        vectors
-            .subcols_mut(filled, range.len())
-            .copy_from(own.subcols(range.start, range.len()));
+        vectors.subcols_mut(filled, range.len()).copy_from(own.subcols(range.start, range.len()));
         filled += range.len();
     }
     orthonormalize::in_place(&mut vectors, matrices.mass.as_ref())?;
     whole.residuals = orthonormalize::residuals(&matrices, &whole.eigenvalues, &vectors);
-    let failing = whole
-        .residuals
-        .iter()
-        .filter(|r| r.is_nan() || **r > plan.settings.tolerance)
-        .count();
+    let failing =
+        whole.residuals.iter().filter(|r| r.is_nan() || **r > plan.settings.tolerance).count();
     if failing > 0 {
-        whole.fall_short(format!(
-            "{failing} of the merged vectors miss the tolerance"
-        ));
+        whole.fall_short(format!("{failing} of the merged vectors miss the tolerance"));
     }
     Ok(vectors)
 }

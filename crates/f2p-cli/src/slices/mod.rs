@@ -61,19 +61,11 @@ fn on_slurm(plan: &Plan, cluster: &Options, output: &Output) -> Result<Exit> {
     let program = std::env::current_exe().context("cannot find this program's own path")?;
     let folder = plan.folder.canonicalize()?;
     let step = |name: &str, arguments: Vec<OsString>| {
-        let start = [
-            program.clone().into(),
-            "slices".into(),
-            name.into(),
-            folder.clone().into(),
-        ];
+        let start = [program.clone().into(), "slices".into(), name.into(), folder.clone().into()];
         start.into_iter().chain(arguments)
     };
     let task = |number: usize| {
-        Task::new(
-            format!("slice {number}"),
-            step("run", vec![number.to_string().into()]),
-        )
+        Task::new(format!("slice {number}"), step("run", vec![number.to_string().into()]))
     };
     let batch = Batch::new("slices", &folder, (1..=plan.tasks()).map(task))?
         .when_detached(step("merge", output.flags()));
@@ -84,11 +76,7 @@ fn on_slurm(plan: &Plan, cluster: &Options, output: &Output) -> Result<Exit> {
         plan.discard_partial_answers()?;
     }
     let is_done = |task| {
-        if cluster.is_dry_run() {
-            plan.is_complete(task)
-        } else {
-            answered(task)
-        }
+        if cluster.is_dry_run() { plan.is_complete(task) } else { answered(task) }
     };
     match batch.run(cluster, is_done, |progress| console::step(progress))? {
         Outcome::Done => return merge(plan, output),

@@ -16,8 +16,7 @@ const PANEL: usize = 64;
 
 fn product(matrix: &CsMat<f64>, vector: ColRef<f64>) -> Col<f64> {
     let rows = matrix.outer_iterator();
-    rows.map(|row| row.iter().map(|(j, entry)| entry * vector[j]).sum::<f64>())
-        .collect()
+    rows.map(|row| row.iter().map(|(j, entry)| entry * vector[j]).sum::<f64>()).collect()
 }
 
 /// Cholesky QR in the inner product of `mass`. One pass is enough for columns that are nearly
@@ -26,9 +25,7 @@ pub fn in_place(vectors: &mut Mat<f64>, mass: Option<&CsMat<f64>>) -> Result<()>
     let (rows, columns) = vectors.shape();
     let mut gram = Mat::zeros(columns, columns);
     for first in (0..columns).step_by(PANEL) {
-        let mut panel = vectors
-            .subcols(first, PANEL.min(columns - first))
-            .to_owned();
+        let mut panel = vectors.subcols(first, PANEL.min(columns - first)).to_owned();
         if let Some(mass) = mass {
             panel
                 .par_col_iter_mut()
@@ -50,10 +47,8 @@ pub fn in_place(vectors: &mut Mat<f64>, mass: Option<&CsMat<f64>>) -> Result<()>
 pub fn residuals(matrices: &Matrices, values: &[f64], vectors: &Mat<f64>) -> Vec<f64> {
     let scale = input::scale(&matrices.matrix);
     let residual = |(vector, &value): (ColRef<f64>, &f64)| {
-        let weighted = matrices
-            .mass
-            .as_ref()
-            .map_or_else(|| vector.to_owned(), |mass| product(mass, vector));
+        let weighted =
+            matrices.mass.as_ref().map_or_else(|| vector.to_owned(), |mass| product(mass, vector));
         (product(&matrices.matrix, vector) - value * weighted).norm_l2() / vector.norm_l2() / scale
     };
     vectors.par_col_iter().zip(values).map(residual).collect()

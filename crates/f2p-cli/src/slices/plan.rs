@@ -44,28 +44,13 @@ pub struct Plan {
 impl Plan {
     /// Makes the plan, or takes up the one that the same request left in the folder.
     pub fn prepare(request: Request, folder: Option<PathBuf>) -> Result<Self> {
-        let Request {
-            matrices,
-            interval,
-            slices,
-            settings,
-        } = request;
+        let Request { matrices, interval, slices, settings } = request;
         let hash = |matrix| Fingerprint::of(matrix).hash;
         let (matrix, mass) = (hash(&matrices.matrix), matrices.mass.as_ref().map(hash));
         let [lower, upper] =
             [interval.lower(), interval.upper()].map(|end| end.is_finite().then_some(end));
-        let identity = (
-            &matrix,
-            &mass,
-            lower,
-            upper,
-            slices,
-            settings.without_limits(),
-        );
-        let id = format!(
-            "{:016x}",
-            xxhash_rust::xxh3::xxh3_64(&serde_json::to_vec(&identity)?)
-        );
+        let identity = (&matrix, &mass, lower, upper, slices, settings.without_limits());
+        let id = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&serde_json::to_vec(&identity)?));
         let folder = folder.unwrap_or_else(|| format!("f2p-slices-{}", &id[..8]).into());
 
         let plan = if let Some(earlier) = Self::find(&folder)? {
@@ -74,27 +59,15 @@ impl Plan {
                 "{} holds slices of another matrix, interval or settings: choose another --work, or delete it",
                 folder.display()
             );
-            Self {
-                settings,
-                ..earlier
-            }
+            Self { settings, ..earlier }
         } else {
             let problem = matrices.problem()?;
-            let solver = || {
-                settings
-                    .route
-                    .solver(&problem, interval)
-                    .closed(settings.closed)
-            };
+            let solver = || settings.route.solver(&problem, interval).closed(settings.closed);
             let count = solver().count()?;
             let scale =
                 input::scale(&matrices.matrix) / matrices.mass.as_ref().map_or(1.0, input::scale);
             let parts = slices.min(count.value.ceil() as usize);
-            let points = if parts > 1 {
-                solver().split(parts)?
-            } else {
-                Vec::new()
-            };
+            let points = if parts > 1 { solver().split(parts)? } else { Vec::new() };
             let seams = Seam::around(&points, interval, scale);
             Self {
                 id,
@@ -110,10 +83,8 @@ impl Plan {
             }
         };
         plan.save(&matrices)?;
-        let (about, tasks) = (
-            plan.standard_error.map_or("", |_| "about "),
-            counted(plan.tasks(), "slice"),
-        );
+        let (about, tasks) =
+            (plan.standard_error.map_or("", |_| "about "), counted(plan.tasks(), "slice"));
         let count = counted(plan.count.round() as usize, "eigenvalue");
         console::step(format_args!(
             "{about}{count} in {tasks}, planned in {}",
@@ -139,14 +110,8 @@ impl Plan {
             self.tasks(),
             task + 1
         );
-        let lower = self.seams[..task]
-            .last()
-            .map(|seam| seam.low)
-            .or(self.lower);
+        let lower = self.seams[..task].last().map(|seam| seam.low).or(self.lower);
         let upper = self.seams.get(task).map(|seam| seam.high).or(self.upper);
-        Ok(Interval::new(
-            lower.unwrap_or(f64::NEG_INFINITY),
-            upper.unwrap_or(f64::INFINITY),
-        )?)
+        Ok(Interval::new(lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY))?)
     }
 }

@@ -36,10 +36,7 @@ struct SliceRecord<A> {
 }
 
 fn write_json(path: &Path, content: impl Serialize) -> Result<()> {
-    let record = Versioned {
-        version: VERSION,
-        content,
-    };
+    let record = Versioned { version: VERSION, content };
     files::write(path, |out| Ok(serde_json::to_writer_pretty(out, &record)?))
 }
 
@@ -71,10 +68,7 @@ impl Plan {
     pub fn open(folder: &Path) -> Result<Self> {
         let plan = Self::find(folder)?;
         plan.with_context(|| {
-            format!(
-                "{} holds no plan: make one with `f2p slices plan`",
-                folder.display()
-            )
+            format!("{} holds no plan: make one with `f2p slices plan`", folder.display())
         })
     }
 
@@ -83,10 +77,7 @@ impl Plan {
         if !path.exists() {
             return Ok(None);
         }
-        Ok(Some(Self {
-            folder: folder.into(),
-            ..read_json(&path)?
-        }))
+        Ok(Some(Self { folder: folder.into(), ..read_json(&path)? }))
     }
 
     /// The tasks read the copies, so they need no network, cache or standard input.
@@ -130,9 +121,7 @@ impl Plan {
     }
 
     fn finite_window(&self, task: usize) -> Result<(Option<f64>, Option<f64>)> {
-        let (window, finite) = (self.window(task)?, |end: f64| {
-            end.is_finite().then_some(end)
-        });
+        let (window, finite) = (self.window(task)?, |end: f64| end.is_finite().then_some(end));
         Ok((finite(window.lower()), finite(window.upper())))
     }
 
@@ -143,11 +132,8 @@ impl Plan {
         answer: &Answer,
         vectors: &Mat<f64>,
     ) -> Result<()> {
-        let record = SliceRecord {
-            plan: self.id.clone(),
-            window: self.finite_window(task)?,
-            answer,
-        };
+        let record =
+            SliceRecord { plan: self.id.clone(), window: self.finite_window(task)?, answer };
         self.discard_answer(task)?;
         npy::write(&self.slice_path(task, "npy"), vectors.as_ref())?;
         write_json(&self.slice_path(task, "json"), record)
@@ -155,11 +141,7 @@ impl Plan {
 
     pub(super) fn answer(&self, task: usize) -> Result<Answer> {
         let path = self.slice_path(task, "json");
-        let SliceRecord::<Answer> {
-            plan,
-            window,
-            answer,
-        } = read_json(&path)?;
+        let SliceRecord::<Answer> { plan, window, answer } = read_json(&path)?;
         let shown = path.display();
         ensure!(
             plan == self.id && window == self.finite_window(task)?,
@@ -168,10 +150,7 @@ impl Plan {
         let sound =
             answer.eigenvalues.is_sorted() && answer.eigenvalues.len() == answer.residuals.len();
         ensure!(sound, "{shown} is damaged");
-        ensure!(
-            self.slice_path(task, "npy").exists(),
-            "{shown} has lost its vectors"
-        );
+        ensure!(self.slice_path(task, "npy").exists(), "{shown} has lost its vectors");
         Ok(answer)
     }
 
@@ -184,18 +163,13 @@ impl Plan {
     }
 
     pub fn is_complete(&self, task: usize) -> bool {
-        self.answer(task)
-            .is_ok_and(|answer| answer.status == Status::Complete)
+        self.answer(task).is_ok_and(|answer| answer.status == Status::Complete)
     }
 
     pub(super) fn discard_partial_answers(&self) -> Result<()> {
-        let partial = |task: &usize| {
-            self.answer(*task)
-                .is_ok_and(|answer| answer.status == Status::Partial)
-        };
-        (0..self.tasks())
-            .filter(partial)
-            .try_for_each(|task| self.discard_answer(task))
+        let partial =
+            |task: &usize| self.answer(*task).is_ok_and(|answer| answer.status == Status::Partial);
+        (0..self.tasks()).filter(partial).try_for_each(|task| self.discard_answer(task))
     }
 
     fn discard_answer(&self, task: usize) -> Result<()> {

@@ -25,11 +25,7 @@ pub fn run_task(plan: &Plan, task: usize) -> Result<Exit> {
     let problem = matrices.problem()?;
     let asked = plan.settings.tolerance;
     let tolerance = (asked / HEADROOM).max(LOWEST_TOLERANCE).min(asked);
-    let solution = plan
-        .settings
-        .solver(&problem, window)
-        .tolerance(tolerance)
-        .solve()?;
+    let solution = plan.settings.solver(&problem, window).tolerance(tolerance).solve()?;
     let (answer, vectors) = Answer::of(solution, clock.elapsed().as_secs_f64());
     plan.save_slice(task, &answer, &vectors)?;
     console::step(format_args!("{name}: {}", answer.summary()));

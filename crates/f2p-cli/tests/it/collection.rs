@@ -16,19 +16,14 @@ fn reference(file: &str) -> Vec<f64> {
 #[ignore = "needs ../shared"]
 fn multiple_eigenvalues_come_whole_on_both_engines() {
     let sandbox = Sandbox::with_shared(&["dwt_992.mtx", "GD06_theory.mtx"]);
-    for (file, lower, upper, zeros) in [
-        ("dwt_992.mtx", -0.05, 0.05, 496),
-        ("GD06_theory.mtx", -1.0, 4.5, 81),
-    ] {
+    for (file, lower, upper, zeros) in
+        [("dwt_992.mtx", -0.05, 0.05, 496), ("GD06_theory.mtx", -1.0, 4.5, 81)]
+    {
         let matrix = sandbox.matrix(file);
         let dense = Mat::from_fn(matrix.rows(), matrix.rows(), |i, j| {
             matrix.get(i, j).copied().unwrap_or(0.0)
         });
-        let expected = between(
-            dense.self_adjoint_eigenvalues(Side::Lower).unwrap(),
-            lower,
-            upper,
-        );
+        let expected = between(dense.self_adjoint_eigenvalues(Side::Lower).unwrap(), lower, upper);
         assert_eq!(between(expected.clone(), -1e-10, 1e-10).len(), zeros);
         for engine in ["chebyshev", "direct"] {
             let answer = sandbox.json(&format!(
@@ -49,12 +44,9 @@ fn assert_workload(
     accuracy: f64,
 ) {
     let sandbox = Sandbox::with_shared(&["NM1A.mtx.gz", "NM1B.mtx.gz"]);
-    let flag = mass
-        .map(|mass| format!("--mass {mass}"))
-        .unwrap_or_default();
-    let answer = sandbox.json(&format!(
-        "solve {matrix} {flag} --interval {lower} {upper} --vectors x.npy"
-    ));
+    let flag = mass.map(|mass| format!("--mass {mass}")).unwrap_or_default();
+    let answer =
+        sandbox.json(&format!("solve {matrix} {flag} --interval {lower} {upper} --vectors x.npy"));
     assert_values_within(&answer, &between(reference(file), lower, upper), |value| {
         accuracy * value.abs()
     });
@@ -76,25 +68,13 @@ fn si5h12() {
 #[test]
 #[ignore = "needs ../shared"]
 fn bcsstk17() {
-    assert_workload(
-        "HB/bcsstk17",
-        None,
-        (100.0, 1e4),
-        "bcsstk17_100_10000.txt",
-        1e-7,
-    );
+    assert_workload("HB/bcsstk17", None, (100.0, 1e4), "bcsstk17_100_10000.txt", 1e-7);
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn nm1_with_its_mass_matrix() {
-    assert_workload(
-        "NM1A.mtx.gz",
-        Some("NM1B.mtx.gz"),
-        (1e-6, 1e-4),
-        "NM1.txt",
-        1e-9,
-    );
+    assert_workload("NM1A.mtx.gz", Some("NM1B.mtx.gz"), (1e-6, 1e-4), "NM1.txt", 1e-9);
 }
 
 #[test]
@@ -110,10 +90,7 @@ fn the_lowest_2000_of_na5() {
 fn search_and_fetch_show_the_collection_and_its_credit() {
     let sandbox = Sandbox::with_shared(&[]);
     let found = sandbox.json("search parsec --symmetric --min-rows 5800 --max-rows 5.9e3");
-    assert_eq!(
-        (found.as_array().unwrap().len(), &found[0]["name"]),
-        (1, &"PARSEC/Na5".into())
-    );
+    assert_eq!((found.as_array().unwrap().len(), &found[0]["name"]), (1, &"PARSEC/Na5".into()));
     let fetched = sandbox.run("fetch 1138_bus", 0);
     assert!(text(&fetched.stderr).contains("CC-BY"));
     assert!(std::path::Path::new(text(&fetched.stdout).trim_end()).is_file());

@@ -4,10 +4,7 @@ use crate::sandbox::Sandbox;
 fn bad_flags_are_refused_with_their_cause() {
     let sandbox = Sandbox::new();
     sandbox.write("text.npy", "not an array");
-    sandbox.write(
-        "cut.npy",
-        b"\x93NUMPY\x01\0\x2c\0{'descr':'<f8','shape':(99999999999,999999)}",
-    );
+    sandbox.write("cut.npy", b"\x93NUMPY\x01\0\x2c\0{'descr':'<f8','shape':(99999999999,999999)}");
     for (flags, cause) in [
         ("2 1", "(2, 1)"),
         ("1 1", "(1, 1)"),
@@ -36,10 +33,7 @@ fn bad_flags_are_refused_with_their_cause() {
 #[test]
 fn bad_matrices_are_refused_with_their_cause() {
     let sandbox = Sandbox::new();
-    sandbox.write(
-        "wide.mtx",
-        "%%MatrixMarket matrix array real general\n1 2\n1\n2\n",
-    );
+    sandbox.write("wide.mtx", "%%MatrixMarket matrix array real general\n1 2\n1\n2\n");
     sandbox.write(
         "complex.mtx",
         "%%MatrixMarket matrix coordinate complex hermitian\n2 2 1\n2 1 1 1\n",
@@ -55,10 +49,7 @@ fn bad_matrices_are_refused_with_their_cause() {
         ("laplace:9 --mass laplace:8", "mass"),
         ("- --mass -", "standard input"),
         ("PARSEC/Na5 --offline", "PARSEC/Na5"),
-        (
-            "laplace:30x30x30 --engine direct --memory 1M",
-            "the limit is 1 MB",
-        ),
+        ("laplace:30x30x30 --engine direct --memory 1M", "the limit is 1 MB"),
     ] {
         sandbox.refuses(&format!("solve {matrices} --interval 1 1.1"), cause);
     }

@@ -31,10 +31,7 @@ pub fn numbers(list: &Value) -> Vec<f64> {
 
 impl Sandbox {
     pub fn new() -> Self {
-        let folder = tempfile::Builder::new()
-            .prefix("it's a \"test\" ")
-            .tempdir()
-            .unwrap();
+        let folder = tempfile::Builder::new().prefix("it's a \"test\" ").tempdir().unwrap();
         let mirror = folder.path().join("mirror");
         fs::create_dir(&mirror).unwrap();
         Self { folder, mirror }
@@ -42,10 +39,7 @@ impl Sandbox {
 
     /// With the shared mirror of the collection, and copies of these shared matrices.
     pub fn with_shared(files: &[&str]) -> Self {
-        let sandbox = Self {
-            mirror: shared().join("suitesparse"),
-            ..Self::new()
-        };
+        let sandbox = Self { mirror: shared().join("suitesparse"), ..Self::new() };
         for file in files {
             fs::copy(shared().join("matrices").join(file), sandbox.path(file)).unwrap();
         }
@@ -72,10 +66,8 @@ impl Sandbox {
         diagonal: impl Fn(usize) -> f64,
         beside: f64,
     ) {
-        let mut file = format!(
-            "%%MatrixMarket matrix coordinate real symmetric\n{n} {n} {}\n",
-            2 * n - 1
-        );
+        let mut file =
+            format!("%%MatrixMarket matrix coordinate real symmetric\n{n} {n} {}\n", 2 * n - 1);
         file.extend((1..=n).map(|i| format!("{i} {i} {}\n", diagonal(i))));
         file.extend((1..n).map(|i| format!("{} {i} {beside}\n", i + 1)));
         self.write(name, file);
@@ -84,24 +76,15 @@ impl Sandbox {
     /// `line` is split at spaces.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_f2p"));
-        command
-            .args(line.split_whitespace())
-            .current_dir(&self.folder);
-        command
-            .env("F2P_CACHE", self.path("cache"))
-            .env("F2P_MIRROR", &self.mirror);
+        command.args(line.split_whitespace()).current_dir(&self.folder);
+        command.env("F2P_CACHE", self.path("cache")).env("F2P_MIRROR", &self.mirror);
         command
     }
 
     #[track_caller]
     pub fn run(&self, line: &str, status: i32) -> Output {
         let output = self.command(line).output().unwrap();
-        assert_eq!(
-            output.status.code(),
-            Some(status),
-            "f2p {line}\n{}",
-            text(&output.stderr)
-        );
+        assert_eq!(output.status.code(), Some(status), "f2p {line}\n{}", text(&output.stderr));
         output
     }
 
@@ -119,11 +102,7 @@ impl Sandbox {
     #[track_caller]
     pub fn refuses(&self, line: &str, cause: &str) {
         let output = self.run(line, 2);
-        assert!(
-            text(&output.stderr).contains(cause),
-            "f2p {line}\n{}",
-            text(&output.stderr)
-        );
+        assert!(text(&output.stderr).contains(cause), "f2p {line}\n{}", text(&output.stderr));
         assert_eq!(text(&output.stdout), "");
     }
 
@@ -145,8 +124,6 @@ impl Sandbox {
             (&b"\x93NUMPY\x01\0"[..], &*expected)
         );
         assert_eq!(data.len(), 8 * rows * columns);
-        Mat::from_fn(rows, columns, |i, j| {
-            f64::from_le_bytes(data.as_chunks().0[j * rows + i])
-        })
+        Mat::from_fn(rows, columns, |i, j| f64::from_le_bytes(data.as_chunks().0[j * rows + i]))
     }
 }

@@ -24,10 +24,7 @@ fn edit(sandbox: &Sandbox, file: &str, change: impl FnOnce(&mut Value)) {
 
 /// Plans, then centres one seam on the multiple eigenvalue and ends the other's overlap on a double.
 fn plan_with_awkward_seams(sandbox: &Sandbox) {
-    assert_eq!(
-        sandbox.stdout(&format!("slices plan {REQUEST}")),
-        "1\n2\n3\n"
-    );
+    assert_eq!(sandbox.stdout(&format!("slices plan {REQUEST}")), "1\n2\n3\n");
     let double = between(square_laplacian(30), 4.4, 5.0)[0];
     let seams = json!([{ "low": 3.99, "high": 4.01 }, { "low": double, "high": double + 0.02 }]);
     edit(sandbox, "parts/plan.json", |plan| plan["seams"] = seams);
@@ -37,10 +34,7 @@ fn plan_with_awkward_seams(sandbox: &Sandbox) {
 fn assert_whole(sandbox: &Sandbox, answer: &Value) {
     assert_values(answer, &between(square_laplacian(30), 3.5, 4.9));
     assert_vectors(sandbox, answer, "laplace:30x30", None);
-    assert_eq!(
-        (&answer["certified"], &answer["on_boundary"]),
-        (&json!(true), &json!([]))
-    );
+    assert_eq!((&answer["certified"], &answer["on_boundary"]), (&json!(true), &json!([])));
 }
 
 #[test]
@@ -51,20 +45,14 @@ fn the_steps_lose_and_double_nothing_at_a_seam() {
     sandbox.run("slices run parts 1", 0);
     sandbox.refuses("slices merge parts", "task 2");
     sandbox.refuses("slices run parts 4", "tasks 1 to 3");
-    assert_eq!(
-        sandbox.stdout(&format!("slices plan {REQUEST} --time-limit 1h")),
-        "2\n"
-    );
+    assert_eq!(sandbox.stdout(&format!("slices plan {REQUEST} --time-limit 1h")), "2\n");
     assert!(
         sandbox
             .stdout(&format!("solve {REQUEST} --executor slurm --dry-run"))
             .contains("#SBATCH --array=2\n")
     );
     sandbox.run("slices run parts 2", 0);
-    assert_whole(
-        &sandbox,
-        &sandbox.json("slices merge parts --vectors x.npy"),
-    );
+    assert_whole(&sandbox, &sandbox.json("slices merge parts --vectors x.npy"));
 }
 
 #[test]
@@ -78,32 +66,21 @@ fn a_lost_pair_a_foreign_result_or_a_newer_plan_is_noticed() {
         }
     });
     assert!(text(&sandbox.run("slices merge parts", 3).stderr).contains("inertia counts"));
-    fs::copy(
-        sandbox.path("parts/slice-2.json"),
-        sandbox.path("parts/slice-1.json"),
-    )
-    .unwrap();
+    fs::copy(sandbox.path("parts/slice-2.json"), sandbox.path("parts/slice-1.json")).unwrap();
     sandbox.refuses("slices merge parts", "another plan");
-    edit(&sandbox, "parts/plan.json", |plan| {
-        plan["version"] = json!(2)
-    });
+    edit(&sandbox, "parts/plan.json", |plan| plan["version"] = json!(2));
     sandbox.refuses("slices merge parts", "version 2");
 }
 
 #[test]
 fn a_partial_slice_is_merged_as_partial_and_tried_again() {
-    let (sandbox, line) = (
-        Sandbox::new(),
-        "solve laplace:60x60 --interval 1 1.3 --slices 2 --work parts",
-    );
+    let (sandbox, line) =
+        (Sandbox::new(), "solve laplace:60x60 --interval 1 1.3 --slices 2 --work parts");
     assert!(
         text(&sandbox.run(&format!("{line} --max-iterations 1"), 3).stdout)
             .contains("PARTIAL: slice 1")
     );
-    assert_values(
-        &sandbox.json(line),
-        &between(square_laplacian(60), 1.0, 1.3),
-    );
+    assert_values(&sandbox.json(line), &between(square_laplacian(60), 1.0, 1.3));
 }
 
 #[test]
@@ -143,25 +120,16 @@ fn slices_keep_the_ends_and_survive_too_few_eigenvalues() {
         &sandbox.json("solve a.mtx --interval 2 5 --slices 3 --closed"),
         &[2.0, 3.0, 4.0, 5.0],
     );
-    assert_values(
-        &sandbox.json("solve a.mtx --interval 20 30 --slices 3 --vectors x.npy"),
-        &[],
-    );
+    assert_values(&sandbox.json("solve a.mtx --interval 20 30 --slices 3 --vectors x.npy"), &[]);
     sandbox.write_tridiagonal("identity.mtx", 40, |_| 1.0, 0.0);
-    assert_values(
-        &sandbox.json("solve identity.mtx --interval -inf inf --slices 5"),
-        &[1.0; 40],
-    );
+    assert_values(&sandbox.json("solve identity.mtx --interval -inf inf --slices 5"), &[1.0; 40]);
 }
 
 /// Waits up to two minutes for a file with content.
 fn await_file(sandbox: &Sandbox, name: &str) {
     let arrived = (0..1200).any(|_| {
         thread::sleep(Duration::from_millis(100));
-        sandbox
-            .path(name)
-            .metadata()
-            .is_ok_and(|file| file.len() > 0)
+        sandbox.path(name).metadata().is_ok_and(|file| file.len() > 0)
     });
     assert!(arrived, "{name} never came");
 }
@@ -185,13 +153,7 @@ fn slurm_names_a_cancelled_task_and_submits_only_that_again() {
         .unwrap();
     await_file(&sandbox, "held");
     let job = sandbox.read("held").trim().to_owned();
-    assert!(
-        Command::new("scancel")
-            .arg(&job)
-            .status()
-            .unwrap()
-            .success()
-    );
+    assert!(Command::new("scancel").arg(&job).status().unwrap().success());
     let first = first.wait_with_output().unwrap();
     let (message, log) = (text(&first.stderr), format!("parts/logs/{job}.log"));
     assert_eq!(first.status.code(), Some(1), "{message}");
@@ -209,14 +171,9 @@ fn slurm_names_a_cancelled_task_and_submits_only_that_again() {
 #[test]
 #[ignore = "needs Slurm: run under .ci/slurm"]
 fn slurm_merges_by_itself_when_detached() {
-    let (sandbox, line) = (
-        Sandbox::new(),
-        "solve laplace:30x30 --interval 3.5 4.9 --slices 2 --executor slurm",
-    );
-    assert_eq!(
-        sandbox.stdout(&format!("{line} --vectors x.npy --detach")),
-        ""
-    );
+    let (sandbox, line) =
+        (Sandbox::new(), "solve laplace:30x30 --interval 3.5 4.9 --slices 2 --executor slurm");
+    assert_eq!(sandbox.stdout(&format!("{line} --vectors x.npy --detach")), "");
     await_file(&sandbox, "x.npy");
     assert_whole(&sandbox, &sandbox.json(line));
 }

@@ -17,31 +17,20 @@ fn both_engines_give_the_closed_form_with_vectors_and_a_plot() {
         ));
         assert_values(&answer, &expected);
         assert_vectors(&sandbox, &answer, "laplace:40x40", None);
-        assert_eq!(
-            (&answer["method"], &answer["engine"]),
-            (&"auto".into(), &engine.into())
-        );
+        assert_eq!((&answer["method"], &answer["engine"]), (&"auto".into(), &engine.into()));
         assert_eq!(answer["certified"], engine == "direct");
         assert!(answer["seconds"].as_f64().unwrap() > 0.0);
-        assert!(
-            sandbox
-                .read("x.svg")
-                .contains(&format!("{} eigenvalues", expected.len()))
-        );
+        assert!(sandbox.read("x.svg").contains(&format!("{} eigenvalues", expected.len())));
     }
 }
 
 #[test]
 fn the_table_holds_the_same_numbers_as_the_json() {
-    let (sandbox, line) = (
-        Sandbox::new(),
-        "solve laplace:12x12 --interval 0 1 --threads 1",
-    );
+    let (sandbox, line) = (Sandbox::new(), "solve laplace:12x12 --interval 0 1 --threads 1");
     let table = sandbox.stdout(line);
     let rows = table.lines().filter(|row| !row.starts_with('#'));
-    let values: Vec<f64> = rows
-        .map(|row| row.split(' ').next().unwrap().parse().unwrap())
-        .collect();
+    let values: Vec<f64> =
+        rows.map(|row| row.split(' ').next().unwrap().parse().unwrap()).collect();
     assert_eq!(values, numbers(&sandbox.json(line)["eigenvalues"]));
     assert_eq!(values.len(), between(square_laplacian(12), 0.0, 1.0).len());
 }
@@ -59,9 +48,7 @@ fn ends_may_be_negative_or_infinite() {
         ("10 20", &[]),
     ] {
         assert_values(
-            &sandbox.json(&format!(
-                "solve a.mtx --interval {flags} --vectors x.npy --plot x.svg"
-            )),
+            &sandbox.json(&format!("solve a.mtx --interval {flags} --vectors x.npy --plot x.svg")),
             expected,
         );
         sandbox.vectors("x.npy", 9, expected.len());
@@ -77,10 +64,7 @@ fn eigenvalues_on_an_end_are_reported_apart_unless_closed() {
     assert_values(&open, &[1.0]);
     assert_eq!(numbers(&open["on_boundary"]).len(), 6);
     assert!(text(&sandbox.run(line, 0).stderr).contains("--closed"));
-    assert_values(
-        &sandbox.json(&format!("{line} --closed")),
-        &[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0],
-    );
+    assert_values(&sandbox.json(&format!("{line} --closed")), &[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0]);
 }
 
 /// Linear finite elements on a string, as `k.mtx` and `m.mtx`; gives the eigenvalues.
@@ -88,9 +72,7 @@ pub fn write_string(sandbox: &Sandbox, n: u32) -> Vec<f64> {
     sandbox.write_tridiagonal("k.mtx", n as usize, |_| 2.0, -1.0);
     sandbox.write_tridiagonal("m.mtx", n as usize, |_| 4.0, 1.0);
     let cosines = (1..=n).map(|k| (PI * f64::from(k) / f64::from(n + 1)).cos());
-    cosines
-        .map(|cosine| (1.0 - cosine) / (2.0 + cosine))
-        .collect()
+    cosines.map(|cosine| (1.0 - cosine) / (2.0 + cosine)).collect()
 }
 
 #[test]
@@ -106,9 +88,8 @@ fn a_mass_matrix_gives_the_generalized_pairs() {
 fn the_papers_methods_need_no_settings() {
     let sandbox = Sandbox::new();
     for method in ["f2p", "feast2", "feast"] {
-        let answer = sandbox.json(&format!(
-            "solve laplace:20x20 --interval 1 1.3 --method {method}"
-        ));
+        let answer =
+            sandbox.json(&format!("solve laplace:20x20 --interval 1 1.3 --method {method}"));
         assert_values(&answer, &between(square_laplacian(20), 1.0, 1.3));
         assert_eq!(answer["method"], method);
     }
@@ -118,15 +99,10 @@ fn the_papers_methods_need_no_settings() {
 fn a_limit_gives_a_partial_answer_and_status_3() {
     let sandbox = Sandbox::new();
     for limit in ["--max-iterations 1", "--time-limit 0s"] {
-        let output = sandbox.run(
-            &format!("solve laplace:60x60 --interval 1 1.3 --json {limit}"),
-            3,
-        );
+        let output =
+            sandbox.run(&format!("solve laplace:60x60 --interval 1 1.3 --json {limit}"), 3);
         let answer: Value = serde_json::from_slice(&output.stdout).unwrap();
-        assert_eq!(
-            (&answer["status"], &answer["certified"]),
-            (&"partial".into(), &false.into())
-        );
+        assert_eq!((&answer["status"], &answer["certified"]), (&"partial".into(), &false.into()));
         assert!(text(&output.stderr).contains(answer["shortfall"].as_str().unwrap()));
     }
 }
@@ -145,20 +121,11 @@ fn saved_vectors_serve_as_a_start() {
 #[test]
 fn standard_input_is_read_and_can_be_symmetrized() {
     let sandbox = Sandbox::new();
-    sandbox.write(
-        "a.mtx",
-        "%%MatrixMarket matrix array real general\n2 2\n2\n0.5\n1.5\n2\n",
-    );
+    sandbox.write("a.mtx", "%%MatrixMarket matrix array real general\n2 2\n2\n0.5\n1.5\n2\n");
     sandbox.refuses("solve a.mtx --interval 0 9", "--symmetrize");
     let mut command = sandbox.command("solve - --interval 0 9 --symmetrize --json");
-    let output = command
-        .stdin(File::open(sandbox.path("a.mtx")).unwrap())
-        .output()
-        .unwrap();
-    assert_values(
-        &serde_json::from_slice(&output.stdout).unwrap(),
-        &[1.0, 3.0],
-    );
+    let output = command.stdin(File::open(sandbox.path("a.mtx")).unwrap()).output().unwrap();
+    assert_values(&serde_json::from_slice(&output.stdout).unwrap(), &[1.0, 3.0]);
     assert!(text(&output.stderr).contains("not symmetric"));
 }
 
@@ -167,13 +134,6 @@ fn closed_pipes_lose_no_file_and_cause_no_panic() {
     let sandbox = Sandbox::new();
     let closed = || Stdio::from(std::io::pipe().unwrap().1);
     let mut command = sandbox.command("solve laplace:9 --interval -inf inf --vectors x.npy");
-    assert!(
-        command
-            .stdout(closed())
-            .stderr(closed())
-            .status()
-            .unwrap()
-            .success()
-    );
+    assert!(command.stdout(closed()).stderr(closed()).status().unwrap().success());
     sandbox.vectors("x.npy", 9, 9);
 }

@@ -9,20 +9,12 @@ use crate::{
 fn a_count_is_exact_or_carries_its_error() {
     let (sandbox, line) = (Sandbox::new(), "count laplace:50x50 --interval 1 2");
     let expected = between(square_laplacian(50), 1.0, 2.0).len();
-    assert_eq!(
-        sandbox.stdout(&format!("{line} --certify")),
-        format!("{expected} (exact)\n")
-    );
+    assert_eq!(sandbox.stdout(&format!("{line} --certify")), format!("{expected} (exact)\n"));
     let estimate = sandbox.json(&format!("{line} --engine chebyshev"));
-    let (count, error) = (
-        estimate["count"].as_f64().unwrap(),
-        estimate["standard_error"].as_f64().unwrap(),
-    );
+    let (count, error) =
+        (estimate["count"].as_f64().unwrap(), estimate["standard_error"].as_f64().unwrap());
     assert_eq!(estimate["exact"], false);
-    assert!(
-        (count - expected as f64).abs() < 5.0 * error && error < 0.1 * count,
-        "{estimate}"
-    );
+    assert!((count - expected as f64).abs() < 5.0 * error && error < 0.1 * count, "{estimate}");
 }
 
 #[test]
@@ -33,16 +25,10 @@ fn the_density_follows_the_spectrum() {
     assert_eq!((edges.len(), counts.len()), (6, 5));
     for (bin, count) in edges.windows(2).zip(counts) {
         let expected = between(square_laplacian(50), bin[0], bin[1]).len() as f64;
-        assert!(
-            (count - expected).abs() < 0.1 * expected,
-            "{count} for {expected}"
-        );
+        assert!((count - expected).abs() < 0.1 * expected, "{count} for {expected}");
     }
     let csv = sandbox.stdout(&format!("{line} --plot d.svg"));
-    assert_eq!(
-        (csv.lines().next(), csv.lines().count()),
-        (Some("lower,upper,count,exact"), 6)
-    );
+    assert_eq!((csv.lines().next(), csv.lines().count()), (Some("lower,upper,count,exact"), 6));
     assert!(sandbox.read("d.svg").contains("eigenvalues in a bin"));
 }
 
@@ -55,10 +41,7 @@ fn info_describes_any_real_matrix() {
         (&100.into(), &460.into(), &400.0.into())
     );
     assert_eq!(numbers(&facts["gershgorin"]), [0.0, 8.0]);
-    sandbox.write(
-        "a.mtx",
-        "%%MatrixMarket matrix array real general\n1 2\n1\n2\n",
-    );
+    sandbox.write("a.mtx", "%%MatrixMarket matrix array real general\n1 2\n1\n2\n");
     assert!(sandbox.stdout("info a.mtx").contains("not square"));
 }
 

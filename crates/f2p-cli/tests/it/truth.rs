@@ -10,9 +10,8 @@ use crate::sandbox::{Sandbox, numbers};
 /// The eigenvalues of the Dirichlet Laplacian on a square, ascending.
 pub fn square_laplacian(side: u32) -> Vec<f64> {
     let mode = |k: u32| 2.0 - 2.0 * (PI * f64::from(k) / f64::from(side + 1)).cos();
-    let mut values: Vec<f64> = (1..=side)
-        .flat_map(|i| (1..=side).map(move |j| mode(i) + mode(j)))
-        .collect();
+    let mut values: Vec<f64> =
+        (1..=side).flat_map(|i| (1..=side).map(move |j| mode(i) + mode(j))).collect();
     values.sort_by(f64::total_cmp);
     values
 }
@@ -29,18 +28,9 @@ pub fn assert_values_within(answer: &Value, expected: &[f64], slack: impl Fn(f64
     let found = numbers(&answer["eigenvalues"]);
     assert_eq!(found.len(), expected.len());
     for (found, &expected) in found.iter().zip(expected) {
-        assert!(
-            (found - expected).abs() <= slack(expected),
-            "{found} for {expected}"
-        );
+        assert!((found - expected).abs() <= slack(expected), "{found} for {expected}");
     }
-    assert_eq!(
-        numbers(&answer["residuals"])
-            .iter()
-            .filter(|&&r| r <= 1e-12)
-            .count(),
-        found.len()
-    );
+    assert_eq!(numbers(&answer["residuals"]).iter().filter(|&&r| r <= 1e-12).count(), found.len());
 }
 
 #[track_caller]
@@ -49,14 +39,7 @@ pub fn assert_values(answer: &Value, expected: &[f64]) {
 }
 
 fn product(matrix: &CsMat<f64>, block: &Mat<f64>) -> Mat<f64> {
-    let entry = |i, j| {
-        matrix
-            .outer_view(i)
-            .unwrap()
-            .iter()
-            .map(|(k, a)| a * block[(k, j)])
-            .sum()
-    };
+    let entry = |i, j| matrix.outer_view(i).unwrap().iter().map(|(k, a)| a * block[(k, j)]).sum();
     Mat::from_fn(block.nrows(), block.ncols(), entry)
 }
 
@@ -65,10 +48,8 @@ fn product(matrix: &CsMat<f64>, block: &Mat<f64>) -> Mat<f64> {
 pub fn assert_vectors(sandbox: &Sandbox, answer: &Value, matrix: &str, mass: Option<&str>) {
     let (matrix, values) = (sandbox.matrix(matrix), numbers(&answer["eigenvalues"]));
     let vectors = sandbox.vectors("x.npy", matrix.rows(), values.len());
-    let weighted = mass.map_or_else(
-        || vectors.clone(),
-        |mass| product(&sandbox.matrix(mass), &vectors),
-    );
+    let weighted =
+        mass.map_or_else(|| vectors.clone(), |mass| product(&sandbox.matrix(mass), &vectors));
     let loss = (vectors.transpose() * &weighted - Mat::<f64>::identity(values.len(), values.len()))
         .norm_max();
     assert!(loss <= 1e-9, "orthonormal only to {loss:e}");

@@ -28,12 +28,7 @@ fn with_profile(profile: &[u8], flags: &[&str]) -> Result<String, Error> {
     let path = folder.path().join("site.toml");
     fs::write(&path, profile).unwrap();
     let flags = [&["--profile", path.to_str().unwrap()], flags].concat();
-    dry_run(
-        folder.path(),
-        vec![Task::new("t", ["true"]); 5],
-        &flags,
-        &[1],
-    )
+    dry_run(folder.path(), vec![Task::new("t", ["true"]); 5], &flags, &[1])
 }
 
 #[test]
@@ -41,13 +36,8 @@ fn arguments_reach_the_task_unchanged() {
     let folder = tempfile::tempdir().unwrap();
     let words = [AWKWARD, "", "two\nlines", "~", r"back\slash"];
     let echo = Task::new("echo", [&["printf", "[%s]"], &words[..]].concat());
-    let script = dry_run(
-        folder.path(),
-        vec![Task::new("other", ["false"]), echo],
-        &[],
-        &[],
-    )
-    .unwrap();
+    let script =
+        dry_run(folder.path(), vec![Task::new("other", ["false"]), echo], &[], &[]).unwrap();
     let output = Command::new("bash")
         .args(["-c", &script])
         .env("SLURM_ARRAY_TASK_ID", "2")
@@ -63,11 +53,9 @@ fn arguments_reach_the_task_unchanged() {
 fn flags_override_the_profile_and_done_tasks_are_left_out() {
     let profile = "\u{feff}partition = 'long'\r\ntime = 02:00:00\r\nmemory = 4000\r\nmax_running = 2\r\n\
                    sbatch = ['--comment two words', '--exclusive']\r\nsetup = ['module load a']\r\n";
-    let script = with_profile(
-        profile.as_bytes(),
-        &["--partition", "short", "--sbatch", "--qos=low"],
-    )
-    .unwrap();
+    let script =
+        with_profile(profile.as_bytes(), &["--partition", "short", "--sbatch", "--qos=low"])
+            .unwrap();
     for option in [
         "--partition=short",
         "--time=02:00:00",
@@ -77,10 +65,7 @@ fn flags_override_the_profile_and_done_tasks_are_left_out() {
         "--qos=low",
         "--array=1,3-5%2",
     ] {
-        assert!(
-            script.contains(&format!("\n#SBATCH {option}\n")),
-            "{option} in {script}"
-        );
+        assert!(script.contains(&format!("\n#SBATCH {option}\n")), "{option} in {script}");
     }
     assert!(script.contains("\nmodule load a\n"));
 }
@@ -95,9 +80,7 @@ fn mistakes_are_named() {
         ("sbatch = ['-A x']", "long form"),
         ("partition = \"a\\nb\"", "control character"),
     ] {
-        let error = with_profile(profile.as_bytes(), &[])
-            .unwrap_err()
-            .to_string();
+        let error = with_profile(profile.as_bytes(), &[]).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
     }
     let error = Options::parse(["--detach"]).unwrap().check().unwrap_err();
@@ -106,15 +89,7 @@ fn mistakes_are_named() {
 
 /// A task that runs `script` in `folder`.
 fn shell(name: &str, folder: &Path, script: &str) -> Task {
-    Task::new(
-        name,
-        [
-            "sh",
-            "-c",
-            &format!("cd \"$0\" && {script}"),
-            folder.to_str().unwrap(),
-        ],
-    )
+    Task::new(name, ["sh", "-c", &format!("cd \"$0\" && {script}"), folder.to_str().unwrap()])
 }
 
 #[test]
@@ -124,11 +99,7 @@ fn slurm_names_a_failed_task_and_redoes_only_that() {
     let folder = root.path().join(AWKWARD);
     let tasks = [
         shell("sound", &folder, "echo run >> 0"),
-        shell(
-            "flaky",
-            &folder,
-            "echo no luck; test -e mended && echo run >> 1",
-        ),
+        shell("flaky", &folder, "echo no luck; test -e mended && echo run >> 1"),
     ];
     let batch = Batch::new("test", &folder, tasks).unwrap();
     let options = slurm(&[
@@ -141,16 +112,9 @@ fn slurm_names_a_failed_task_and_redoes_only_that() {
     ]);
     let run = || batch.run(&options, |i| folder.join(i.to_string()).exists(), |_| {});
 
-    let Err(Error::Tasks(failures)) = run() else {
-        panic!("a task should fail")
-    };
-    let [failure] = &failures[..] else {
-        panic!("{failures:?}")
-    };
-    assert_eq!(
-        (&*failure.name, failure.state.as_deref()),
-        ("flaky", Some("FAILED"))
-    );
+    let Err(Error::Tasks(failures)) = run() else { panic!("a task should fail") };
+    let [failure] = &failures[..] else { panic!("{failures:?}") };
+    assert_eq!((&*failure.name, failure.state.as_deref()), ("flaky", Some("FAILED")));
     assert_eq!(fs::read_to_string(&failure.log).unwrap(), "no luck\n");
 
     fs::write(folder.join("mended"), "").unwrap();
@@ -166,11 +130,7 @@ fn slurm_detaches_attaches_and_gathers() {
     let root = tempfile::tempdir().unwrap();
     let folder = root.path();
     let (result, gathered) = (folder.join("result"), folder.join("gathered"));
-    let task = shell(
-        "held",
-        folder,
-        "until test -e go; do sleep 0.1; done; echo run >> result",
-    );
+    let task = shell("held", folder, "until test -e go; do sleep 0.1; done; echo run >> result");
     let batch = Batch::new("test", folder, [task]).unwrap();
     let batch = batch.when_detached(["cp".as_ref(), result.as_path(), &gathered]);
     let detached = batch.run(&slurm(&["--detach"]), |_| result.exists(), |_| {});
@@ -181,18 +141,9 @@ fn slurm_detaches_attaches_and_gathers() {
         news.push(progress.clone());
         fs::write(folder.join("go"), "").unwrap();
     };
-    assert_eq!(
-        batch
-            .run(&slurm(&[]), |_| result.exists(), release)
-            .unwrap(),
-        Outcome::Done
-    );
+    assert_eq!(batch.run(&slurm(&[]), |_| result.exists(), release).unwrap(), Outcome::Done);
     assert_eq!(news[0], Progress::Attached { tasks: 1 });
-    assert!(
-        !news
-            .iter()
-            .any(|item| matches!(item, Progress::Submitted { .. }))
-    );
+    assert!(!news.iter().any(|item| matches!(item, Progress::Submitted { .. })));
     let arrived = (0..600).any(|_| {
         thread::sleep(Duration::from_millis(100));
         fs::read_to_string(&gathered).is_ok_and(|text| text == "run\n")

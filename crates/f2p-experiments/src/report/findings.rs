@@ -17,17 +17,13 @@ pub(super) fn verdicts(results: &Results) -> Option<Grid> {
     let taus = ["paper", "ours", "best seed", "worst seed"];
     let shown = if has_ensemble { 4 } else { 2 };
     grid.columns.extend(
-        taus[..shown]
-            .iter()
-            .map(|&heading| Column::new(Quantity::TauR.heading(), heading)),
+        taus[..shown].iter().map(|&heading| Column::new(Quantity::TauR.heading(), heading)),
     );
     grid.columns.push(Column::new("", "Verdict"));
     for table in &results.spec.tables {
         let judgements = verdict::judge(results, table);
-        let samples: Vec<Option<&Row>> = judgements
-            .iter()
-            .map(|row| row.ours.or(row.ensemble.first().copied()))
-            .collect();
+        let samples: Vec<Option<&Row>> =
+            judgements.iter().map(|row| row.ours.or(row.ensemble.first().copied())).collect();
         let settings =
             Quantity::distinguishing(&samples.iter().flatten().copied().collect::<Vec<_>>(), &[]);
         for (judgement, sample) in judgements.iter().zip(samples) {
@@ -47,11 +43,7 @@ pub(super) fn verdicts(results: &Results) -> Option<Grid> {
                 range.map(|range| range[1]),
             ];
             let mut cells: Vec<Cell> = vec![table.name.get_ref().as_str().into(), label.into()];
-            cells.extend(
-                taus[..shown]
-                    .iter()
-                    .map(|tau| tau.map(Cell::Scientific).into()),
-            );
+            cells.extend(taus[..shown].iter().map(|tau| tau.map(Cell::Scientific).into()));
             cells.push(judgement.verdict.name().into());
             grid.rows.push(cells);
         }
@@ -62,28 +54,18 @@ pub(super) fn verdicts(results: &Results) -> Option<Grid> {
 /// `agrees: 3; paper better than every seed: 1`.
 pub(super) fn verdict_tally(results: &Results) -> Option<String> {
     let mut counts: BTreeMap<Verdict, usize> = BTreeMap::new();
-    for judgement in results
-        .spec
-        .tables
-        .iter()
-        .flat_map(|table| verdict::judge(results, table))
-    {
+    for judgement in results.spec.tables.iter().flat_map(|table| verdict::judge(results, table)) {
         *counts.entry(judgement.verdict).or_default() += 1;
     }
-    let parts: Vec<String> = counts
-        .iter()
-        .map(|(verdict, count)| format!("{}: {count}", verdict.name()))
-        .collect();
+    let parts: Vec<String> =
+        counts.iter().map(|(verdict, count)| format!("{}: {count}", verdict.name())).collect();
     (!parts.is_empty()).then(|| parts.join("; "))
 }
 
 pub(super) fn claims(results: &Results) -> Option<Grid> {
     let has_ensemble = !results.ensemble.is_empty();
     let line = |claim: &crate::spec::Claim| {
-        let when = claim
-            .when
-            .as_ref()
-            .map(|when| format!(" where {}", when.get_ref().text));
+        let when = claim.when.as_ref().map(|when| format!(" where {}", when.get_ref().text));
         let test = claim.expect.get_ref().text.clone() + &when.unwrap_or_default();
         let mut cells: Vec<Cell> = vec![
             claim.text.as_str().into(),

@@ -11,10 +11,7 @@ pub(super) struct Column {
 
 impl Column {
     pub(super) fn new(group: impl Into<String>, heading: impl Into<String>) -> Self {
-        Self {
-            group: group.into(),
-            heading: heading.into(),
-        }
+        Self { group: group.into(), heading: heading.into() }
     }
 }
 
@@ -26,10 +23,7 @@ pub(super) struct Grid {
 
 impl Grid {
     pub(super) fn new(headings: &[&str], rows: Vec<Vec<Cell>>) -> Self {
-        let columns = headings
-            .iter()
-            .map(|&heading| Column::new("", heading))
-            .collect();
+        let columns = headings.iter().map(|&heading| Column::new("", heading)).collect();
         Self { columns, rows }
     }
 
@@ -52,19 +46,10 @@ impl Grid {
     /// The text holds no words of a spec's author, so a spreadsheet finds no formula in it.
     pub(super) fn to_csv(&self) -> Vec<u8> {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        let headings = self
-            .columns
-            .iter()
-            .map(|column| column.heading.clone())
-            .collect();
-        let rows = self
-            .rows
-            .iter()
-            .map(|row| row.iter().map(Cell::csv).collect::<Vec<_>>());
+        let headings = self.columns.iter().map(|column| column.heading.clone()).collect();
+        let rows = self.rows.iter().map(|row| row.iter().map(Cell::csv).collect::<Vec<_>>());
         // Rows of equal length cannot fail to be written to memory.
-        let _ = std::iter::once(headings)
-            .chain(rows)
-            .try_for_each(|row| writer.write_record(row));
+        let _ = std::iter::once(headings).chain(rows).try_for_each(|row| writer.write_record(row));
         writer.into_inner().unwrap_or_default()
     }
 }
@@ -102,8 +87,5 @@ pub(super) fn with_sub_tags(text: &str, escape: fn(&str) -> String) -> String {
 
 pub(super) fn one_line(text: &str) -> String {
     let words = text.split(|c: char| c.is_ascii_whitespace() || c.is_control());
-    words
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join(" ")
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }

@@ -62,31 +62,15 @@ fn table(grid: &Grid) -> String {
     let line = |tag: &str, cells: Vec<String>| {
         let cell =
             |(content, class): (&String, &&str)| format!("<{tag}{class}>{}</{tag}>", text(content));
-        format!(
-            "<tr>{}</tr>\n",
-            cells.iter().zip(&classes).map(cell).collect::<String>()
-        )
+        format!("<tr>{}</tr>\n", cells.iter().zip(&classes).map(cell).collect::<String>())
     };
     let group = |(group, length): (&str, usize)| match group {
         "" => format!("<th colspan=\"{length}\"></th>"),
-        _ => format!(
-            "<th class=\"group\" colspan=\"{length}\"><div>{}</div></th>",
-            text(group)
-        ),
+        _ => format!("<th class=\"group\" colspan=\"{length}\"><div>{}</div></th>", text(group)),
     };
     let groups: String = grid.groups().into_iter().map(group).collect();
-    let groups = if groups.is_empty() {
-        groups
-    } else {
-        format!("<tr>{groups}</tr>\n")
-    };
-    let headings = line(
-        "th",
-        grid.columns
-            .iter()
-            .map(|column| column.heading.clone())
-            .collect(),
-    );
+    let groups = if groups.is_empty() { groups } else { format!("<tr>{groups}</tr>\n") };
+    let headings = line("th", grid.columns.iter().map(|column| column.heading.clone()).collect());
     let rows: String = grid
         .rows
         .iter()
@@ -102,7 +86,5 @@ fn text(text: &str) -> String {
 }
 
 fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -20,10 +20,8 @@ pub(super) fn table(experiment: &str, sheet: &Sheet) -> String {
         )
     };
     let panels: Vec<String> = sheet.panels.iter().map(fit).collect();
-    let experiment: String = experiment
-        .chars()
-        .filter(|c| c.is_ascii_alphanumeric() || "-_".contains(*c))
-        .collect();
+    let experiment: String =
+        experiment.chars().filter(|c| c.is_ascii_alphanumeric() || "-_".contains(*c)).collect();
     format!(
         "% Needs the packages booktabs and graphicx.\n\\begin{{table}}[!htbp]\n\\centering\n\
          \\caption{{{}}}\n\\label{{tab:{experiment}-{}}}\n\\smallskip\n\\footnotesize\n\\setlength{{\\tabcolsep}}{{4pt}}\n{}\\end{{table}}\n",
@@ -69,10 +67,7 @@ fn tabular(grid: &Grid) -> String {
     let mut body = String::new();
     let (mut spans, mut rules, mut next) = (Vec::new(), String::new(), 1);
     for (group, length) in grid.groups() {
-        spans.push(format!(
-            "\\multicolumn{{{length}}}{{c}}{{{}}}",
-            heading(group)
-        ));
+        spans.push(format!("\\multicolumn{{{length}}}{{c}}{{{}}}", heading(group)));
         if !group.is_empty() {
             rules += &format!("\\cmidrule(lr){{{next}-{}}}", next + length - 1);
         }
@@ -109,11 +104,7 @@ fn cell(cell: &Cell) -> String {
         Cell::Scientific(number) => {
             let (mantissa, exponent) = decompose(number, 3);
             // A blank digit keeps the mantissas of a column in line.
-            let padding = if exponent.abs() < 10 {
-                r"\phantom{0}"
-            } else {
-                ""
-            };
+            let padding = if exponent.abs() < 10 { r"\phantom{0}" } else { "" };
             format!("${mantissa}{{\\times}}10^{{{exponent}{padding}}}$")
         }
         Cell::Missing | Cell::Text(_) | Cell::Method(_) => text(&cell.marked_up()),

@@ -11,11 +11,7 @@ pub(super) fn page(blocks: &[Block]) -> String {
         Block::Sheet(table) => sheet(table),
         Block::Figures(plates) => {
             let image = |plate: &super::figures::Plate| {
-                format!(
-                    "![{0}](figures/{0}.svg)\n\n{1}\n",
-                    plate.name,
-                    text(&plate.caption)
-                )
+                format!("![{0}](figures/{0}.svg)\n\n{1}\n", plate.name, text(&plate.caption))
             };
             plates.iter().map(image).collect::<Vec<_>>().join("\n")
         }
@@ -26,10 +22,7 @@ pub(super) fn page(blocks: &[Block]) -> String {
             links.iter().map(link).collect::<Vec<_>>().join(" · ") + "\n"
         }
     };
-    format!(
-        "{GENERATED}\n{}",
-        blocks.iter().map(block).collect::<Vec<_>>().join("\n")
-    )
+    format!("{GENERATED}\n{}", blocks.iter().map(block).collect::<Vec<_>>().join("\n"))
 }
 
 pub(super) fn sheet(sheet: &Sheet) -> String {
@@ -52,11 +45,7 @@ fn table(grid: &Grid) -> String {
 fn text(text: &str) -> String {
     with_sub_tags(text, |run| {
         let escape = |letter: char| {
-            if r"\`*_[]<>|#&$~".contains(letter) {
-                format!("\\{letter}")
-            } else {
-                letter.into()
-            }
+            if r"\`*_[]<>|#&$~".contains(letter) { format!("\\{letter}") } else { letter.into() }
         };
         run.chars().map(escape).collect()
     })
@@ -65,11 +54,7 @@ fn text(text: &str) -> String {
 fn address(path: &str) -> String {
     let encode = |byte: u8| {
         let is_safe = byte.is_ascii_alphanumeric() || b"-._/".contains(&byte);
-        if is_safe {
-            char::from(byte).into()
-        } else {
-            format!("%{byte:02X}")
-        }
+        if is_safe { char::from(byte).into() } else { format!("%{byte:02X}") }
     };
     path.bytes().map(encode).collect()
 }

@@ -42,10 +42,7 @@ pub fn report(workspace: &Workspace, root: &Path, observer: Observer) -> Result<
         render_experiment(&Results::load(spec, &folder)?, &folder)?;
     }
     render_overview(workspace, root, observer)?;
-    observer(Event::Output(&format!(
-        "Report: {}",
-        root.join("report.html").display()
-    )));
+    observer(Event::Output(&format!("Report: {}", root.join("report.html").display())));
     Ok(())
 }
 
@@ -54,16 +51,8 @@ pub fn list(workspace: &Workspace) -> Result<String> {
     let line = |spec: &Spec| -> Result<Vec<Cell>> {
         let results = Results::load(spec, &workspace.results().join(&spec.name))?;
         let is_timed = results.departures().is_empty();
-        let passes = spec
-            .cases
-            .iter()
-            .map(|case| case.max_it)
-            .fold(0, usize::saturating_add);
-        let each = if spec.cases.iter().any(|case| case.sweep) {
-            " a window"
-        } else {
-            ""
-        };
+        let passes = spec.cases.iter().map(|case| case.max_it).fold(0, usize::saturating_add);
+        let each = if spec.cases.iter().any(|case| case.sweep) { " a window" } else { "" };
         let time = results.records.first().filter(|_| is_timed).map(|record| {
             format!(
                 "{} (threads: {})",
@@ -80,19 +69,8 @@ pub fn list(workspace: &Workspace) -> Result<String> {
             spec.title.as_str().into(),
         ])
     };
-    let rows = workspace
-        .all_specs()?
-        .iter()
-        .map(line)
-        .collect::<Result<_>>()?;
-    let headings = [
-        "Name",
-        "Matrix",
-        "Cases",
-        "Iterations",
-        "Expected time",
-        "Title",
-    ];
+    let rows = workspace.all_specs()?.iter().map(line).collect::<Result<_>>()?;
+    let headings = ["Name", "Matrix", "Cases", "Iterations", "Expected time", "Title"];
     Ok(text::table(&Grid::new(&headings, rows))
         + "\nThe time is that of the run in results/, without reference eigenvalues and the Krylov sample.")
 }
@@ -100,15 +78,9 @@ pub fn list(workspace: &Workspace) -> Result<String> {
 /// An experiment's tables beside the paper's, its claims and its verdicts.
 pub(crate) fn for_terminal(results: &Results) -> String {
     let spec = results.spec;
-    let mut lines = vec![format!(
-        "\n{} ({})\n",
-        text::plain(&spec.heading()),
-        pages::status(results)
-    )];
-    for sheet in tables::all(results)
-        .into_iter()
-        .map(tables::Layouts::fullest)
-    {
+    let mut lines =
+        vec![format!("\n{} ({})\n", text::plain(&spec.heading()), pages::status(results))];
+    for sheet in tables::all(results).into_iter().map(tables::Layouts::fullest) {
         lines.push(text::plain(&sheet.caption));
         lines.extend(sheet.panels.iter().map(text::table));
     }
@@ -124,10 +96,7 @@ pub(crate) fn for_terminal(results: &Results) -> String {
             String::new()
         };
         let finding = findings::wording(&claims::on_run(results, claim));
-        lines.push(text::plain(&format!(
-            "Claim: {} [{finding}{seeds}]",
-            claim.text
-        )));
+        lines.push(text::plain(&format!("Claim: {} [{finding}{seeds}]", claim.text)));
     }
     lines
         .extend(findings::verdict_tally(results).map(|tally| format!("The paper's rows: {tally}")));
@@ -142,31 +111,20 @@ pub(crate) fn render_experiment(results: &Results, folder: &Path) -> Result<()> 
         output.write("cases.csv", tables::cases(&rows, &spec.name).to_csv())?;
     }
     if !results.ensemble.is_empty() {
-        output.write(
-            "ensemble.csv",
-            tables::cases(&results.ensemble, &spec.name).to_csv(),
-        )?;
+        output.write("ensemble.csv", tables::cases(&results.ensemble, &spec.name).to_csv())?;
     }
     let layouts = tables::all(results).into_iter();
-    let sheets: Vec<_> = layouts
-        .flat_map(|layouts| [Some(layouts.alone), layouts.compared])
-        .flatten()
-        .collect();
+    let sheets: Vec<_> =
+        layouts.flat_map(|layouts| [Some(layouts.alone), layouts.compared]).flatten().collect();
     for sheet in &sheets {
         output.write(&format!("tables/{}.csv", sheet.name), sheet.data.to_csv())?;
         output.write(&format!("tables/{}.md", sheet.name), markdown::sheet(sheet))?;
-        output.write(
-            &format!("tables/{}.tex", sheet.name),
-            latex::table(&spec.name, sheet),
-        )?;
+        output.write(&format!("tables/{}.tex", sheet.name), latex::table(&spec.name, sheet))?;
     }
     let plates = figures::all(results)?;
     plates.iter().try_for_each(|plate| output.figure(plate))?;
     output.write("article.tex", latex::article(&spec.title, &sheets, &plates))?;
-    output.page(
-        "README.md",
-        &markdown::page(&pages::experiment(results, 1)?),
-    )?;
+    output.page("README.md", &markdown::page(&pages::experiment(results, 1)?))?;
     output.finish()
 }
 
@@ -183,17 +141,10 @@ pub(crate) fn render_overview(
         .collect::<Result<Vec<_>>>()?;
     let history: History = files::read_json_if_present(&History::path(root))?.unwrap_or_default();
     let mut output = Output::new(root);
-    figures::history(&history)
-        .iter()
-        .try_for_each(|plate| output.figure(plate))?;
+    figures::history(&history).iter().try_for_each(|plate| output.figure(plate))?;
 
-    let rendered = specs
-        .iter()
-        .filter(|spec| root.join(&spec.name).join("README.md").is_file());
-    let mut links = vec![(
-        "The whole report as one page".to_owned(),
-        "report.html".to_owned(),
-    )];
+    let rendered = specs.iter().filter(|spec| root.join(&spec.name).join("README.md").is_file());
+    let mut links = vec![("The whole report as one page".to_owned(), "report.html".to_owned())];
     links.extend(rendered.map(|spec| (spec.name.clone(), format!("{}/README.md", spec.name))));
     let mut readme = pages::overview(&all);
     readme.insert(2, Block::Links(links));
@@ -205,10 +156,9 @@ pub(crate) fn render_overview(
     }
     whole.extend(pages::baselines(&history));
 
-    for (name, page) in [
-        ("README.md", markdown::page(&readme)),
-        ("report.html", html::page(pages::TITLE, &whole)?),
-    ] {
+    for (name, page) in
+        [("README.md", markdown::page(&readme)), ("report.html", html::page(pages::TITLE, &whole)?)]
+    {
         if !output.page(name, &page)? {
             observer(Event::Note(&format!(
                 "{} is not a generated page, so it is left alone",
@@ -229,22 +179,15 @@ fn specs_under(workspace: &Workspace, root: &Path, observer: Observer) -> Result
             paths.insert(name, path);
         }
     }
-    for folder in files::entries(root)?
-        .into_iter()
-        .filter(|folder| folder.join(SPEC_COPY).is_file())
+    for folder in
+        files::entries(root)?.into_iter().filter(|folder| folder.join(SPEC_COPY).is_file())
     {
-        paths.insert(
-            folder.file_name().unwrap_or_default().to_owned(),
-            folder.join(SPEC_COPY),
-        );
+        paths.insert(folder.file_name().unwrap_or_default().to_owned(), folder.join(SPEC_COPY));
     }
     let mut specs = Vec::new();
     for (name, path) in paths {
         match Spec::read(&path) {
-            Ok(spec) => specs.push(Spec {
-                name: name.to_string_lossy().into_owned(),
-                ..spec
-            }),
+            Ok(spec) => specs.push(Spec { name: name.to_string_lossy().into_owned(), ..spec }),
             // A half-written spec must not hold up the report on the others.
             Err(mistake) => observer(Event::Note(&format!("left out of the report: {mistake}"))),
         }
@@ -254,17 +197,11 @@ fn specs_under(workspace: &Workspace, root: &Path, observer: Observer) -> Result
 
 /// `text`, and then how the runs behind `rows` depart from the spec.
 fn caption(results: &Results, text: &str, rows: &[&Row]) -> String {
-    let mut departures: Vec<String> = rows
-        .iter()
-        .flat_map(|row| results.departures_of(row))
-        .collect();
+    let mut departures: Vec<String> =
+        rows.iter().flat_map(|row| results.departures_of(row)).collect();
     departures.sort();
     departures.dedup();
-    let text = if text.is_empty() {
-        &results.spec.title
-    } else {
-        text
-    };
+    let text = if text.is_empty() { &results.spec.title } else { text };
     if departures.is_empty() {
         text.trim().into()
     } else {

@@ -14,10 +14,9 @@ const COLUMNS: usize = 6;
 pub(super) fn table(results: &Results, table: &Table, rows: &[&Row]) -> Option<Layouts> {
     let is_whole =
         |row: &&Row| (row.num_out, row.max_it) == (row.parameters.num_out, row.parameters.max_it);
-    let first = rows.first().filter(|first| {
-        rows.iter()
-            .all(|row| row.case == first.case && is_whole(row))
-    })?;
+    let first = rows
+        .first()
+        .filter(|first| rows.iter().all(|row| row.case == first.case && is_whole(row)))?;
     let ours = &results.record_of(first)?.sweep.as_ref()?.orthogonality;
     let overall = |matrix: &[Vec<f64>]| {
         Cell::Scientific(matrix.iter().flatten().copied().fold(0.0, f64::max)).csv()
@@ -26,28 +25,17 @@ pub(super) fn table(results: &Results, table: &Table, rows: &[&Row]) -> Option<L
         "The largest inner product ortho_{{ij}} between distinct computed eigenvectors of intervals i and j. Overall it is {}.",
         overall(ours)
     );
-    let (name, caption) = (
-        format!("{}-orthogonality", table.name.get_ref()),
-        super::caption(results, &text, rows),
-    );
+    let (name, caption) =
+        (format!("{}-orthogonality", table.name.get_ref()), super::caption(results, &text, rows));
     let paper = &table.paper_orthogonality;
     let same_windows =
         paper.len() == ours.len() && rows.iter().all(|row| table.paper_row(row).is_some());
     let compared = same_windows.then(|| {
-        let caption = format!(
-            "{caption} The paper's values, {} overall, stand beside ours.",
-            overall(paper)
-        );
-        matrix_sheet(
-            format!("{name}-vs-paper"),
-            caption,
-            &[("ours", ours), ("paper", paper)],
-        )
+        let caption =
+            format!("{caption} The paper's values, {} overall, stand beside ours.", overall(paper));
+        matrix_sheet(format!("{name}-vs-paper"), caption, &[("ours", ours), ("paper", paper)])
     });
-    Some(Layouts {
-        alone: matrix_sheet(name, caption, &[("ortho", ours)]),
-        compared,
-    })
+    Some(Layouts { alone: matrix_sheet(name, caption, &[("ortho", ours)]), compared })
 }
 
 fn matrix_sheet(name: String, caption: String, matrices: &[(&str, &Vec<Vec<f64>>)]) -> Sheet {
@@ -55,10 +43,7 @@ fn matrix_sheet(name: String, caption: String, matrices: &[(&str, &Vec<Vec<f64>>
     let entries = |i: usize, j: usize| {
         matrices.iter().map(move |(_, matrix)| {
             Cell::from(
-                matrix
-                    .get(i)
-                    .and_then(|row| row.get(j))
-                    .map(|&entry| Cell::Scientific(entry)),
+                matrix.get(i).and_then(|row| row.get(j)).map(|&entry| Cell::Scientific(entry)),
             )
         })
     };
@@ -66,17 +51,11 @@ fn matrix_sheet(name: String, caption: String, matrices: &[(&str, &Vec<Vec<f64>>
         let heading = |j: &usize| {
             let j = format!("j = {j}");
             matrices.iter().map(move |&(label, _)| {
-                if matrices.len() > 1 {
-                    Column::new(&j, label)
-                } else {
-                    Column::new("", &j)
-                }
+                if matrices.len() > 1 { Column::new(&j, label) } else { Column::new("", &j) }
             })
         };
         let line = |&i: &usize| {
-            std::iter::once(i.into())
-                .chain(chunk.iter().flat_map(|&j| entries(i, j)))
-                .collect()
+            std::iter::once(i.into()).chain(chunk.iter().flat_map(|&j| entries(i, j))).collect()
         };
         Grid {
             columns: std::iter::once(Column::new("", "i"))
@@ -86,27 +65,10 @@ fn matrix_sheet(name: String, caption: String, matrices: &[(&str, &Vec<Vec<f64>>
         }
     };
     let panel_count = indices.len().div_ceil(COLUMNS / matrices.len()).max(1);
-    let panels = indices
-        .chunks(indices.len().div_ceil(panel_count).max(1))
-        .map(panel)
-        .collect();
-    let headings: Vec<&str> = ["i", "j"]
-        .into_iter()
-        .chain(matrices.iter().map(|&(label, _)| label))
-        .collect();
-    let pairs = indices
-        .iter()
-        .flat_map(|&i| indices.iter().map(move |&j| (i, j)));
-    let rows = pairs.map(|(i, j)| {
-        [i.into(), j.into()]
-            .into_iter()
-            .chain(entries(i, j))
-            .collect()
-    });
-    Sheet {
-        name,
-        caption,
-        panels,
-        data: Grid::new(&headings, rows.collect()),
-    }
+    let panels = indices.chunks(indices.len().div_ceil(panel_count).max(1)).map(panel).collect();
+    let headings: Vec<&str> =
+        ["i", "j"].into_iter().chain(matrices.iter().map(|&(label, _)| label)).collect();
+    let pairs = indices.iter().flat_map(|&i| indices.iter().map(move |&j| (i, j)));
+    let rows = pairs.map(|(i, j)| [i.into(), j.into()].into_iter().chain(entries(i, j)).collect());
+    Sheet { name, caption, panels, data: Grid::new(&headings, rows.collect()) }
 }

@@ -17,10 +17,7 @@ pub(super) struct Output<'a> {
 
 impl<'a> Output<'a> {
     pub(super) fn new(folder: &'a Path) -> Self {
-        Self {
-            folder,
-            written: Vec::new(),
-        }
+        Self { folder, written: Vec::new() }
     }
 
     pub(super) fn write(&mut self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
@@ -48,13 +45,9 @@ impl<'a> Output<'a> {
     pub(super) fn finish(self) -> Result<()> {
         let manifest = self.folder.join(MANIFEST);
         let earlier = files::read_text(&manifest).unwrap_or_default();
-        for name in earlier
-            .lines()
-            .filter(|&name| !self.written.iter().any(|kept| kept == name))
-        {
-            let is_inside = Path::new(name)
-                .components()
-                .all(|part| matches!(part, Component::Normal(_)));
+        for name in earlier.lines().filter(|&name| !self.written.iter().any(|kept| kept == name)) {
+            let is_inside =
+                Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
             if is_inside && self.folder.join(name).is_file() {
                 files::remove(&self.folder.join(name))?;
             }

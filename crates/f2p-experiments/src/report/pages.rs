@@ -32,21 +32,9 @@ pub(super) fn experiment(results: &Results, level: usize) -> Result<Vec<Block>> 
     let spec = results.spec;
     let section = |title: &str| Block::Heading(level + 1, title.into());
     let mut blocks = vec![Block::Heading(level, spec.heading())];
-    let mut paragraphs = vec![
-        spec.description.clone(),
-        format!("Status: {}.", status(results)),
-    ];
-    paragraphs.extend(
-        results
-            .ensemble_label()
-            .map(|label| format!("Ensemble: {label}.")),
-    );
-    blocks.extend(
-        paragraphs
-            .into_iter()
-            .filter(|text| !text.is_empty())
-            .map(Block::Paragraph),
-    );
+    let mut paragraphs = vec![spec.description.clone(), format!("Status: {}.", status(results))];
+    paragraphs.extend(results.ensemble_label().map(|label| format!("Ensemble: {label}.")));
+    blocks.extend(paragraphs.into_iter().filter(|text| !text.is_empty()).map(Block::Paragraph));
     if results.rows.is_empty() && results.ensemble.is_empty() {
         return Ok(blocks);
     }
@@ -56,9 +44,7 @@ pub(super) fn experiment(results: &Results, level: usize) -> Result<Vec<Block>> 
     if !results.rows.is_empty() {
         blocks.push(section("Tables"));
         blocks.extend(
-            tables::all(results)
-                .into_iter()
-                .map(|layouts| Block::Sheet(layouts.fullest())),
+            tables::all(results).into_iter().map(|layouts| Block::Sheet(layouts.fullest())),
         );
     }
     if let Some(verdicts) = findings::verdicts(results) {
@@ -74,11 +60,7 @@ pub(super) fn experiment(results: &Results, level: usize) -> Result<Vec<Block>> 
 
 pub(super) fn status(results: &Results) -> String {
     let departures = results.departures();
-    if departures.is_empty() {
-        "run as specified".into()
-    } else {
-        departures.join("; ")
-    }
+    if departures.is_empty() { "run as specified".into() } else { departures.join("; ") }
 }
 
 /// The matrix, the code and the machine behind the records, each distinct sentence once.
@@ -127,23 +109,13 @@ pub(super) fn overview(all: &[Results]) -> Vec<Block> {
             findings::claim_tally(results).into(),
         ]
     };
-    let headings = [
-        "Experiment",
-        "Status",
-        "Time",
-        "Ensemble",
-        "The paper's rows",
-        "Claims",
-    ];
+    let headings = ["Experiment", "Status", "Time", "Ensemble", "The paper's rows", "Claims"];
     let mut blocks = vec![
         Block::Heading(1, TITLE.into()),
         Block::Paragraph("Everything here is rendered from the records of the runs.".into()),
         Block::Table(Grid::new(&headings, all.iter().map(line).collect())),
     ];
-    if all
-        .iter()
-        .any(|results| findings::verdict_tally(results).is_some())
-    {
+    if all.iter().any(|results| findings::verdict_tally(results).is_some()) {
         blocks.push(Block::Paragraph(format!(
             "The paper is M.-C. Yeung and L. Lee, “A FEAST variant incorporated with a power iteration”, arXiv:1912.01642. {RULE}"
         )));
@@ -181,8 +153,5 @@ pub(super) fn baselines(history: &History) -> Vec<Block> {
     if plates.is_empty() {
         return Vec::new();
     }
-    vec![
-        Block::Heading(2, "Baselines".into()),
-        Block::Figures(plates),
-    ]
+    vec![Block::Heading(2, "Baselines".into()), Block::Figures(plates)]
 }

@@ -56,15 +56,9 @@ pub(super) fn cases(rows: &[Row], experiment: &str) -> Grid {
     ];
     let mut grid = data(&rows.iter().collect::<Vec<_>>(), &columns, None);
     // A spreadsheet would take a name that starts like a formula for one.
-    let guard = if experiment.starts_with(['=', '+', '-', '@']) {
-        "'"
-    } else {
-        ""
-    };
+    let guard = if experiment.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     grid.columns.insert(0, Column::new("", "experiment"));
-    grid.rows
-        .iter_mut()
-        .for_each(|row| row.insert(0, format!("{guard}{experiment}").into()));
+    grid.rows.iter_mut().for_each(|row| row.insert(0, format!("{guard}{experiment}").into()));
     grid
 }
 
@@ -72,18 +66,10 @@ pub(super) fn cases(rows: &[Row], experiment: &str) -> Grid {
 fn columns(table: &Table, rows: &[&Row]) -> Vec<Quantity> {
     if table.columns.is_empty() {
         let settings = Quantity::distinguishing(rows, &[Interval]);
-        return [
-            &[Interval],
-            &settings[..],
-            &[S, EigOut, TauR, TauLambda, BicgIter, PowerSteps],
-        ]
-        .concat();
+        return [&[Interval], &settings[..], &[S, EigOut, TauR, TauLambda, BicgIter, PowerSteps]]
+            .concat();
     }
-    [
-        Quantity::distinguishing(rows, &table.columns),
-        table.columns.clone(),
-    ]
-    .concat()
+    [Quantity::distinguishing(rows, &table.columns), table.columns.clone()].concat()
 }
 
 fn plain(rows: &[&Row], columns: &[Quantity], heading: fn(Quantity) -> &'static str) -> Grid {
@@ -93,26 +79,16 @@ fn plain(rows: &[&Row], columns: &[Quantity], heading: fn(Quantity) -> &'static 
 }
 
 fn in_paper(table: &Table, quantity: Quantity, row: &Row) -> Cell {
-    table
-        .paper_row(row)
-        .map(|paper| quantity.in_paper(paper))
-        .into()
+    table.paper_row(row).map(|paper| quantity.in_paper(paper)).into()
 }
 
 fn paper_has(table: &Table, quantity: Quantity) -> bool {
-    table
-        .paper
-        .iter()
-        .any(|paper| quantity.in_paper(paper) != Cell::Missing)
+    table.paper.iter().any(|paper| quantity.in_paper(paper) != Cell::Missing)
 }
 
 fn data(rows: &[&Row], columns: &[Quantity], paper: Option<&Table>) -> Grid {
     let split = |&column: &Quantity| {
-        if column == Interval {
-            vec![A, B]
-        } else {
-            vec![column]
-        }
+        if column == Interval { vec![A, B] } else { vec![column] }
     };
     let mut columns: Vec<Quantity> = columns.iter().flat_map(split).collect();
     // Cut off from its caption, a row must still show how it was run.
@@ -123,12 +99,8 @@ fn data(rows: &[&Row], columns: &[Quantity], paper: Option<&Table>) -> Grid {
     }
     let mut grid = plain(rows, &columns, Quantity::name);
     let Some(table) = paper else { return grid };
-    for quantity in columns
-        .into_iter()
-        .filter(|&quantity| paper_has(table, quantity))
-    {
-        grid.columns
-            .push(Column::new("", format!("paper_{}", quantity.name())));
+    for quantity in columns.into_iter().filter(|&quantity| paper_has(table, quantity)) {
+        grid.columns.push(Column::new("", format!("paper_{}", quantity.name())));
         grid.rows
             .iter_mut()
             .zip(rows)
@@ -138,15 +110,11 @@ fn data(rows: &[&Row], columns: &[Quantity], paper: Option<&Table>) -> Grid {
 }
 
 fn beside_paper(table: &Table, rows: &[&Row], columns: &[Quantity]) -> Grid {
-    let mut grid = Grid {
-        columns: Vec::new(),
-        rows: vec![Vec::new(); rows.len()],
-    };
+    let mut grid = Grid { columns: Vec::new(), rows: vec![Vec::new(); rows.len()] };
     for &quantity in columns {
         let (heading, paired) = (quantity.heading(), paper_has(table, quantity));
         if paired {
-            grid.columns
-                .extend([Column::new(heading, "ours"), Column::new(heading, "paper")]);
+            grid.columns.extend([Column::new(heading, "ours"), Column::new(heading, "paper")]);
         } else {
             grid.columns.push(Column::new("", heading));
         }
@@ -162,10 +130,7 @@ fn panels(table: &Table, rows: &[&Row], columns: &[Quantity]) -> Vec<Grid> {
     if table.panels.is_empty() {
         return vec![plain(rows, columns, Quantity::heading)];
     }
-    let panels = table
-        .panels
-        .iter()
-        .map(|methods| side_by_side(methods, rows, columns));
+    let panels = table.panels.iter().map(|methods| side_by_side(methods, rows, columns));
     panels.filter(|panel| !panel.rows.is_empty()).collect()
 }
 
@@ -175,24 +140,17 @@ fn side_by_side(methods: &[Algorithm], rows: &[&Row], columns: &[Quantity]) -> G
     let (settings, outcomes): (Vec<_>, Vec<_>) = shown.partition(|column| column.is_setting());
     let key = |row: &Row| -> Vec<Cell> { settings.iter().map(|setting| setting.of(row)).collect() };
     let mut lines: Vec<&Row> = Vec::new();
-    for &row in rows
-        .iter()
-        .filter(|row| methods.contains(&row.parameters.method))
-    {
+    for &row in rows.iter().filter(|row| methods.contains(&row.parameters.method)) {
         if !lines.iter().any(|line| key(line) == key(row)) {
             lines.push(row);
         }
     }
     let mut grid = plain(&lines, &settings, Quantity::heading);
     for &method in methods {
-        for &outcome in outcomes
-            .iter()
-            .filter(|&&outcome| outcome != PowerSteps || method == Algorithm::F2p)
+        for &outcome in
+            outcomes.iter().filter(|&&outcome| outcome != PowerSteps || method == Algorithm::F2p)
         {
-            grid.columns.push(Column::new(
-                Cell::Method(method).marked_up(),
-                outcome.heading(),
-            ));
+            grid.columns.push(Column::new(Cell::Method(method).marked_up(), outcome.heading()));
             for (cells, line) in grid.rows.iter_mut().zip(&lines) {
                 let row = rows
                     .iter()

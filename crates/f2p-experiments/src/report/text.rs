@@ -6,11 +6,7 @@ use super::grid::{Grid, one_line, runs};
 pub(super) fn plain(text: &str) -> String {
     let line = one_line(text);
     let flatten = |(run, is_subscript): (&str, bool)| {
-        let joint = if is_subscript && run.parse::<u8>().is_err() {
-            "_"
-        } else {
-            ""
-        };
+        let joint = if is_subscript && run.parse::<u8>().is_err() { "_" } else { "" };
         format!("{joint}{run}")
     };
     runs(&line).into_iter().map(flatten).collect()
@@ -18,24 +14,13 @@ pub(super) fn plain(text: &str) -> String {
 
 pub(super) fn table(grid: &Grid) -> String {
     const GAP: usize = 2;
-    let mut lines: Vec<Vec<String>> = vec![
-        grid.columns
-            .iter()
-            .map(|column| plain(&column.heading))
-            .collect(),
-    ];
+    let mut lines: Vec<Vec<String>> =
+        vec![grid.columns.iter().map(|column| plain(&column.heading)).collect()];
     lines.extend(
-        grid.rows
-            .iter()
-            .map(|row| row.iter().map(|cell| plain(&cell.marked_up())).collect()),
+        grid.rows.iter().map(|row| row.iter().map(|cell| plain(&cell.marked_up())).collect()),
     );
-    let width = |column: usize| {
-        lines
-            .iter()
-            .map(|line| line[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    };
+    let width =
+        |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..grid.columns.len()).map(width).collect();
     let gap = " ".repeat(GAP);
 
@@ -47,22 +32,11 @@ pub(super) fn table(grid: &Grid) -> String {
     let groups: Vec<String> = grid.groups().into_iter().map(span).collect();
     let align = |line: &Vec<String>| {
         let pad = |(column, (text, &width)): (usize, (&String, &usize))| {
-            if grid.is_text(column) {
-                format!("{text:width$}")
-            } else {
-                format!("{text:>width$}")
-            }
+            if grid.is_text(column) { format!("{text:width$}") } else { format!("{text:>width$}") }
         };
-        line.iter()
-            .zip(&widths)
-            .enumerate()
-            .map(pad)
-            .collect::<Vec<_>>()
-            .join(&gap)
+        line.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join(&gap)
     };
-    let all = (!groups.is_empty())
-        .then(|| groups.join(&gap))
-        .into_iter()
-        .chain(lines.iter().map(align));
+    let all =
+        (!groups.is_empty()).then(|| groups.join(&gap)).into_iter().chain(lines.iter().map(align));
     all.map(|line| line.trim_end().to_owned() + "\n").collect()
 }

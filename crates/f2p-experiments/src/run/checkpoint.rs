@@ -24,11 +24,7 @@ pub(super) struct Checkpoint {
 impl Checkpoint {
     pub(super) fn new(path: PathBuf, interval: Duration) -> Self {
         let due = Instant::now() + interval;
-        Self {
-            path,
-            interval,
-            due,
-        }
+        Self { path, interval, due }
     }
 
     /// The saved state and the cost after each of its iterations. A damaged file counts as none.

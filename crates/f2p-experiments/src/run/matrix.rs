@@ -27,11 +27,7 @@ pub(crate) struct Matrix {
 
 impl Matrix {
     pub(crate) fn load(spec: &MatrixSpec, source: &Source, loader: &Loader) -> Result<Self> {
-        let Loaded {
-            matrix: entries,
-            notes,
-            ..
-        } = loader.load(source)?;
+        let Loaded { matrix: entries, notes, .. } = loader.load(source)?;
         let fingerprint = Fingerprint::of(&entries);
         let identity = Identity {
             source: spec.source.get_ref().clone(),
@@ -42,11 +38,7 @@ impl Matrix {
             hash: fingerprint.hash,
         };
         match spec.mismatch(&identity) {
-            None => Ok(Self {
-                entries,
-                identity,
-                notes,
-            }),
+            None => Ok(Self { entries, identity, notes }),
             Some(mismatch) => Err(Error::Request(format!(
                 "{} is not the matrix that the spec describes: {mismatch}. Supply the right \
                  matrix, or correct the spec's [matrix] section",

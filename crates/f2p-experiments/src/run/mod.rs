@@ -98,32 +98,20 @@ impl<'a> Runner<'a> {
         let unfinished = self.cache.join(key);
         let finished = unfinished.with_extension("json");
         let _lock = files::lock(&unfinished.with_extension("lock"), || {
-            (self.observer)(Event::Note(
-                "waiting for another process that is running this case",
-            ));
+            (self.observer)(Event::Note("waiting for another process that is running this case"));
         })?;
         if fresh {
             files::remove(&unfinished)?;
         } else if let Ok(record) = files::read_json::<Record>(&finished) {
             (self.observer)(Event::Reused);
-            return Ok(Record {
-                case: number,
-                matrix: self.identity.clone(),
-                ..record
-            });
+            return Ok(Record { case: number, matrix: self.identity.clone(), ..record });
         }
         let (windows, sweep) = if case.sweep {
             let (windows, outcome) = self.run_sweep(case, seed, &unfinished)?;
             (windows, Some(outcome))
         } else {
             let checkpoint = unfinished.join("window-0.state");
-            (
-                vec![
-                    self.run_window(case, seed, case.interval()?, &checkpoint)?
-                        .0,
-                ],
-                None,
-            )
+            (vec![self.run_window(case, seed, case.interval()?, &checkpoint)?.0], None)
         };
         let record = Record {
             case: number,

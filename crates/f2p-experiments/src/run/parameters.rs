@@ -45,13 +45,8 @@ pub enum Engine {
 }
 
 impl Engine {
-    const ALL: [Self; 5] = [
-        Self::Chebyshev,
-        Self::Direct,
-        Self::Bicg,
-        Self::Diagonal,
-        Self::Eigenbasis,
-    ];
+    const ALL: [Self; 5] =
+        [Self::Chebyshev, Self::Direct, Self::Bicg, Self::Diagonal, Self::Eigenbasis];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -140,11 +135,6 @@ impl Parameters {
     /// Whether the two describe one case, perhaps run on another engine or for another length.
     pub(crate) fn same_case(&self, other: &Self) -> bool {
         let (engine, max_it) = (self.engine, self.max_it);
-        *self
-            == Self {
-                engine,
-                max_it,
-                ..other.clone()
-            }
+        *self == Self { engine, max_it, ..other.clone() }
     }
 }

@@ -24,8 +24,7 @@ struct Slice {
 
 impl Slice {
     fn covers(&self, [a, b]: [f64; 2]) -> bool {
-        self.range
-            .is_none_or(|[lower, upper]| lower <= a && b <= upper)
+        self.range.is_none_or(|[lower, upper]| lower <= a && b <= upper)
     }
 
     fn below(&self, bound: f64) -> &[f64] {
@@ -53,22 +52,14 @@ impl Reference {
         let norm = row_sums.fold(0.0, f64::max);
         if let Some(mut values) = matrix.diagonal() {
             values.sort_by(f64::total_cmp);
-            let slices = vec![Slice {
-                range: None,
-                values,
-            }];
+            let slices = vec![Slice { range: None, values }];
             return Ok(Self { slices, norm });
         }
         let folder = cache.join(&matrix.identity.hash);
         let _lock = files::lock(&folder.join("lock"), || {
-            observer(Event::Note(
-                "waiting for another process's reference eigenvalues",
-            ));
+            observer(Event::Note("waiting for another process's reference eigenvalues"));
         })?;
-        let mut reference = Self {
-            slices: Vec::new(),
-            norm,
-        };
+        let mut reference = Self { slices: Vec::new(), norm };
         if matrix.identity.n <= DENSE_LIMIT {
             reference.add_spectrum(&matrix.entries, &folder.join("dense.json"), observer)?;
         } else {
@@ -86,10 +77,7 @@ impl Reference {
                 observer(Event::Note(&format!(
                     "computing all {n} reference eigenvalues by a dense solve (once; they are cached)"
                 )));
-                let slice = Slice {
-                    range: None,
-                    values: dense_eigenvalues(matrix)?,
-                };
+                let slice = Slice { range: None, values: dense_eigenvalues(matrix)? };
                 files::write_json(path, &slice)?;
                 slice
             }
@@ -106,8 +94,7 @@ impl Reference {
         observer: Observer,
     ) -> Result<()> {
         let cached = files::with_extension(folder, "json")?;
-        self.slices
-            .extend(cached.iter().filter_map(|path| files::read_json(path).ok()));
+        self.slices.extend(cached.iter().filter_map(|path| files::read_json(path).ok()));
         let mut cases = cases.to_vec();
         // The widest first: it usually covers the others.
         cases.sort_by(|x, y| width(reach(y)).total_cmp(&width(reach(x))));
@@ -186,9 +173,7 @@ fn certified_slice(matrix: &CsMat<f64>, [a, b]: [f64; 2], observer: Observer) ->
         "computing the reference eigenvalues in [{a}, {b}] with the certified solver (once; they are cached)"
     )));
     let problem = Problem::new(matrix)?;
-    let mut solver = Solver::new(&problem, Interval::new(a, b)?)
-        .closed(true)
-        .certify(true);
+    let mut solver = Solver::new(&problem, Interval::new(a, b)?).closed(true).certify(true);
     if let Some(bytes) = super::memory_limit() {
         solver = solver.memory_limit(bytes);
     }
@@ -199,8 +184,5 @@ fn certified_slice(matrix: &CsMat<f64>, [a, b]: [f64; 2], observer: Observer) ->
              nothing to be measured against; free some memory or narrow the interval"
         )));
     }
-    Ok(Slice {
-        range: Some([a, b]),
-        values: solution.eigenvalues,
-    })
+    Ok(Slice { range: Some([a, b]), values: solution.eigenvalues })
 }

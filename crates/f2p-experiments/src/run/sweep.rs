@@ -40,10 +40,7 @@ impl Runner<'_> {
             complete: sweep.complete,
             values: sweep.distinct()?.values,
             reference: below.iter().rev().take(s).copied().collect(),
-            orthogonality: ortho
-                .row_iter()
-                .map(|row| row.iter().copied().collect())
-                .collect(),
+            orthogonality: ortho.row_iter().map(|row| row.iter().copied().collect()).collect(),
         };
         Ok((windows, outcome))
     }

@@ -29,14 +29,10 @@ impl<'a> Runner<'a> {
         let observer = self.observer;
         let mut checkpoint = Checkpoint::new(checkpoint.to_owned(), self.checkpoint_interval);
         let start = || Block::random(problem.dim(), case.m, seed);
-        let (state, mut costs) = checkpoint
-            .load()
-            .unwrap_or_else(|| (State::new(start()), Vec::new()));
+        let (state, mut costs) =
+            checkpoint.load().unwrap_or_else(|| (State::new(start()), Vec::new()));
         if !costs.is_empty() {
-            observer(Event::Note(&format!(
-                "resuming after iteration {}",
-                costs.len()
-            )));
+            observer(Event::Note(&format!("resuming after iteration {}", costs.len())));
         }
         let resumed = costs.last().copied().unwrap_or_default();
         let mu = paper::scale_factor(problem, seed);
@@ -50,26 +46,17 @@ impl<'a> Runner<'a> {
         let spent = Cell::new(resumed);
         let mut clock = Instant::now();
         let mut failure = None;
-        let mut metered = Metered {
-            engine,
-            spent: &spent,
-        };
+        let mut metered = Metered { engine, spent: &spent };
         let algorithm = case.algorithm(interval).scale(mu).seed(seed);
         let outcome = algorithm.run(problem, &mut metered, state, |state| {
             let seconds = spent.get().seconds + clock.elapsed().as_secs_f64();
-            spent.set(Cost {
-                seconds,
-                ..spent.get()
-            });
+            spent.set(Cost { seconds, ..spent.get() });
             costs.push(spent.get());
             failure = checkpoint.save_if_due(state, &costs).err();
             observer(Event::Iteration {
                 interval: range,
                 done: costs.len(),
-                tau_r: state
-                    .history()
-                    .last()
-                    .and_then(|last| last.error(case.num_out)),
+                tau_r: state.history().last().and_then(|last| last.error(case.num_out)),
             });
             clock = Instant::now();
             match failure {
@@ -80,18 +67,12 @@ impl<'a> Runner<'a> {
         failure.map_or(Ok(()), Err)?;
 
         let krylov = match case.engine {
-            Engine::Bicg => spent.get().krylov_steps.map(|steps| KrylovSteps {
-                steps,
-                sample: None,
-            }),
+            Engine::Bicg => {
+                spent.get().krylov_steps.map(|steps| KrylovSteps { steps, sample: None })
+            }
             Engine::Eigenbasis => None,
             _ if case.krylov_sample == 0 => None,
-            _ => Some(sample_krylov_steps(
-                problem,
-                &filter,
-                &start(),
-                case.krylov_sample,
-            )?),
+            _ => Some(sample_krylov_steps(problem, &filter, &start(), case.krylov_sample)?),
         };
         let history = (outcome.history.iter().zip(costs))
             .map(|(iteration, cost)| Step::new(iteration, case.num_out, cost))
@@ -100,15 +81,7 @@ impl<'a> Runner<'a> {
         // The reference is consulted only now that the solver has finished.
         let (s, below) = self.reference.count_and_below(range)?;
         let reference = below.iter().rev().take(case.num_out).copied().collect();
-        let window = Window {
-            interval: range,
-            s,
-            reference,
-            mu,
-            krylov,
-            setup_seconds,
-            history,
-        };
+        let window = Window { interval: range, s, reference, mu, krylov, setup_seconds, history };
         Ok((window, outcome.pairs))
     }
 
@@ -127,11 +100,7 @@ impl<'a> Runner<'a> {
             Engine::Bicg => Box::new(Bicg::new(problem, filter)?),
             Engine::Diagonal | Engine::Eigenbasis => {
                 let exact = Diagonal::new(problem, filter)?;
-                Box::new(if case.noise > 0.0 {
-                    exact.with_noise(case.noise, seed)
-                } else {
-                    exact
-                })
+                Box::new(if case.noise > 0.0 { exact.with_noise(case.noise, seed) } else { exact })
             }
             Engine::Direct => {
                 let direct = match self.direct.take() {
@@ -157,10 +126,7 @@ fn sample_krylov_steps(
         start.get(row, column).unwrap_or_default()
     });
     let steps = engine::krylov_steps(problem, filter, &columns)?;
-    Ok(KrylovSteps {
-        steps,
-        sample: Some(sample),
-    })
+    Ok(KrylovSteps { steps, sample: Some(sample) })
 }
 
 /// An engine that adds the work of each pass to a total that the iteration's observer can read.

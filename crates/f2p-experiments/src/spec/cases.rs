@@ -62,11 +62,9 @@ impl TryFrom<Value> for Columns {
             Value::Integer(count) => count.try_into().ok().filter(positive).map(Self::Fixed),
             Value::String(text) => match text.replace(' ', "").as_str() {
                 "m" => Some(Self::Share(1)),
-                text => (text
-                    .strip_prefix("m/")
-                    .and_then(|divisor| divisor.parse().ok()))
-                .filter(positive)
-                .map(Self::Share),
+                text => (text.strip_prefix("m/").and_then(|divisor| divisor.parse().ok()))
+                    .filter(positive)
+                    .map(Self::Share),
             },
             _ => None,
         };
@@ -109,14 +107,7 @@ pub(super) fn expand(
         };
         combinations = combinations.into_iter().flat_map(extend).collect();
     }
-    let resolve = |values| {
-        Combination {
-            document,
-            section: section.span(),
-            values,
-        }
-        .resolve()
-    };
+    let resolve = |values| Combination { document, section: section.span(), values }.resolve();
     combinations.into_iter().map(resolve).collect()
 }
 
@@ -135,9 +126,7 @@ impl Combination<'_> {
         self.ensure("m", m > 0, "must be at least 1")?;
         let num_cmp = self.get("num_cmp")?.unwrap_or(Columns::Share(2)).of(m);
         self.ensure("num_cmp", num_cmp <= m, &format!("must not exceed m = {m}"))?;
-        let num_out = self
-            .get("num_out")?
-            .map_or(num_cmp, |columns: Columns| columns.of(m));
+        let num_out = self.get("num_out")?.map_or(num_cmp, |columns: Columns| columns.of(m));
         self.ensure(
             "num_out",
             num_out <= num_cmp,
@@ -153,11 +142,7 @@ impl Combination<'_> {
             Rule::Custom(pairs) => pairs.len(),
             _ => self.count("nodes", 8)?,
         };
-        self.ensure(
-            "nodes",
-            nodes <= MOST_NODES,
-            &format!("must not exceed {MOST_NODES}"),
-        )?;
+        self.ensure("nodes", nodes <= MOST_NODES, &format!("must not exceed {MOST_NODES}"))?;
         let sub_max_it = self.count("sub_max_it", 100)?;
         let case = Parameters {
             method,
@@ -202,21 +187,14 @@ impl Combination<'_> {
         let ends = self.required::<Vec<f64>>("interval")?;
         match ends[..] {
             [a, b] if a < b && (b - a).is_finite() => Ok([a, b]),
-            _ => Err(self.mistake(
-                "interval",
-                "expected [a, b] with finite a < b, or a list of such pairs",
-            )),
+            _ => Err(self
+                .mistake("interval", "expected [a, b] with finite a < b, or a list of such pairs")),
         }
     }
 
     fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
-        let value = self
-            .values
-            .get(key)
-            .map(|&(value, _)| value.clone().try_into());
-        value
-            .transpose()
-            .map_err(|cause| self.mistake(key, &reword(cause.message())))
+        let value = self.values.get(key).map(|&(value, _)| value.clone().try_into());
+        value.transpose().map_err(|cause| self.mistake(key, &reword(cause.message())))
     }
 
     fn required<T: DeserializeOwned>(&self, key: &str) -> Result<T> {
@@ -226,31 +204,21 @@ impl Combination<'_> {
 
     fn count(&self, key: &str, default: usize) -> Result<usize> {
         let count = self.get(key)?.unwrap_or(default);
-        self.ensure(key, count > 0, "must be at least 1")
-            .map(|()| count)
+        self.ensure(key, count > 0, "must be at least 1").map(|()| count)
     }
 
     fn size(&self, key: &str, default: f64) -> Result<f64> {
         let size: f64 = self.get(key)?.unwrap_or(default);
-        self.ensure(
-            key,
-            size.is_finite() && size >= 0.0,
-            "must be finite and not negative",
-        )
-        .map(|()| size)
+        self.ensure(key, size.is_finite() && size >= 0.0, "must be finite and not negative")
+            .map(|()| size)
     }
 
     fn ensure(&self, key: &str, holds: bool, otherwise: &str) -> Result<()> {
-        if holds {
-            Ok(())
-        } else {
-            Err(self.mistake(key, otherwise))
-        }
+        if holds { Ok(()) } else { Err(self.mistake(key, otherwise)) }
     }
 
     fn mistake(&self, key: &str, message: &str) -> Error {
         let span = self.values.get(key).map_or(&self.section, |(_, span)| span);
-        self.document
-            .mistake(span.clone(), format!("`{key}`: {message}"))
+        self.document.mistake(span.clone(), format!("`{key}`: {message}"))
     }
 }

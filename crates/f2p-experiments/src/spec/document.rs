@@ -28,23 +28,11 @@ impl Document<'_> {
     }
 
     pub(super) fn mistake(&self, span: Range<usize>, message: impl Into<String>) -> Error {
-        let index = self
-            .text
-            .bytes()
-            .take(span.start)
-            .filter(|&byte| byte == b'\n')
-            .count();
+        let index = self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
         Error::Spec {
             path: self.path.to_owned(),
             line: index + 1,
-            excerpt: self
-                .text
-                .lines()
-                .nth(index)
-                .unwrap_or_default()
-                .chars()
-                .take(160)
-                .collect(),
+            excerpt: self.text.lines().nth(index).unwrap_or_default().chars().take(160).collect(),
             message: message.into(),
         }
     }
@@ -65,10 +53,7 @@ fn key_at_end(text: &str) -> Option<&str> {
 pub(super) fn reword(message: &str) -> String {
     let names: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     let kinds = [("unknown field", "key"), ("unknown variant", "value")];
-    match (
-        kinds.iter().find(|(start, _)| message.starts_with(start)),
-        &names[..],
-    ) {
+    match (kinds.iter().find(|(start, _)| message.starts_with(start)), &names[..]) {
         (Some((_, kind)), [given, known @ ..]) => unknown_name(kind, given, known),
         _ => {
             let words = [
@@ -80,9 +65,7 @@ pub(super) fn reword(message: &str) -> String {
                 ("expected a sequence", "expected a list"),
             ];
             let message = message.trim().to_owned();
-            words
-                .iter()
-                .fold(message, |message, (from, to)| message.replace(from, to))
+            words.iter().fold(message, |message, (from, to)| message.replace(from, to))
         }
     }
 }

@@ -88,16 +88,10 @@ impl Spec {
             return Err(document.mistake(version.span(), refusal));
         }
         let mut file: File = document.parse()?;
-        let name = path
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         if name.is_empty() || name.starts_with('.') || name == "baselines" {
-            return Err(document.mistake(
-                0..0,
-                format!("`{name}` cannot name an experiment; rename the file"),
-            ));
+            return Err(document
+                .mistake(0..0, format!("`{name}` cannot name an experiment; rename the file")));
         }
         let mut cases = Vec::new();
         for section in &file.case {
@@ -133,11 +127,7 @@ impl Spec {
             claims: file.claim,
             check: file.check.map(Spanned::into_inner).unwrap_or_default(),
         };
-        validate::Validator {
-            document: &document,
-            spec: &spec,
-        }
-        .run()?;
+        validate::Validator { document: &document, spec: &spec }.run()?;
         Ok(spec)
     }
 
@@ -164,11 +154,7 @@ impl Spec {
     }
 
     pub(crate) fn no_such_case(&self, number: usize) -> String {
-        format!(
-            "there is no case {number}; {} has cases 1 to {}",
-            self.name,
-            self.cases.len()
-        )
+        format!("there is no case {number}; {} has cases 1 to {}", self.name, self.cases.len())
     }
 
     /// The table of that name; the first one by default.
@@ -191,9 +177,7 @@ fn source(document: &Document, name: &Spanned<String>) -> Result<Source> {
     let refuse =
         |cause: &dyn std::fmt::Display| document.mistake(name.span(), format!("`source`: {cause}"));
     match Source::parse_in(name.get_ref(), &document.path.with_file_name("")) {
-        Ok(Source::Stdin) => Err(refuse(
-            &"a run must be repeatable; save the matrix in a file",
-        )),
+        Ok(Source::Stdin) => Err(refuse(&"a run must be repeatable; save the matrix in a file")),
         source => source.map_err(|cause| refuse(&cause)),
     }
 }

@@ -31,12 +31,7 @@ impl MatrixSpec {
         let rounding = 1e-10 * found.frobenius.max(found.trace.abs());
         let checks = [
             ("n", self.n.map(|n| n as f64), found.n as f64, 0.0),
-            (
-                "nonzeros",
-                self.nonzeros.map(|count| count as f64),
-                found.nonzeros as f64,
-                0.0,
-            ),
+            ("nonzeros", self.nonzeros.map(|count| count as f64), found.nonzeros as f64, 0.0),
             ("trace", self.trace, found.trace, rounding),
             ("frobenius", self.frobenius, found.frobenius, rounding),
         ];
@@ -55,9 +50,7 @@ pub(crate) struct Selection(pub(super) Option<Spanned<Vec<usize>>>);
 
 impl Selection {
     pub(crate) fn contains(&self, case: usize) -> bool {
-        self.0
-            .as_ref()
-            .is_none_or(|cases| cases.get_ref().contains(&case))
+        self.0.as_ref().is_none_or(|cases| cases.get_ref().contains(&case))
     }
 }
 
@@ -101,14 +94,9 @@ impl Table {
 
     /// The `num_out` and `max_it` with which this table reads a run.
     pub(crate) fn reading(&self, run: &Parameters) -> (usize, usize) {
-        let num_out = self
-            .num_out
-            .as_ref()
-            .map_or(run.num_out, |columns| columns.get_ref().of(run.m));
-        let max_it = self
-            .max_it
-            .as_ref()
-            .map_or(run.max_it, |cut| run.max_it.min(*cut.get_ref()));
+        let num_out =
+            self.num_out.as_ref().map_or(run.num_out, |columns| columns.get_ref().of(run.m));
+        let max_it = self.max_it.as_ref().map_or(run.max_it, |cut| run.max_it.min(*cut.get_ref()));
         (num_out, max_it)
     }
 
@@ -201,10 +189,6 @@ pub(crate) struct Check {
 
 impl Default for Check {
     fn default() -> Self {
-        Self {
-            quick: false,
-            ratio: 3.0,
-            floor: 1e-11,
-        }
+        Self { quick: false, ratio: 3.0, floor: 1e-11 }
     }
 }

@@ -39,15 +39,9 @@ impl Validator<'_> {
         let mut seen = Vec::new();
         for name in names {
             let text = name.get_ref().to_ascii_lowercase();
-            let plain = text
-                .chars()
-                .all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_');
+            let plain = text.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_');
             let fits = plain && (1..=64).contains(&text.len());
-            self.ensure(
-                name,
-                fits,
-                "`name`: use 1 to 64 letters, digits, `-` and `_`",
-            )?;
+            self.ensure(name, fits, "`name`: use 1 to 64 letters, digits, `-` and `_`")?;
             let reserved = text.starts_with("filter-")
                 || ["-ensemble", "-vs-paper", "-orthogonality"]
                     .iter()
@@ -65,10 +59,8 @@ impl Validator<'_> {
 
     fn table(&self, table: &Table) -> Result<()> {
         self.selection("cases", table.cases.0.as_ref(), None)?;
-        for (number, case) in self
-            .spec
-            .numbered()
-            .filter(|(number, _)| table.cases.contains(*number))
+        for (number, case) in
+            self.spec.numbered().filter(|(number, _)| table.cases.contains(*number))
         {
             if let Some(cut) = &table.max_it {
                 let message = format!(
@@ -82,18 +74,10 @@ impl Validator<'_> {
                     "`num_out`: must not exceed {}, which case {number} records",
                     case.num_out
                 );
-                self.ensure(
-                    columns,
-                    columns.get_ref().of(case.m) <= case.num_out,
-                    &message,
-                )?;
+                self.ensure(columns, columns.get_ref().of(case.m) <= case.num_out, &message)?;
             }
             let placed = table.panels.is_empty()
-                || table
-                    .panels
-                    .iter()
-                    .flatten()
-                    .any(|&method| method == case.method);
+                || table.panels.iter().flatten().any(|&method| method == case.method);
             let message = format!(
                 "`panels`: has no place for `{}`, the method of case {number}",
                 case.method.name()
@@ -102,10 +86,7 @@ impl Validator<'_> {
         }
         for row in &table.paper {
             let number = *row.case.get_ref();
-            let case = self
-                .spec
-                .case(number)
-                .filter(|_| table.cases.contains(number));
+            let case = self.spec.case(number).filter(|_| table.cases.contains(number));
             self.ensure(
                 &row.case,
                 case.is_some(),
@@ -127,37 +108,24 @@ impl Validator<'_> {
         self.selection("other_cases", claim.other_cases.as_ref(), Some(other_table))?;
         if let Some(others) = &claim.other_cases {
             let paired = others.get_ref().len() == self.spec.chosen(table, &claim.cases).len();
-            self.ensure(
-                others,
-                paired,
-                "`other_cases`: needs one case for each of `cases`",
-            )?;
+            self.ensure(others, paired, "`other_cases`: needs one case for each of `cases`")?;
         }
         let has_other = claim.other_table.is_some() || claim.other_cases.is_some();
         for condition in claim.when.iter().chain([&claim.expect]) {
             let message = "`other.` needs `other_cases` or `other_table` to say which row it is";
-            self.ensure(
-                condition,
-                has_other || !condition.get_ref().uses_other(),
-                message,
-            )?;
+            self.ensure(condition, has_other || !condition.get_ref().uses_other(), message)?;
         }
         Ok(())
     }
 
     fn rows(&self, table: Option<&Spanned<String>>, cases: &Selection) -> Result<&Table> {
         let table = self.known_table(table)?;
-        self.selection("cases", cases.0.as_ref(), Some(table))
-            .map(|()| table)
+        self.selection("cases", cases.0.as_ref(), Some(table)).map(|()| table)
     }
 
     fn known_table(&self, name: Option<&Spanned<String>>) -> Result<&Table> {
-        let names: Vec<&String> = self
-            .spec
-            .tables
-            .iter()
-            .map(|table| table.name.get_ref())
-            .collect();
+        let names: Vec<&String> =
+            self.spec.tables.iter().map(|table| table.name.get_ref()).collect();
         match name {
             Some(name) if !names.contains(&name.get_ref()) => Err(self
                 .document
@@ -173,19 +141,13 @@ impl Validator<'_> {
         table: Option<&Table>,
     ) -> Result<()> {
         let Some(cases) = cases else { return Ok(()) };
-        self.ensure(
-            cases,
-            !cases.get_ref().is_empty(),
-            &format!("`{key}`: is empty"),
-        )?;
+        self.ensure(cases, !cases.get_ref().is_empty(), &format!("`{key}`: is empty"))?;
         for &number in cases.get_ref() {
             let message = format!("`{key}`: {}", self.spec.no_such_case(number));
             self.ensure(cases, self.spec.case(number).is_some(), &message)?;
             if let Some(table) = table {
-                let message = format!(
-                    "`{key}`: table `{}` has no case {number}",
-                    table.name.get_ref()
-                );
+                let message =
+                    format!("`{key}`: table `{}` has no case {number}", table.name.get_ref());
                 self.ensure(cases, table.cases.contains(number), &message)?;
             }
         }
@@ -193,10 +155,6 @@ impl Validator<'_> {
     }
 
     fn ensure<T>(&self, place: &Spanned<T>, holds: bool, otherwise: &str) -> Result<()> {
-        if holds {
-            Ok(())
-        } else {
-            Err(self.document.mistake(place.span(), otherwise))
-        }
+        if holds { Ok(()) } else { Err(self.document.mistake(place.span(), otherwise)) }
     }
 }

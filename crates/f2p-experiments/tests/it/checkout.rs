@@ -36,10 +36,7 @@ pub fn project() -> PathBuf {
 }
 
 pub fn with(overrides: Overrides) -> Request {
-    Request {
-        overrides,
-        ..Request::default()
-    }
+    Request { overrides, ..Request::default() }
 }
 
 pub fn read_csv(path: &Path) -> Vec<Row> {
@@ -48,30 +45,22 @@ pub fn read_csv(path: &Path) -> Vec<Row> {
 }
 
 pub fn numbers(list: &Value) -> Vec<f64> {
-    list.as_array()
-        .unwrap()
-        .iter()
-        .map(|number| number.as_f64().unwrap())
-        .collect()
+    list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
 }
 
 impl Checkout {
     /// Its experiment is called `mine`.
     pub fn new(spec: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let checkout = Self {
-            workspace: Self::workspace_at(folder.path()),
-            folder,
-        };
+        let checkout = Self { workspace: Self::workspace_at(folder.path()), folder };
         checkout.write("experiments/mine.toml", spec);
         checkout
     }
 
     pub fn workspace_at(root: &Path) -> Workspace {
         let cache = root.join("cache");
-        let loader = Loader::new(&cache)
-            .mirror(project().join("../shared/suitesparse"))
-            .offline(true);
+        let loader =
+            Loader::new(&cache).mirror(project().join("../shared/suitesparse")).offline(true);
         Workspace::new(root, loader, &cache).with_checkpoint_interval(Duration::from_secs(600))
     }
 
@@ -96,10 +85,7 @@ impl Checkout {
     pub fn reproduce(&self, request: &Request) -> Result<usize> {
         let iterations = AtomicUsize::new(0);
         f2p_experiments::reproduce(&self.workspace, &self.specs(), request, &|event| {
-            iterations.fetch_add(
-                usize::from(matches!(event, Event::Iteration { .. })),
-                Relaxed,
-            );
+            iterations.fetch_add(usize::from(matches!(event, Event::Iteration { .. })), Relaxed);
         })?;
         Ok(iterations.into_inner())
     }
@@ -133,19 +119,8 @@ impl Checkout {
             step["cost"]["seconds"].take();
             step
         };
-        let history = |window: &Value| {
-            window["history"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .map(timeless)
-                .collect()
-        };
-        self.record(case)["windows"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(history)
-            .collect()
+        let history =
+            |window: &Value| window["history"].as_array().unwrap().iter().map(timeless).collect();
+        self.record(case)["windows"].as_array().unwrap().iter().map(history).collect()
     }
 }

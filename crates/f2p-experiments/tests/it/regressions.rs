@@ -5,13 +5,8 @@ use f2p_experiments::{Overrides, Result};
 use crate::checkout::{Checkout, SMALL};
 
 fn bless(checkout: &Checkout) {
-    f2p_experiments::bless(
-        &checkout.workspace,
-        &checkout.specs(),
-        &Overrides::default(),
-        &|_| (),
-    )
-    .unwrap();
+    f2p_experiments::bless(&checkout.workspace, &checkout.specs(), &Overrides::default(), &|_| ())
+        .unwrap();
 }
 
 fn check(checkout: &Checkout, overrides: &Overrides) -> Result<Vec<String>> {
@@ -29,14 +24,7 @@ fn a_baseline_holds_on_the_portable_path_and_for_a_part_of_the_cases() {
     checkout.workspace = Checkout::workspace_at(&checkout.path("")).with_simd(Simd::portable());
     for cases in [vec![], vec![2]] {
         assert_eq!(
-            check(
-                &checkout,
-                &Overrides {
-                    cases,
-                    ..Overrides::default()
-                }
-            )
-            .unwrap(),
+            check(&checkout, &Overrides { cases, ..Overrides::default() }).unwrap(),
             [""; 0]
         );
     }
@@ -45,29 +33,21 @@ fn a_baseline_holds_on_the_portable_path_and_for_a_part_of_the_cases() {
 #[test]
 fn a_slightly_broken_solver_fails_by_its_numbers() {
     let rule = Quadrature::gauss_legendre(8).unwrap();
-    let pairs: Vec<[f64; 2]> = rule
-        .nodes()
-        .iter()
-        .zip(rule.weights())
-        .map(|(&t, &w)| [t, w])
-        .collect();
+    let pairs: Vec<[f64; 2]> =
+        rule.nodes().iter().zip(rule.weights()).map(|(&t, &w)| [t, w]).collect();
     let dropped_node = format!("rule = {{ custom = {:?} }}", &pairs[1..]);
     let checkout = Checkout::new(SMALL);
     bless(&checkout);
     let baseline = checkout.read("results/baselines/mine.json");
-    for (fault, symptom) in [
-        ("shift_fraction = 0.8", "power_steps was "),
-        (&dropped_node, "tau_r was "),
-    ] {
+    for (fault, symptom) in
+        [("shift_fraction = 0.8", "power_steps was "), (&dropped_node, "tau_r was ")]
+    {
         checkout.write("experiments/mine.toml", &format!("{SMALL}{fault}"));
         let regressions = check(&checkout, &Overrides::default()).unwrap();
         let names_both_values = |line: &String| {
             line.starts_with("mine case 1 ") && line.contains(symptom) && line.contains(", now ")
         };
-        assert!(
-            regressions.iter().any(names_both_values),
-            "{fault}: {regressions:#?}"
-        );
+        assert!(regressions.iter().any(names_both_values), "{fault}: {regressions:#?}");
     }
     assert_eq!(checkout.read("results/baselines/mine.json"), baseline);
 }
@@ -104,11 +84,5 @@ fn each_blessing_joins_the_history() {
             .count(),
         2
     );
-    assert_eq!(
-        checkout
-            .read("results/figures/history-accuracy.csv")
-            .lines()
-            .count(),
-        3
-    );
+    assert_eq!(checkout.read("results/figures/history-accuracy.csv").lines().count(), 3);
 }

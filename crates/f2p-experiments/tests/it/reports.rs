@@ -51,30 +51,12 @@ fn verdicts_follow_the_evidence() {
         engine: Some(Engine::Eigenbasis),
         ..Overrides::default()
     });
-    checkout
-        .reproduce(&Request {
-            publish: true,
-            ..ensemble
-        })
-        .unwrap();
-    assert_eq!(
-        (checkout.read("results/mine/cases.csv"), checkout.record(1)),
-        (cases, record)
-    );
-    assert_eq!(
-        read_csv(&checkout.path("results/mine/ensemble.csv")).len(),
-        8
-    );
-    let tallies = [
-        "4 seeds, model runs",
-        "agrees: 1; paper better than every seed: 1",
-        "0 of 4",
-    ];
+    checkout.reproduce(&Request { publish: true, ..ensemble }).unwrap();
+    assert_eq!((checkout.read("results/mine/cases.csv"), checkout.record(1)), (cases, record));
+    assert_eq!(read_csv(&checkout.path("results/mine/ensemble.csv")).len(), 8);
+    let tallies = ["4 seeds, model runs", "agrees: 1; paper better than every seed: 1", "0 of 4"];
     assert_says(&checkout.read("results/README.md"), &tallies);
-    assert_says(
-        &checkout.read("results/mine/figures/main-ensemble.svg"),
-        &["model runs"],
-    );
+    assert_says(&checkout.read("results/mine/figures/main-ensemble.svg"), &["model runs"]);
 
     checkout.write(
         "experiments/mine.toml",
@@ -83,10 +65,7 @@ fn verdicts_follow_the_evidence() {
     checkout.report().unwrap();
     assert_says(&checkout.read("results/README.md"), &["counts differ: 1"]);
 
-    checkout.write(
-        "experiments/mine.toml",
-        &format!("{SMALL}theta = 2{JUDGED}"),
-    );
+    checkout.write("experiments/mine.toml", &format!("{SMALL}theta = 2{JUDGED}"));
     checkout.report().unwrap();
     assert_says(
         &checkout.read("results/README.md"),
@@ -97,15 +76,10 @@ fn verdicts_follow_the_evidence() {
 
 #[test]
 fn rows_that_the_columns_would_confuse_get_the_setting_that_differs() {
-    let checkout = Checkout::new(&format!(
-        "{SMALL}[[table]]\nname = 't'\ncolumns = ['m', 'tau_r']"
-    ));
+    let checkout =
+        Checkout::new(&format!("{SMALL}[[table]]\nname = 't'\ncolumns = ['m', 'tau_r']"));
     checkout.run();
-    assert!(
-        checkout
-            .read("results/mine/tables/t.csv")
-            .starts_with("method,m,tau_r,")
-    );
+    assert!(checkout.read("results/mine/tables/t.csv").starts_with("method,m,tau_r,"));
 }
 
 #[test]
@@ -114,10 +88,7 @@ fn what_a_model_run_does_not_measure_is_neither_judged_nor_drawn() {
                  [[figure]]\nname = 'cost'\nx = 'm'\ny = 'bicg_iter'";
     let checkout = Checkout::new(&format!("{SMALL}{extra}"));
     checkout.run();
-    assert_says(
-        &checkout.read("results/mine/README.md"),
-        &["iter was not measured"],
-    );
+    assert_says(&checkout.read("results/mine/README.md"), &["iter was not measured"]);
     assert!(!checkout.path("results/mine/figures/cost.svg").exists());
 }
 
@@ -132,19 +103,10 @@ fn a_short_model_run_is_labelled_and_proves_nothing() {
     };
     checkout.write("out/README.md", "My notes");
     checkout.write("out/mine/figures/sketch.svg", "My sketch");
-    checkout
-        .reproduce(&Request {
-            out: Some(checkout.path("out")),
-            ..with(overrides)
-        })
-        .unwrap();
+    checkout.reproduce(&Request { out: Some(checkout.path("out")), ..with(overrides) }).unwrap();
     assert_says(
         &checkout.read("out/report.html"),
-        &[
-            "1 of 2 cases run",
-            "other max_it: 1; not run: 1",
-            "not checked: 3",
-        ],
+        &["1 of 2 cases run", "other max_it: 1; not run: 1", "not checked: 3"],
     );
     for table in ["main.tex", "main.md", "main-vs-paper.tex"] {
         assert_says(
@@ -153,15 +115,9 @@ fn a_short_model_run_is_labelled_and_proves_nothing() {
         );
     }
     assert_says(&checkout.read("out/mine/tables/main.csv"), &["eigenbasis"]);
-    assert_says(
-        &checkout.read("out/mine/figures/convergence.svg"),
-        &["Model run"],
-    );
+    assert_says(&checkout.read("out/mine/figures/convergence.svg"), &["Model run"]);
     assert_eq!(
-        [
-            checkout.read("out/README.md"),
-            checkout.read("out/mine/figures/sketch.svg")
-        ],
+        [checkout.read("out/README.md"), checkout.read("out/mine/figures/sketch.svg")],
         ["My notes", "My sketch"]
     );
 }
@@ -179,12 +135,7 @@ fn a_report_needs_only_the_records_and_keeps_text_as_text() {
     ];
     let read = || names.map(|name| std::fs::read(checkout.path("results").join(name)).unwrap());
     let before = read();
-    for folder in [
-        "cache",
-        "target",
-        "results/mine/tables",
-        "results/mine/figures",
-    ] {
+    for folder in ["cache", "target", "results/mine/tables", "results/mine/figures"] {
         std::fs::remove_dir_all(checkout.path(folder)).unwrap();
     }
     checkout.report().unwrap();
@@ -194,25 +145,10 @@ fn a_report_needs_only_the_records_and_keeps_text_as_text() {
     assert!(
         html.contains("&lt;script&gt;") && !html.contains("<script") && !html.contains(" src=")
     );
-    assert_says(
-        &checkout.read("results/README.md"),
-        &[r"\<script\> \| \\input"],
-    );
-    assert!(
-        !checkout
-            .read("results/mine/tables/results.tex")
-            .contains(r"\input")
-    );
+    assert_says(&checkout.read("results/README.md"), &[r"\<script\> \| \\input"]);
+    assert!(!checkout.read("results/mine/tables/results.tex").contains(r"\input"));
 
     let name = "results/mine/records/case-01.seed-1.json";
-    checkout.write(
-        name,
-        &checkout
-            .read(name)
-            .replace("\"version\":1", "\"version\":2"),
-    );
-    assert_says(
-        &checkout.report().unwrap_err().to_string(),
-        &["case-01", "version 2 is newer"],
-    );
+    checkout.write(name, &checkout.read(name).replace("\"version\":1", "\"version\":2"));
+    assert_says(&checkout.report().unwrap_err().to_string(), &["case-01", "version 2 is newer"]);
 }

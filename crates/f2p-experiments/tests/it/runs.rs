@@ -9,18 +9,13 @@ use crate::checkout::{Checkout, SMALL, numbers, with};
 
 /// The eigenvalues of `SMALL`'s matrix in its interval, descending.
 fn exact() -> Vec<f64> {
-    let all = (1..=300)
-        .rev()
-        .map(|k| 2.0 - 2.0 * (f64::from(k) * PI / 301.0).cos());
+    let all = (1..=300).rev().map(|k| 2.0 - 2.0 * (f64::from(k) * PI / 301.0).cos());
     all.filter(|value| (1.8..2.24).contains(value)).collect()
 }
 
 fn sweep_spec() -> String {
     SMALL
-        .replace(
-            "method = ['f2p', 'feast2']",
-            "sweep = true\nengine = 'eigenbasis'",
-        )
+        .replace("method = ['f2p', 'feast2']", "sweep = true\nengine = 'eigenbasis'")
         .replace("num_out = 4", "num_out = 6")
 }
 
@@ -36,32 +31,16 @@ fn rows_are_readings_of_one_run_and_agree_with_the_closed_form() {
     assert_eq!(rows.len(), 4);
     for (row, max_it, num_out) in [(&rows[0], 5, 2), (&rows[2], 30, 4)] {
         let tau = |step: &serde_json::Value| {
-            numbers(&step["residuals"])
-                .into_iter()
-                .take(num_out)
-                .fold(0.0, f64::max)
+            numbers(&step["residuals"]).into_iter().take(num_out).fold(0.0, f64::max)
         };
-        let best = history[..max_it]
-            .iter()
-            .min_by(|x, y| tau(x).total_cmp(&tau(y)))
-            .unwrap();
-        let pairs = numbers(&best["values"])
-            .into_iter()
-            .zip(exact())
-            .take(num_out);
-        let error = pairs
-            .map(|(value, exact)| (value / exact - 1.0).abs())
-            .fold(0.0, f64::max);
-        let steps: u64 = history[..max_it]
-            .iter()
-            .map(|step| step["power_steps"].as_u64().unwrap())
-            .sum();
+        let best = history[..max_it].iter().min_by(|x, y| tau(x).total_cmp(&tau(y))).unwrap();
+        let pairs = numbers(&best["values"]).into_iter().zip(exact()).take(num_out);
+        let error = pairs.map(|(value, exact)| (value / exact - 1.0).abs()).fold(0.0, f64::max);
+        let steps: u64 =
+            history[..max_it].iter().map(|step| step["power_steps"].as_u64().unwrap()).sum();
         let read = |column: &str| row[column].parse::<f64>().unwrap();
         assert!((read("tau_r") / tau(best) - 1.0).abs() < 0.01, "{row:?}");
-        assert!(
-            (read("tau_lambda") - error).abs() < 0.01 * error + 1e-14,
-            "{row:?}"
-        );
+        assert!((read("tau_lambda") - error).abs() < 0.01 * error + 1e-14, "{row:?}");
         assert_eq!(
             [read("s"), read("eig_out"), read("power_steps")],
             [exact().len() as f64, num_out as f64, steps as f64]
@@ -76,12 +55,10 @@ fn rows_are_readings_of_one_run_and_agree_with_the_closed_form() {
 #[test]
 fn every_engine_gives_the_same_history() {
     let engines = "engine = ['eigenbasis', 'diagonal', 'chebyshev', 'direct', 'bicg']";
-    let spec = SMALL
-        .replace("method = ['f2p', 'feast2']", engines)
-        .replace("max_it = 30", "max_it = 8");
-    let entries: String = (1..=150)
-        .map(|i| format!("{i} {i} {}\n", f64::from(i) / 50.0 + 0.001))
-        .collect();
+    let spec =
+        SMALL.replace("method = ['f2p', 'feast2']", engines).replace("max_it = 30", "max_it = 8");
+    let entries: String =
+        (1..=150).map(|i| format!("{i} {i} {}\n", f64::from(i) / 50.0 + 0.001)).collect();
     let checkout = Checkout::new(&spec.replace("laplace:300", "sorted.mtx"));
     checkout.write(
         "experiments/sorted.mtx",
@@ -97,10 +74,7 @@ fn every_engine_gives_the_same_history() {
         );
     }
     let steps = |case: usize| rows[case]["bicg_iter"].parse::<f64>().unwrap();
-    assert!(
-        rows[0]["bicg_iter"].is_empty() && (steps(2) / steps(4) - 1.0).abs() < 0.1,
-        "{rows:?}"
-    );
+    assert!(rows[0]["bicg_iter"].is_empty() && (steps(2) / steps(4) - 1.0).abs() < 0.1, "{rows:?}");
 }
 
 #[test]
@@ -109,17 +83,8 @@ fn a_sweep_finds_every_eigenvalue_once() {
     checkout.run();
     let values = numbers(&checkout.record(1)["sweep"]["values"]);
     assert_eq!(values.len(), exact().len());
-    assert!(
-        values
-            .iter()
-            .zip(exact())
-            .all(|(value, exact)| (value - exact).abs() < 1e-8)
-    );
-    assert!(
-        checkout
-            .path("results/mine/tables/results-orthogonality.tex")
-            .is_file()
-    );
+    assert!(values.iter().zip(exact()).all(|(value, exact)| (value - exact).abs() < 1e-8));
+    assert!(checkout.path("results/mine/tables/results-orthogonality.tex").is_file());
 }
 
 #[test]
@@ -164,21 +129,10 @@ fn only_a_run_of_the_same_matrix_and_settings_is_reused() {
     let checkout = Checkout::new(spec);
     checkout.write("experiments/a.mtx", &matrix(2));
     assert_eq!((checkout.run(), checkout.run()), (3, 0));
-    assert_eq!(
-        checkout
-            .reproduce(&Request {
-                fresh: true,
-                ..Request::default()
-            })
-            .unwrap(),
-        3
-    );
+    assert_eq!(checkout.reproduce(&Request { fresh: true, ..Request::default() }).unwrap(), 3);
 
     checkout.write("experiments/a.mtx", &matrix(5));
-    assert_eq!(
-        (checkout.run(), checkout.cases("results")[0]["s"].as_str()),
-        (3, "1")
-    );
+    assert_eq!((checkout.run(), checkout.cases("results")[0]["s"].as_str()), (3, "1"));
     checkout.write("experiments/mine.toml", &format!("{spec}\nnodes = 4"));
     assert_eq!(checkout.run(), 3);
     // A fresh clone has the committed records and no target folder.
@@ -189,33 +143,18 @@ fn only_a_run_of_the_same_matrix_and_settings_is_reused() {
 #[test]
 fn an_override_never_touches_the_committed_results() {
     let checkout = Checkout::new(SMALL);
-    let short = with(Overrides {
-        max_it: Some(2),
-        cases: vec![2],
-        ..Overrides::default()
-    });
+    let short = with(Overrides { max_it: Some(2), cases: vec![2], ..Overrides::default() });
     assert_eq!(checkout.reproduce(&short).unwrap(), 2);
     assert_eq!(checkout.cases("target/experiments/scratch").len(), 1);
     for out in ["results", "elsewhere/../results/", "results/mine"] {
         let error = checkout
-            .reproduce(&Request {
-                out: Some(checkout.path(out)),
-                ..short.clone()
-            })
+            .reproduce(&Request { out: Some(checkout.path(out)), ..short.clone() })
             .unwrap_err();
-        assert!(
-            error.to_string().contains("choose another --out"),
-            "{error}"
-        );
+        assert!(error.to_string().contains("choose another --out"), "{error}");
     }
-    checkout.write(
-        "copy/mine.toml",
-        &SMALL.replace("max_it = 30", "max_it = 1"),
-    );
-    let copy = checkout
-        .workspace
-        .specs(&[checkout.path("copy/mine.toml").display().to_string()])
-        .unwrap();
+    checkout.write("copy/mine.toml", &SMALL.replace("max_it = 30", "max_it = 1"));
+    let copy =
+        checkout.workspace.specs(&[checkout.path("copy/mine.toml").display().to_string()]).unwrap();
     f2p_experiments::reproduce(&checkout.workspace, &copy, &Request::default(), &|_| ()).unwrap();
     assert_eq!(checkout.cases("target/experiments/scratch").len(), 2);
     assert!(!checkout.path("results").exists());
@@ -225,55 +164,21 @@ fn an_override_never_touches_the_committed_results() {
 fn what_cannot_run_is_refused_before_anything_runs() {
     let none = Overrides::default;
     let refusals = [
-        (
-            SMALL.replace("[[case]]", "trace = 601\n[[case]]"),
-            none(),
-            "`trace` is 600, not 601",
-        ),
+        (SMALL.replace("[[case]]", "trace = 601\n[[case]]"), none(), "`trace` is 600, not 601"),
         (SMALL.replace("m = 16", "m = 301"), none(), "only 300 rows"),
-        (
-            SMALL.into(),
-            Overrides {
-                cases: vec![3],
-                ..none()
-            },
-            "has cases 1 to 2",
-        ),
-        (
-            SMALL.into(),
-            Overrides {
-                seeds: Some(0),
-                ..none()
-            },
-            "--seeds",
-        ),
-        (
-            SMALL.into(),
-            Overrides {
-                engine: Some(Engine::Diagonal),
-                ..none()
-            },
-            "not diagonal",
-        ),
+        (SMALL.into(), Overrides { cases: vec![3], ..none() }, "has cases 1 to 2"),
+        (SMALL.into(), Overrides { seeds: Some(0), ..none() }, "--seeds"),
+        (SMALL.into(), Overrides { engine: Some(Engine::Diagonal), ..none() }, "not diagonal"),
         (
             SMALL.replace(":300", ":20000"),
-            Overrides {
-                engine: Some(Engine::Eigenbasis),
-                ..none()
-            },
+            Overrides { engine: Some(Engine::Eigenbasis), ..none() },
             "whole spectrum",
         ),
     ];
     for (spec, overrides, expected) in refusals {
         let checkout = Checkout::new(&spec);
-        let error = checkout
-            .reproduce(&with(overrides))
-            .unwrap_err()
-            .to_string();
-        assert!(
-            error.contains(expected) && !checkout.path("cache").exists(),
-            "{error}"
-        );
+        let error = checkout.reproduce(&with(overrides)).unwrap_err().to_string();
+        assert!(error.contains(expected) && !checkout.path("cache").exists(), "{error}");
     }
 }
 
@@ -285,31 +190,19 @@ fn a_large_matrix_is_measured_against_the_certified_solver() {
     checkout.run();
     // The eigenvalue of k = 5001 is 2, on the interval's end; the reference reaches below a.
     let window = &checkout.record(1)["windows"][0];
-    let exact = (1..=5000)
-        .rev()
-        .map(|k| 2.0 - 2.0 * (f64::from(k) * PI / 10002.0).cos());
+    let exact = (1..=5000).rev().map(|k| 2.0 - 2.0 * (f64::from(k) * PI / 10002.0).cos());
     let reference = numbers(&window["reference"]);
     assert_eq!((window["s"].as_u64(), reference.len()), (Some(2), 5));
-    assert!(
-        reference
-            .iter()
-            .zip(exact)
-            .all(|(value, exact)| (value - exact).abs() < 1e-13)
-    );
+    assert!(reference.iter().zip(exact).all(|(value, exact)| (value - exact).abs() < 1e-13));
 }
 
 #[test]
 fn two_runs_at_once_share_the_work() {
     let checkout = Checkout::new(SMALL);
     let computed = std::thread::scope(|scope| {
-        [(); 2]
-            .map(|()| scope.spawn(|| checkout.run()))
-            .map(|run| run.join().unwrap())
+        [(); 2].map(|()| scope.spawn(|| checkout.run())).map(|run| run.join().unwrap())
     });
-    assert_eq!(
-        (computed[0] + computed[1], checkout.cases("results").len()),
-        (60, 2)
-    );
+    assert_eq!((computed[0] + computed[1], checkout.cases("results").len()), (60, 2));
 }
 
 #[test]
@@ -329,17 +222,7 @@ fn a_plans_tasks_give_what_a_local_run_gives() {
     assert_eq!(planned.cases("results"), local.cases("results"));
 
     let text = std::fs::read_to_string(plan.path()).unwrap();
-    std::fs::write(
-        plan.path(),
-        text.replace("\"solver_hash\":\"", "\"solver_hash\":\"0"),
-    )
-    .unwrap();
-    let error = Plan::open(&plan.path())
-        .unwrap()
-        .run_task(workspace, 1, &|_| ())
-        .unwrap_err();
-    assert!(
-        error.to_string().contains("has changed since the plan"),
-        "{error}"
-    );
+    std::fs::write(plan.path(), text.replace("\"solver_hash\":\"", "\"solver_hash\":\"0")).unwrap();
+    let error = Plan::open(&plan.path()).unwrap().run_task(workspace, 1, &|_| ()).unwrap_err();
+    assert!(error.to_string().contains("has changed since the plan"), "{error}");
 }

@@ -34,15 +34,9 @@ fn histories_match_the_independent_model() {
          [[case]]\nengine = 'diagonal'\nmethod = 'feast'\nm = 30\nnum_out = 7\nmax_it = 40\nkrylov_sample = 0\ninterval = [1, 1.3]"
     ));
     checkout.run();
-    let matrix = Loader::new(checkout.path("cache"))
-        .load(&source.parse().unwrap())
-        .unwrap()
-        .matrix;
+    let matrix = Loader::new(checkout.path("cache")).load(&source.parse().unwrap()).unwrap().matrix;
     let start = Block::random(3000, 30, 1).to_mat();
-    let start: Vec<Vec<f64>> = start
-        .row_iter()
-        .map(|row| row.iter().copied().collect())
-        .collect();
+    let start: Vec<Vec<f64>> = start.row_iter().map(|row| row.iter().copied().collect()).collect();
     let (mut compared, mut power_steps) = (0, 0);
     for case in 1..=7 {
         let record = checkout.record(case);
@@ -70,10 +64,7 @@ fn histories_match_the_independent_model() {
             (compared, power_steps) = (compared + 1, power_steps + steps);
         }
     }
-    assert!(
-        compared > 150 && power_steps > 10,
-        "{compared} iterations, {power_steps} power steps"
-    );
+    assert!(compared > 150 && power_steps > 10, "{compared} iterations, {power_steps} power steps");
 }
 
 /// Runs each spec's cases on a tiny matrix, which is enough to lay its figures out beside their settings.
@@ -84,16 +75,11 @@ fn the_specs_state_the_papers_settings_and_figures() {
         let mut spec: toml::Table = own_spec(experiment).parse().unwrap();
         spec["matrix"] = toml::toml! { source = "diagonal:130,density=2" }.into();
         for case in spec["case"].as_array_mut().unwrap() {
-            case.as_table_mut()
-                .unwrap()
-                .insert("sub_max_it".into(), 1.into());
+            case.as_table_mut().unwrap().insert("sub_max_it".into(), 1.into());
         }
         let tables = spec["table"].as_array().unwrap().clone();
-        let figures: Vec<&toml::Value> = tables
-            .iter()
-            .filter_map(|table| table.get("paper")?.as_array())
-            .flatten()
-            .collect();
+        let figures: Vec<&toml::Value> =
+            tables.iter().filter_map(|table| table.get("paper")?.as_array()).flatten().collect();
         let checkout = Checkout::new(&spec.to_string());
         checkout
             .reproduce(&with(Overrides {
@@ -105,20 +91,10 @@ fn the_specs_state_the_papers_settings_and_figures() {
 
         let rows = papers_rows(experiment);
         assert_eq!(figures.len(), rows.len(), "{experiment}");
-        let number = |value: &toml::Value| {
-            value
-                .as_float()
-                .or(value.as_integer().map(|whole| whole as f64))
-        };
+        let number =
+            |value: &toml::Value| value.as_float().or(value.as_integer().map(|whole| whole as f64));
         for (index, (row, stated)) in rows.iter().zip(figures).enumerate() {
-            for column in [
-                "s",
-                "eig_out",
-                "tau_r",
-                "tau_lambda",
-                "bicg_iter",
-                "power_steps",
-            ] {
+            for column in ["s", "eig_out", "tau_r", "tau_lambda", "bicg_iter", "power_steps"] {
                 assert_eq!(
                     stated.get(column).and_then(number),
                     row[column].parse().ok(),
@@ -152,20 +128,9 @@ fn the_reference_for_andrews_agrees_with_an_independent_solver() {
     let checkout = Checkout::new(&format!("{matrix}{case}"));
     checkout.reproduce(&Request::default()).unwrap();
     let text = fs::read_to_string(shared("reference/Andrews_30_31.txt")).unwrap();
-    let theirs: Vec<f64> = text
-        .lines()
-        .rev()
-        .map(|line| line.parse().unwrap())
-        .collect();
+    let theirs: Vec<f64> = text.lines().rev().map(|line| line.parse().unwrap()).collect();
     let window = &checkout.record(1)["windows"][0];
     let ours = numbers(&window["reference"]);
-    assert_eq!(
-        (window["s"].as_u64(), ours.len()),
-        (Some(theirs.len() as u64), theirs.len())
-    );
-    assert!(
-        ours.iter()
-            .zip(theirs)
-            .all(|(ours, theirs)| (ours / theirs - 1.0).abs() < 1e-12)
-    );
+    assert_eq!((window["s"].as_u64(), ours.len()), (Some(theirs.len() as u64), theirs.len()));
+    assert!(ours.iter().zip(theirs).all(|(ours, theirs)| (ours / theirs - 1.0).abs() < 1e-12));
 }

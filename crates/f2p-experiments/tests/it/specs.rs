@@ -16,16 +16,8 @@ fn a_mistake_is_named_with_its_line_key_and_remedy() {
     let replaced = |from, to| SMALL.replace(from, to);
     let added = |text| format!("{SMALL}{text}");
     let mistakes = [
-        (
-            replaced("radius", "raduis"),
-            6,
-            "unknown key `raduis`; did you mean `radius`?",
-        ),
-        (
-            replaced("source", "sorce"),
-            3,
-            "unknown key `sorce`; did you mean `source`?",
-        ),
+        (replaced("radius", "raduis"), 6, "unknown key `raduis`; did you mean `radius`?"),
+        (replaced("source", "sorce"), 3, "unknown key `sorce`; did you mean `source`?"),
         (replaced("[[case]]", "[[cases]]"), 4, "did you mean `case`?"),
         (
             replaced("'feast2'", "'FEAST2'"),
@@ -37,72 +29,26 @@ fn a_mistake_is_named_with_its_line_key_and_remedy() {
         (replaced("m = 16", "m = -16"), 7, "`m`: "),
         (replaced("m = 16", "m = []"), 7, "`m`: the lists"),
         (replaced("m = 16\n", ""), 4, "`m`: is missing"),
-        (
-            replaced("num_out = 4", "num_out = 9"),
-            8,
-            "`num_out`: must not exceed num_cmp = 8",
-        ),
-        (
-            replaced("num_out = 4", "num_out = 'm/0'"),
-            8,
-            "`num_out`: expected",
-        ),
+        (replaced("num_out = 4", "num_out = 9"), 8, "`num_out`: must not exceed num_cmp = 8"),
+        (replaced("num_out = 4", "num_out = 'm/0'"), 8, "`num_out`: expected"),
         (replaced("radius = 1", "radius = 0.1"), 6, "(b − a)/2"),
         (replaced("radius = 1", "radius = nan"), 6, "`radius`"),
-        (
-            replaced("[1.8, 2.24]", "[2.24, 1.8]"),
-            5,
-            "`interval`: expected [a, b]",
-        ),
+        (replaced("[1.8, 2.24]", "[2.24, 1.8]"), 5, "`interval`: expected [a, b]"),
         (replaced("max_it = 30", "max_it = 30 30"), 9, "max_it"),
-        (
-            format!("version = 2\nnovelty = 1{SMALL}"),
-            1,
-            "version 2 is newer",
-        ),
+        (format!("version = 2\nnovelty = 1{SMALL}"), 1, "version 2 is newer"),
         (added("noise = 1e-10"), 11, "`noise`: needs the diagonal"),
         (added("[[table]]\nname = '../up'"), 12, "`name`"),
-        (
-            added("[[table]]\nname = 't'\nmax_it = 31"),
-            13,
-            "`max_it`: must be from 1 to 30",
-        ),
-        (
-            added("[[table]]\nname = 't'\ncolumns = ['tau_lamda']"),
-            13,
-            "did you mean `tau_lambda`?",
-        ),
-        (
-            added("[[table]]\nname = 't'\npaper = [{ case = 3 }]"),
-            13,
-            "no case 3",
-        ),
-        (
-            added("[[figure]]\nname = 'f'\ntable = 'result'"),
-            13,
-            "did you mean `results`?",
-        ),
-        (
-            added("[[figure]]\nname = 'f'\ncases = [0]"),
-            13,
-            "has cases 1 to 2",
-        ),
-        (
-            added("[[claim]]\ntext = ''\nexpect = 'tau_rr < 1'"),
-            13,
-            "did you mean `tau_r`?",
-        ),
-        (
-            added("[[claim]]\ntext = ''\nexpect = 's < other.s'"),
-            13,
-            "`other_cases`",
-        ),
+        (added("[[table]]\nname = 't'\nmax_it = 31"), 13, "`max_it`: must be from 1 to 30"),
+        (added("[[table]]\nname = 't'\ncolumns = ['tau_lamda']"), 13, "did you mean `tau_lambda`?"),
+        (added("[[table]]\nname = 't'\npaper = [{ case = 3 }]"), 13, "no case 3"),
+        (added("[[figure]]\nname = 'f'\ntable = 'result'"), 13, "did you mean `results`?"),
+        (added("[[figure]]\nname = 'f'\ncases = [0]"), 13, "has cases 1 to 2"),
+        (added("[[claim]]\ntext = ''\nexpect = 'tau_rr < 1'"), 13, "did you mean `tau_r`?"),
+        (added("[[claim]]\ntext = ''\nexpect = 's < other.s'"), 13, "`other_cases`"),
         (added("[check]\nratio = nan"), 11, "`ratio`"),
     ];
     for (text, line, expected) in mistakes {
-        let message = Spec::parse(Path::new("x.toml"), &text)
-            .unwrap_err()
-            .to_string();
+        let message = Spec::parse(Path::new("x.toml"), &text).unwrap_err().to_string();
         assert!(
             message.starts_with(&format!("x.toml:{line}: ")) && message.contains(expected),
             "{expected}: {message}"
@@ -122,10 +68,7 @@ fn no_truncation_of_a_spec_panics() {
 #[test]
 fn a_spec_saved_on_windows_reads_like_a_clean_one() {
     let checkout = Checkout::new(SMALL);
-    let text = format!(
-        "\u{feff}{}[check]\r\nquick = true",
-        SMALL.replace('\n', "\r\n")
-    );
+    let text = format!("\u{feff}{}[check]\r\nquick = true", SMALL.replace('\n', "\r\n"));
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [text.into_bytes(), utf16] {
         std::fs::write(checkout.path("experiments/mine.toml"), bytes).unwrap();
@@ -135,12 +78,6 @@ fn a_spec_saved_on_windows_reads_like_a_clean_one() {
 
 #[test]
 fn an_unknown_experiment_gets_the_nearest_name() {
-    let error = Checkout::new(SMALL)
-        .workspace
-        .specs(&["mnie".into()])
-        .unwrap_err();
-    assert!(
-        error.to_string().contains("did you mean `mine`?"),
-        "{error}"
-    );
+    let error = Checkout::new(SMALL).workspace.specs(&["mnie".into()]).unwrap_err();
+    assert!(error.to_string().contains("did you mean `mine`?"), "{error}");
 }

@@ -49,53 +49,34 @@ type Bounds = (Bound<u64>, Bound<u64>);
 impl Query {
     /// Keeps matrices whose `Group/Name` contains `text`, in any letter case.
     pub fn name(self, text: &str) -> Self {
-        Self {
-            name: text.trim().to_lowercase(),
-            ..self
-        }
+        Self { name: text.trim().to_lowercase(), ..self }
     }
 
     /// Keeps matrices whose number of rows is in `range`.
     pub fn rows(self, range: impl RangeBounds<u64>) -> Self {
-        Self {
-            rows: Some(bounds(range)),
-            ..self
-        }
+        Self { rows: Some(bounds(range)), ..self }
     }
 
     /// Keeps matrices whose number of nonzeros is in `range`.
     pub fn nonzeros(self, range: impl RangeBounds<u64>) -> Self {
-        Self {
-            nonzeros: Some(bounds(range)),
-            ..self
-        }
+        Self { nonzeros: Some(bounds(range)), ..self }
     }
 
     /// Keeps only symmetric matrices, or only the others.
     pub fn symmetric(self, symmetric: bool) -> Self {
-        Self {
-            symmetric: Some(symmetric),
-            ..self
-        }
+        Self { symmetric: Some(symmetric), ..self }
     }
 
     /// Keeps only real matrices, or only complex ones.
     pub fn real(self, real: bool) -> Self {
-        Self {
-            real: Some(real),
-            ..self
-        }
+        Self { real: Some(real), ..self }
     }
 
     pub(super) fn admits(&self, entry: &IndexEntry) -> bool {
         entry.name.to_string().to_lowercase().contains(&self.name)
             && self.rows.is_none_or(|range| range.contains(&entry.rows))
-            && self
-                .nonzeros
-                .is_none_or(|range| range.contains(&entry.nonzeros))
-            && self
-                .symmetric
-                .is_none_or(|wanted| wanted == entry.symmetric)
+            && self.nonzeros.is_none_or(|range| range.contains(&entry.nonzeros))
+            && self.symmetric.is_none_or(|wanted| wanted == entry.symmetric)
             && self.real.is_none_or(|wanted| wanted == entry.real)
     }
 }
@@ -115,18 +96,12 @@ impl Index {
         let mut parts = text.splitn(3, '\n');
         let first = parts.next().unwrap_or_default().trim();
         let count: usize = first.parse().map_err(|_| {
-            let what = if first.starts_with('<') {
-                "an HTML page"
-            } else {
-                "some other file"
-            };
+            let what = if first.starts_with('<') { "an HTML page" } else { "some other file" };
             Fault::invalid(format!("this is {what}, not the collection's index"))
         })?;
         let table = parts.nth(1).unwrap_or_default().as_bytes();
-        let mut reader = csv::ReaderBuilder::new()
-            .has_headers(false)
-            .flexible(true)
-            .from_reader(table);
+        let mut reader =
+            csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(table);
         let (mut entries, mut listed) = (Vec::new(), 0);
         for record in reader.records() {
             listed += 1;
@@ -150,10 +125,7 @@ impl Index {
         let matching = |same: fn(&str, &str) -> bool| -> Vec<&IndexEntry> {
             let fits = |name: &CollectionName| {
                 same(name.name(), wanted.name())
-                    && wanted
-                        .group()
-                        .zip(name.group())
-                        .is_none_or(|(a, b)| same(a, b))
+                    && wanted.group().zip(name.group()).is_none_or(|(a, b)| same(a, b))
             };
             self.0.iter().filter(|entry| fits(&entry.name)).collect()
         };
@@ -164,10 +136,7 @@ impl Index {
         let name = wanted.to_string();
         match matches[..] {
             [entry] => Ok(entry),
-            [] => Err(Error::UnknownName {
-                name,
-                suggestions: self.suggestions(wanted),
-            }),
+            [] => Err(Error::UnknownName { name, suggestions: self.suggestions(wanted) }),
             _ => {
                 let matches = matches.iter().map(|entry| entry.name.to_string()).collect();
                 Err(Error::AmbiguousName { name, matches })
@@ -180,10 +149,7 @@ impl Index {
             |a: &str, b: &str| strsim::osa_distance(&a.to_lowercase(), &b.to_lowercase());
         let mut near: Vec<_> = (self.0.iter())
             .map(|IndexEntry { name, .. }| {
-                let groups = wanted
-                    .group()
-                    .zip(name.group())
-                    .map(|(a, b)| distance(a, b));
+                let groups = wanted.group().zip(name.group()).map(|(a, b)| distance(a, b));
                 (distance(wanted.name(), name.name()), groups, name)
             })
             .filter(|&(edits, ..)| edits <= 1 + wanted.name().len() / 4)

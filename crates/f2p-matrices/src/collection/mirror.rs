@@ -73,10 +73,9 @@ impl Mirror {
     pub fn open(&self, file: &str, stall_timeout: Duration) -> Result<Opened, Setback> {
         let opened = match self {
             Self::Web(base) => request(&format!("{base}/{file}"), stall_timeout),
-            Self::Folder(folder) if !folder.is_dir() => Err((
-                Trouble::Unreachable,
-                "the mirror is neither a folder nor a URL".into(),
-            )),
+            Self::Folder(folder) if !folder.is_dir() => {
+                Err((Trouble::Unreachable, "the mirror is neither a folder nor a URL".into()))
+            }
             Self::Folder(folder) => match File::open(folder.join(file)) {
                 Ok(file) => Ok(Opened {
                     length: file.metadata().ok().map(|facts| facts.len()),
@@ -92,10 +91,7 @@ impl Mirror {
     }
 
     pub fn setback(&self, file: &str, trouble: Trouble, cause: &str) -> Setback {
-        Setback {
-            trouble,
-            cause: format!("{}: {cause}", self.locate(file)),
-        }
+        Setback { trouble, cause: format!("{}: {cause}", self.locate(file)) }
     }
 }
 
@@ -114,39 +110,26 @@ fn request(url: &str, stall_timeout: Duration) -> Result<Opened, (Trouble, Strin
     })?;
     let trouble = match response.status().as_u16() {
         200 => {
-            return Ok(Opened {
-                length: response.content_length(),
-                body: Box::new(response),
-            });
+            return Ok(Opened { length: response.content_length(), body: Box::new(response) });
         }
         404 | 410 => Trouble::Missing,
         // The site answers 403 to requests that come too fast.
         403 | 408 | 429 | 500.. => Trouble::Passing,
         _ => Trouble::Lasting,
     };
-    Err((
-        trouble,
-        format!("the server answered {}", response.status()),
-    ))
+    Err((trouble, format!("the server answered {}", response.status())))
 }
 
 fn diagnose(error: &reqwest::Error) -> (Trouble, String) {
-    let chain = std::iter::successors(Some(error as &dyn std::error::Error), |error| {
-        error.source()
-    });
+    let chain =
+        std::iter::successors(Some(error as &dyn std::error::Error), |error| error.source());
     let root = chain.last().map(ToString::to_string).unwrap_or_default();
     if error.is_builder() {
-        (
-            Trouble::Unreachable,
-            format!("not a usable http or https URL ({root})"),
-        )
+        (Trouble::Unreachable, format!("not a usable http or https URL ({root})"))
     } else if error.is_connect() {
         (Trouble::Unreachable, format!("cannot connect ({root})"))
     } else if error.is_timeout() {
-        (
-            Trouble::Stalled,
-            "the server stalled and the download timed out".into(),
-        )
+        (Trouble::Stalled, "the server stalled and the download timed out".into())
     } else if error.is_redirect() {
         (Trouble::Lasting, root)
     } else {

@@ -37,22 +37,13 @@ pub(crate) struct Client {
 
 impl Client {
     pub fn new(cache: PathBuf) -> Self {
-        Self {
-            cache,
-            transport: Transport::new(),
-        }
+        Self { cache, transport: Transport::new() }
     }
 
     pub fn search(&self, query: &Query) -> Result<Vec<IndexEntry>> {
-        let index = self
-            .cached_index()
-            .map_or_else(|| self.download_index(), Ok);
+        let index = self.cached_index().map_or_else(|| self.download_index(), Ok);
         let index = index.map_err(|failure| explain(failure, None))?;
-        Ok(index
-            .0
-            .into_iter()
-            .filter(|entry| query.admits(entry))
-            .collect())
+        Ok(index.0.into_iter().filter(|entry| query.admits(entry)).collect())
     }
 
     pub fn fetch(&self, wanted: &CollectionName) -> Result<(Fetched, Parsed)> {
@@ -84,12 +75,10 @@ impl Client {
         // A mirror may have no index, or matrices beyond its index.
         match unknown {
             Some(unknown) if !complete => Err(unknown),
-            Some(unknown) => self
-                .fetch_archive(wanted, None)
-                .map_err(|error| match error {
-                    Error::Unavailable { .. } => unknown,
-                    other => other,
-                }),
+            Some(unknown) => self.fetch_archive(wanted, None).map_err(|error| match error {
+                Error::Unavailable { .. } => unknown,
+                other => other,
+            }),
             None => self.fetch_archive(wanted, None),
         }
     }
@@ -113,19 +102,13 @@ impl Client {
         let (parsed, downloaded, mut notes) = match cached {
             Some(Ok(parsed)) => (parsed, false, Vec::new()),
             missing_or_damaged => {
-                let damage = missing_or_damaged
-                    .and_then(Result::err)
-                    .map(|fault| fault.at(path.display()));
+                let damage =
+                    missing_or_damaged.and_then(Result::err).map(|fault| fault.at(path.display()));
                 let most_bytes = entry.map_or(UNLISTED_ARCHIVE_BYTES, |entry| {
                     (entry.nonzeros.saturating_mul(ARCHIVE_BYTES_PER_NONZERO))
                         .saturating_add(ARCHIVE_SLACK_BYTES)
                 });
-                let order = Order {
-                    file: &file,
-                    destination: &path,
-                    most_bytes,
-                    check: &check,
-                };
+                let order = Order { file: &file, destination: &path, most_bytes, check: &check };
                 let parsed = self.transport.download(&order).map_err(|mut failure| {
                     if let (Failure::Remote(Setback { cause, .. }), Some(damage)) =
                         (&mut failure, &damage)
@@ -144,20 +127,8 @@ impl Client {
                 "no index lists this matrix, so it was checked only against its own header".into(),
             );
         }
-        let credit = Credit {
-            name: name.clone(),
-            author: parsed.author.clone(),
-        };
-        Ok((
-            Fetched {
-                name: name.clone(),
-                path,
-                downloaded,
-                notes,
-                credit,
-            },
-            parsed,
-        ))
+        let credit = Credit { name: name.clone(), author: parsed.author.clone() };
+        Ok((Fetched { name: name.clone(), path, downloaded, notes, credit }, parsed))
     }
 
     /// The cache is laid out like the site, so it can serve as another machine's mirror.
@@ -189,12 +160,7 @@ fn read_archive(
     entry: Option<&IndexEntry>,
 ) -> Result<Parsed, Fault> {
     let parsed = read::read(input, Some(name.name()))?;
-    let found = [
-        parsed.matrix.rows(),
-        parsed.matrix.cols(),
-        parsed.matrix.nnz(),
-    ]
-    .map(|n| n as u64);
+    let found = [parsed.matrix.rows(), parsed.matrix.cols(), parsed.matrix.nnz()].map(|n| n as u64);
     let describe = |[rows, columns, nonzeros]: [u64; 3]| {
         format!("{rows} x {columns} with {nonzeros} nonzeros")
     };
@@ -231,9 +197,5 @@ fn explain(failure: Failure, name: Option<&CollectionName>) -> Error {
         "To supply it, download {SITE}/{file} elsewhere, save it as FOLDER/{file} and set \
          F2P_MIRROR=FOLDER (a base URL works too){by_path}"
     );
-    Error::Unavailable {
-        what,
-        cause,
-        remedy,
-    }
+    Error::Unavailable { what, cause, remedy }
 }

@@ -32,25 +32,17 @@ impl FromStr for CollectionName {
     fn from_str(text: &str) -> Result<Self> {
         let is_word = |part: &str| {
             (1..=100).contains(&part.len())
-                && part
-                    .bytes()
-                    .all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
+                && part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
         };
         let (group, name) = match text.split_once('/') {
             Some((group, name)) => (Some(group), name),
             None => (None, text),
         };
         if group.is_none_or(is_word) && is_word(name) {
-            return Ok(Self {
-                group: group.map(Into::into),
-                name: name.into(),
-            });
+            return Ok(Self { group: group.map(Into::into), name: name.into() });
         }
         let cause = "a collection name is Group/Name or Name, of letters, digits, `_` and `-`";
-        Err(Error::BadSource {
-            text: text.into(),
-            cause: cause.into(),
-        })
+        Err(Error::BadSource { text: text.into(), cause: cause.into() })
     }
 }
 
@@ -75,11 +67,7 @@ pub struct Credit {
 
 impl fmt::Display for Credit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let author = self
-            .author
-            .as_ref()
-            .map(|name| format!(" (by {name})"))
-            .unwrap_or_default();
+        let author = self.author.as_ref().map(|name| format!(" (by {name})")).unwrap_or_default();
         write!(
             f,
             "{}{author} is from the SuiteSparse Matrix Collection, licence CC-BY 4.0. Cite Davis and \

@@ -42,12 +42,7 @@ impl fmt::Display for Progress<'_> {
         match *self {
             Self::Downloading { from, bytes, total } => {
                 let total = total.map(|total| format!(" of {}", megabytes(total)));
-                write!(
-                    f,
-                    "fetching {from}: {}{}",
-                    megabytes(bytes),
-                    total.unwrap_or_default()
-                )
+                write!(f, "fetching {from}: {}{}", megabytes(bytes), total.unwrap_or_default())
             }
             Self::Retrying { cause, pause } => write!(f, "{cause}; trying again in {pause:?}"),
             Self::Finished { from, bytes } => write!(f, "fetched {from} ({})", megabytes(bytes)),

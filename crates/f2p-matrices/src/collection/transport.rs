@@ -61,10 +61,7 @@ impl Transport {
         let remote = matches!(self.mirror, Mirror::Web(_));
         if remote && self.offline {
             let cause = "--offline forbids a download, and the cache has no usable copy".into();
-            return Err(Failure::Remote(Setback {
-                trouble: Trouble::Unreachable,
-                cause,
-            }));
+            return Err(Failure::Remote(Setback { trouble: Trouble::Unreachable, cause }));
         }
         let (mut tries, mut pause) = (0, self.first_pause);
         loop {
@@ -84,30 +81,20 @@ impl Transport {
                 }
                 return Err(Failure::Remote(setback));
             }
-            (self.observer.0)(&Progress::Retrying {
-                cause: &setback.cause,
-                pause,
-            });
+            (self.observer.0)(&Progress::Retrying { cause: &setback.cause, pause });
             std::thread::sleep(pause);
             pause = pause.saturating_mul(2);
         }
     }
 
     fn try_once<T>(&self, order: &Order<T>) -> Result<T, Failure> {
-        let unwritable = |cause| {
-            Failure::Local(Error::Cache {
-                path: order.destination.into(),
-                cause,
-            })
-        };
+        let unwritable =
+            |cause| Failure::Local(Error::Cache { path: order.destination.into(), cause });
         let remote =
             |trouble, cause: &str| Failure::Remote(self.mirror.setback(order.file, trouble, cause));
         let from = self.mirror.locate(order.file);
         let mut tee = Tee {
-            source: self
-                .mirror
-                .open(order.file, self.stall_timeout)
-                .map_err(Failure::Remote)?,
+            source: self.mirror.open(order.file, self.stall_timeout).map_err(Failure::Remote)?,
             copy: create(order.destination).map_err(unwritable)?,
             bytes: 0,
             most_bytes: order.most_bytes,
@@ -128,10 +115,7 @@ impl Transport {
             (None, Err(fault)) => Err(Failure::Local(fault.at(&from))),
             (None, Ok(content)) => {
                 tee.copy.commit().map_err(unwritable)?;
-                (self.observer.0)(&Progress::Finished {
-                    from: &from,
-                    bytes: tee.bytes,
-                });
+                (self.observer.0)(&Progress::Finished { from: &from, bytes: tee.bytes });
                 Ok(content)
             }
         }
@@ -144,10 +128,7 @@ fn create(destination: &Path) -> io::Result<AtomicWriteFile> {
         fs::create_dir_all(folder)?;
         let prefix = format!(".{}.", name.display());
         for file in fs::read_dir(folder)?.flatten() {
-            let age = file
-                .metadata()
-                .ok()
-                .and_then(|facts| facts.modified().ok()?.elapsed().ok());
+            let age = file.metadata().ok().and_then(|facts| facts.modified().ok()?.elapsed().ok());
             if file.file_name().to_string_lossy().starts_with(&prefix)
                 && age > Some(ABANDONED_AFTER)
             {
@@ -178,10 +159,7 @@ enum Break {
 
 impl Tee<'_> {
     fn relay(&mut self, buffer: &mut [u8]) -> Result<usize, Break> {
-        if self
-            .reported
-            .is_none_or(|time| time.elapsed() >= REPORT_INTERVAL)
-        {
+        if self.reported.is_none_or(|time| time.elapsed() >= REPORT_INTERVAL) {
             let (from, bytes, total) = (self.from, self.bytes, self.source.length);
             (self.observer.0)(&Progress::Downloading { from, bytes, total });
             self.reported = Some(Instant::now());
@@ -192,15 +170,11 @@ impl Tee<'_> {
         })?;
         self.bytes += length as u64;
         if self.bytes.max(self.source.length.unwrap_or(0)) > self.most_bytes {
-            let cause = format!(
-                "the download is larger than the limit of {} bytes",
-                self.most_bytes
-            );
+            let cause =
+                format!("the download is larger than the limit of {} bytes", self.most_bytes);
             return Err(Break::Source(Trouble::Lasting, cause));
         }
-        self.copy
-            .write_all(&buffer[..length])
-            .map_err(Break::Copy)?;
+        self.copy.write_all(&buffer[..length]).map_err(Break::Copy)?;
         Ok(length)
     }
 }

@@ -30,10 +30,7 @@ impl Grid {
     ) -> Result<CsMat<f64>, Fault> {
         let sides: [usize; 3] = std::array::from_fn(|axis| self.0.get(axis).copied().unwrap_or(1));
         let n = sides.iter().fold(1usize, |n, &side| n.saturating_mul(side));
-        let neighbours: usize = sides
-            .iter()
-            .map(|side| 2 * weights.len().min(side - 1))
-            .sum();
+        let neighbours: usize = sides.iter().map(|side| 2 * weights.len().min(side - 1)).sum();
         let most = n.saturating_mul(1 + neighbours);
         limits::check_size(n as u64, n as u64, most as u64)?;
 
@@ -69,10 +66,8 @@ impl FromStr for Grid {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let sides = text
-            .split(['x', '×'])
-            .map(super::options::size)
-            .collect::<Result<Vec<_>, _>>()?;
+        let sides =
+            text.split(['x', '×']).map(super::options::size).collect::<Result<Vec<_>, _>>()?;
         if sides.len() > 3 {
             return Err("a grid has one to three sizes, as in 50x50x50".into());
         }

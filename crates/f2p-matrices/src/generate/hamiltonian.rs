@@ -39,35 +39,22 @@ impl Hamiltonian {
 
     pub fn build(&self) -> Result<CsMat<f64>, Fault> {
         let scale = -0.5 / (self.spacing * self.spacing);
-        let weights: Vec<f64> = second_difference(self.order / 2)
-            .map(|c| scale * c)
-            .collect();
+        let weights: Vec<f64> = second_difference(self.order / 2).map(|c| scale * c).collect();
         let kinetic = -2.0 * weights.iter().sum::<f64>() * self.grid.sides().len() as f64;
         let wells = self.place_wells();
         self.grid.stencil(&weights, |point| {
             let position = point.map(|index| (index + 1) as f64 * self.spacing);
-            kinetic
-                + wells
-                    .iter()
-                    .map(|well| well.potential(position))
-                    .sum::<f64>()
+            kinetic + wells.iter().map(|well| well.potential(position)).sum::<f64>()
         })
     }
 
     /// Random places and shapes break the box's symmetries, which would repeat eigenvalues.
     fn place_wells(&self) -> Vec<Well> {
         let mut random = Uniform::new(self.seed);
-        let lengths = self
-            .grid
-            .sides()
-            .iter()
-            .map(|&side| (side as f64 + 1.0) * self.spacing);
+        let lengths = self.grid.sides().iter().map(|&side| (side as f64 + 1.0) * self.spacing);
         (0..self.wells)
             .map(|_| Well {
-                center: lengths
-                    .clone()
-                    .map(|length| length * random.between(0.2, 0.8))
-                    .collect(),
+                center: lengths.clone().map(|length| length * random.between(0.2, 0.8)).collect(),
                 depth: random.between(2.0, 4.0),
                 width: random.between(1.0, 1.5),
             })
@@ -77,12 +64,7 @@ impl Hamiltonian {
 
 impl Well {
     fn potential(&self, position: [f64; 3]) -> f64 {
-        let squared: f64 = self
-            .center
-            .iter()
-            .zip(position)
-            .map(|(c, x)| (x - c) * (x - c))
-            .sum();
+        let squared: f64 = self.center.iter().zip(position).map(|(c, x)| (x - c) * (x - c)).sum();
         -self.depth * libm::exp(-squared / (self.width * self.width))
     }
 }
@@ -98,16 +80,7 @@ fn second_difference(p: usize) -> impl Iterator<Item = f64> {
 
 impl fmt::Display for Hamiltonian {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            grid,
-            wells,
-            order,
-            spacing,
-            seed,
-        } = self;
-        write!(
-            f,
-            "{grid},wells={wells},order={order},spacing={spacing},seed={seed}"
-        )
+        let Self { grid, wells, order, spacing, seed } = self;
+        write!(f, "{grid},wells={wells},order={order},spacing={spacing},seed={seed}")
     }
 }

@@ -35,11 +35,7 @@ pub struct Generator(Kind);
 #[derive(Clone, Debug, PartialEq)]
 enum Kind {
     Laplace(Grid),
-    Diagonal {
-        size: usize,
-        density: f64,
-        seed: u64,
-    },
+    Diagonal { size: usize, density: f64, seed: u64 },
     Hamiltonian(Hamiltonian),
 }
 
@@ -56,11 +52,7 @@ impl Generator {
     pub(crate) fn build(&self) -> Result<CsMat<f64>, Fault> {
         match self.0 {
             Kind::Laplace(ref grid) => grid.stencil(&[-1.0], |_| 2.0 * grid.sides().len() as f64),
-            Kind::Diagonal {
-                size,
-                density,
-                seed,
-            } => {
+            Kind::Diagonal { size, density, seed } => {
                 let (width, mut random) = (size as f64 / density, Uniform::new(seed));
                 Grid::line(size).stencil(&[], |_| width * random.between(-0.5, 0.5))
             }
@@ -82,11 +74,9 @@ fn parse(text: &str) -> Result<Kind, String> {
         },
         "hamiltonian" => Kind::Hamiltonian(Hamiltonian::new(size.parse()?, &mut options)?),
         _ => {
-            return Err(
-                "there is no such file, and the generators are laplace:NxNxN, diagonal:N \
+            return Err("there is no such file, and the generators are laplace:NxNxN, diagonal:N \
                         and hamiltonian:NxNxN"
-                    .into(),
-            );
+                .into());
         }
     };
     options.finish()?;
@@ -99,10 +89,7 @@ impl FromStr for Generator {
     fn from_str(text: &str) -> Result<Self> {
         parse(&text.trim().to_lowercase())
             .map(Self)
-            .map_err(|cause| Error::BadSource {
-                text: text.into(),
-                cause,
-            })
+            .map_err(|cause| Error::BadSource { text: text.into(), cause })
     }
 }
 
@@ -110,11 +97,7 @@ impl fmt::Display for Generator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Kind::Laplace(grid) => write!(f, "laplace:{grid}"),
-            Kind::Diagonal {
-                size,
-                density,
-                seed,
-            } => {
+            Kind::Diagonal { size, density, seed } => {
                 write!(f, "diagonal:{size},density={density},seed={seed}")
             }
             Kind::Hamiltonian(hamiltonian) => write!(f, "hamiltonian:{hamiltonian}"),

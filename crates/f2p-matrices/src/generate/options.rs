@@ -9,9 +9,7 @@ use std::str::FromStr;
 pub fn size(text: &str) -> Result<usize, String> {
     match text.trim().replace('_', "").parse::<f64>() {
         Ok(size) if size >= 1.0 && size.fract() == 0.0 => Ok(size as usize),
-        _ => Err(format!(
-            "a size must be a whole number from 1 up, not `{text}`"
-        )),
+        _ => Err(format!("a size must be a whole number from 1 up, not `{text}`")),
     }
 }
 
@@ -33,10 +31,7 @@ impl<'a> Options<'a> {
                 return Err(format!("`{key}` is given twice"));
             }
         }
-        Ok(Self {
-            given,
-            known: Vec::new(),
-        })
+        Ok(Self { given, known: Vec::new() })
     }
 
     pub fn take<T: FromStr + PartialOrd + Debug>(
@@ -49,16 +44,9 @@ impl<'a> Options<'a> {
         let Some(text) = self.given.remove(key) else {
             return Ok(default);
         };
-        text.parse()
-            .ok()
-            .filter(|value| range.contains(value))
-            .ok_or_else(|| {
-                format!(
-                    "`{key}` must be from {:?} to {:?}, not `{text}`",
-                    range.start(),
-                    range.end()
-                )
-            })
+        text.parse().ok().filter(|value| range.contains(value)).ok_or_else(|| {
+            format!("`{key}` must be from {:?} to {:?}, not `{text}`", range.start(), range.end())
+        })
     }
 
     /// Refuses the options that nothing took.
@@ -68,10 +56,7 @@ impl<'a> Options<'a> {
             Some(key) if self.known.is_empty() => {
                 Err(format!("it has no options, so drop `{key}`"))
             }
-            Some(key) => Err(format!(
-                "its options are {}, not `{key}`",
-                self.known.join(", ")
-            )),
+            Some(key) => Err(format!("its options are {}, not `{key}`", self.known.join(", "))),
         }
     }
 }

@@ -11,10 +11,7 @@ const MAX_LISTED: usize = 10;
 
 /// Reads the wanted member, else the collection's `Name/Name.mtx`, else the only matrix file.
 pub fn read(input: &mut dyn Read, context: Context) -> Result<Parsed, Fault> {
-    let inner = Context {
-        wanted: None,
-        ..context
-    };
+    let inner = Context { wanted: None, ..context };
     let mut names = Vec::new();
     // A stream cannot be rewound, so the first matrix file is read in case it is the only one.
     let mut first = None;
@@ -44,13 +41,7 @@ pub fn read(input: &mut dyn Read, context: Context) -> Result<Parsed, Fault> {
             names.push(name);
         }
     }
-    first.unwrap_or_else(|| {
-        Err(super::no_single_matrix(
-            "the archive",
-            context.wanted,
-            &names,
-        ))
-    })
+    first.unwrap_or_else(|| Err(super::no_single_matrix("the archive", context.wanted, &names)))
 }
 
 fn matrix_stem(file: &str) -> Option<&str> {
@@ -62,10 +53,9 @@ fn matrix_stem(file: &str) -> Option<&str> {
 
 fn inside(fault: Fault, member: &str) -> Fault {
     match fault {
-        Fault::Invalid { line, cause } => Fault::Invalid {
-            line,
-            cause: format!("in {member}, {cause}"),
-        },
+        Fault::Invalid { line, cause } => {
+            Fault::Invalid { line, cause: format!("in {member}, {cause}") }
+        }
         other => other,
     }
 }

@@ -55,21 +55,13 @@ impl Numbers {
     }
 
     pub fn value(&self, at: usize) -> Result<f64, Fault> {
-        let Scalar {
-            kind,
-            width,
-            big_endian,
-        } = self.scalar;
+        let Scalar { kind, width, big_endian } = self.scalar;
         if at >= self.len() {
             return Err(damaged("an array is too short"));
         }
         let bytes = self.bytes[at * width..][..width].iter();
         let push = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-        let bits = if big_endian {
-            bytes.fold(0, push)
-        } else {
-            bytes.rfold(0, push)
-        };
+        let bits = if big_endian { bytes.fold(0, push) } else { bytes.rfold(0, push) };
         let unused = 64 - 8 * width;
         Ok(match kind {
             Kind::Unsigned => bits as f64,
@@ -98,19 +90,15 @@ impl Numbers {
         if self.len() != lines + 1 || self.count(0)? != 0 {
             return Err(damaged("the pointers do not fit the shape"));
         }
-        Ok(
-            (0..lines).map(|line| match (self.count(line)?, self.count(line + 1)?) {
-                (start, end) if start <= end => Ok(start..end),
-                _ => Err(damaged("the pointers decrease")),
-            }),
-        )
+        Ok((0..lines).map(|line| match (self.count(line)?, self.count(line + 1)?) {
+            (start, end) if start <= end => Ok(start..end),
+            _ => Err(damaged("the pointers decrease")),
+        }))
     }
 }
 
 pub fn damaged(cause: &str) -> Fault {
-    Fault::invalid(format!(
-        "the file is damaged: {cause}; save or copy it again"
-    ))
+    Fault::invalid(format!("the file is damaged: {cause}; save or copy it again"))
 }
 
 /// Gathers entries with 0-based indices, checking each against the shape.
@@ -123,10 +111,7 @@ impl Collector {
     pub fn new(rows: usize, columns: usize, entries: usize) -> Result<Self, Fault> {
         let storage = triangles::Storage::General;
         let shape = triangles::check_shape(rows as u64, columns as u64, entries as u64, storage)?;
-        Ok(Self {
-            shape,
-            batches: Vec::new(),
-        })
+        Ok(Self { shape, batches: Vec::new() })
     }
 
     pub fn push(&mut self, row: usize, column: usize, value: f64) -> Result<(), Fault> {
@@ -137,11 +122,7 @@ impl Collector {
             )));
         }
         if value != 0.0 {
-            let entry = Entry {
-                row: row as u32,
-                column: column as u32,
-                value,
-            };
+            let entry = Entry { row: row as u32, column: column as u32, value };
             match self.batches.last_mut() {
                 Some(batch) if batch.len() < triangles::BATCH_ENTRIES => batch.push(entry),
                 _ => self.batches.push(vec![entry]),

@@ -9,16 +9,10 @@ use crate::text::{excerpt, utf8_or_latin1};
 
 /// The third line starts with a type such as `RSA`, and the fourth with a Fortran format.
 pub fn is_boeing(opening: &str) -> bool {
-    let mut lines = opening
-        .lines()
-        .map(str::trim_start)
-        .filter(|line| !line.is_empty())
-        .take(4);
+    let mut lines = opening.lines().map(str::trim_start).filter(|line| !line.is_empty()).take(4);
     let mut previous = "";
     lines.any(|line| {
-        let code = std::mem::replace(&mut previous, line)
-            .split_whitespace()
-            .next();
+        let code = std::mem::replace(&mut previous, line).split_whitespace().next();
         line.starts_with('(')
             && code.is_some_and(|code| {
                 code.len() == 3 && code.bytes().all(|b| b.is_ascii_alphabetic())
@@ -55,11 +49,8 @@ pub fn read(mut lines: Lines) -> Result<Parsed, Fault> {
         while pointers[column + 1] <= entries.len() {
             column += 1;
         }
-        let entry = Entry {
-            row: number::index(field, rows, "row")?,
-            column: column as u32,
-            value: 1.0,
-        };
+        let entry =
+            Entry { row: number::index(field, rows, "row")?, column: column as u32, value: 1.0 };
         sides.record(&entry, line);
         entries.push(entry);
         Ok(())
@@ -73,10 +64,7 @@ pub fn read(mut lines: Lines) -> Result<Parsed, Fault> {
             Ok(())
         })?;
     }
-    let batches = entries
-        .chunks(BATCH_ENTRIES)
-        .map(<[Entry]>::to_vec)
-        .collect();
+    let batches = entries.chunks(BATCH_ENTRIES).map(<[Entry]>::to_vec).collect();
     drop(entries);
     triangles::complete(header.shape, batches, header.storage, sides)
 }
@@ -107,10 +95,7 @@ impl Header {
         }
         let has_right_sides = numbers(&counts).is_some_and(|counts| counts.get(4) > Some(&0));
 
-        let (code, sizes) = sizes
-            .trim()
-            .split_once(char::is_whitespace)
-            .unwrap_or_default();
+        let (code, sizes) = sizes.trim().split_once(char::is_whitespace).unwrap_or_default();
         let (&[field, symmetry, assembly], Some(&[rows, columns, entries, ..])) =
             (code.as_bytes(), numbers(sizes).as_deref())
         else {
@@ -143,10 +128,8 @@ impl Header {
         let shape = triangles::check_shape(rows, columns, entries, storage)?;
 
         let line = next()?.replace(' ', "");
-        let mut formats = line
-            .split_inclusive(')')
-            .filter(|text| text.contains('('))
-            .map(Format::parse);
+        let mut formats =
+            line.split_inclusive(')').filter(|text| text.contains('(')).map(Format::parse);
         let mut format = || {
             formats.next().flatten().ok_or_else(|| {
                 let line = excerpt(line.as_bytes());
@@ -160,13 +143,7 @@ impl Header {
         if has_right_sides {
             next()?;
         }
-        Ok(Self {
-            shape,
-            entries: entries as usize,
-            storage,
-            formats,
-            value_format,
-        })
+        Ok(Self { shape, entries: entries as usize, storage, formats, value_format })
     }
 }
 
@@ -188,11 +165,7 @@ impl Format {
         let (width, decimals) = rest.split_once('.').unwrap_or((rest, "0"));
         let positive = |text: &str| text.parse::<u16>().ok().filter(|&n| n > 0).map(usize::from);
         Some(Self {
-            per_line: if repeat.is_empty() {
-                1
-            } else {
-                positive(repeat)?
-            },
+            per_line: if repeat.is_empty() { 1 } else { positive(repeat)? },
             width: positive(width)?,
             has_decimals: decimals != "0" && !text.contains('i'),
             scaled: scale != "0",
@@ -240,18 +213,11 @@ impl Format {
         }
         // Columns past 72 may hold a punched card's sequence number.
         let end = expected * self.width;
-        if !line
-            .get(end..line.len().min(72))
-            .unwrap_or_default()
-            .trim()
-            .is_empty()
-        {
+        if !line.get(end..line.len().min(72)).unwrap_or_default().trim().is_empty() {
             return None;
         }
         let field = |at: usize| line.get(at * self.width..line.len().min((at + 1) * self.width));
-        (0..expected)
-            .map(|at| field(at).map(str::trim).filter(|text| !text.is_empty()))
-            .collect()
+        (0..expected).map(|at| field(at).map(str::trim).filter(|text| !text.is_empty())).collect()
     }
 
     fn real(self, field: &str) -> Result<f64, String> {

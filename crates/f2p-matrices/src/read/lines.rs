@@ -17,13 +17,7 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(input: Box<dyn BufRead + 'a>) -> Self {
-        Self {
-            input,
-            line: Vec::new(),
-            number: 0,
-            bytes: 0,
-            entries: 0,
-        }
+        Self { input, line: Vec::new(), number: 0, bytes: 0, entries: 0 }
     }
 
     /// The next line that is not blank, without trailing space.
@@ -52,11 +46,7 @@ impl<'a> Lines<'a> {
     }
 
     fn finish_line(&mut self, text: &mut Vec<u8>) -> Result<(), Fault> {
-        let length = self
-            .input
-            .by_ref()
-            .take(LINE_BYTES as u64)
-            .read_until(b'\n', text)?;
+        let length = self.input.by_ref().take(LINE_BYTES as u64).read_until(b'\n', text)?;
         if length == LINE_BYTES {
             return Err(Fault::TooLarge(format!(
                 "a line after line {} is longer than the limit of {} MiB",

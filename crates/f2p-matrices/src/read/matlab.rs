@@ -24,8 +24,7 @@ const MAX_NESTING: usize = 8;
 const MAX_LISTED: usize = 20;
 
 pub fn is_matlab(head: &[u8]) -> bool {
-    head.get(..19)
-        .is_some_and(|text| text.starts_with(b"MATLAB ") && text.ends_with(b" MAT-file"))
+    head.get(..19).is_some_and(|text| text.starts_with(b"MATLAB ") && text.ends_with(b" MAT-file"))
         || matches!(head.get(124..HEADER_BYTES), Some(b"\0\x01IM" | b"\x01\0MI"))
 }
 
@@ -41,9 +40,8 @@ pub fn read(head: &[u8], input: &mut dyn Read, context: Context) -> Result<Parse
         ));
     }
     let file = read_all(input)?;
-    let (header, elements) = file
-        .split_at_checked(HEADER_BYTES)
-        .ok_or_else(|| damaged("the header is cut short"))?;
+    let (header, elements) =
+        file.split_at_checked(HEADER_BYTES).ok_or_else(|| damaged("the header is cut short"))?;
     let mut scan = Scan {
         big_endian: header.ends_with(b"MI"),
         context,
@@ -64,8 +62,7 @@ pub fn read(head: &[u8], input: &mut dyn Read, context: Context) -> Result<Parse
         scan.target = only.clone();
         scan.file(elements)?;
     }
-    scan.found
-        .ok_or_else(|| no_single_matrix("the MATLAB file", context.wanted, &names))
+    scan.found.ok_or_else(|| no_single_matrix("the MATLAB file", context.wanted, &names))
 }
 
 /// A pass over the variables that reads `target` and lists the other matrices.
@@ -139,11 +136,7 @@ impl Scan<'_> {
                 _ => self.dense_matrix(input, (rows, columns)),
             })?);
         } else if class == SPARSE_CLASS || rows.min(columns) > 1 {
-            let list = if class == SPARSE_CLASS {
-                &mut self.sparse
-            } else {
-                &mut self.dense
-            };
+            let list = if class == SPARSE_CLASS { &mut self.sparse } else { &mut self.dense };
             list.extend((list.len() < MAX_LISTED).then_some(name));
         }
         Ok(())
@@ -151,11 +144,7 @@ impl Scan<'_> {
 
     fn fields(&mut self, input: &mut dyn Read, parent: &str, depth: usize) -> Result<(), Fault> {
         let width = self.numbers(input, 1)?.count(0)?;
-        for padded in self
-            .numbers(input, DESCRIPTION_LENGTH)?
-            .bytes
-            .chunks(width.max(1))
-        {
+        for padded in self.numbers(input, DESCRIPTION_LENGTH)?.bytes.chunks(width.max(1)) {
             let name = excerpt(padded.split(|&byte| byte == 0).next().unwrap_or_default());
             let length = self.array_length(input)?;
             let mut field = input.take(length);
@@ -183,11 +172,7 @@ impl Scan<'_> {
         let mut values = self.numbers(input, capacity.max(1))?;
         // MATLAB tags the single bytes of a logical sparse matrix as doubles.
         if logical && values.len() < pointers.count(columns)? {
-            values.scalar = Scalar {
-                kind: Kind::Unsigned,
-                width: 1,
-                ..values.scalar
-            };
+            values.scalar = Scalar { kind: Kind::Unsigned, width: 1, ..values.scalar };
         }
         for (column, range) in pointers.ranges(columns)?.enumerate() {
             for at in range? {
@@ -236,20 +221,11 @@ impl Scan<'_> {
             _ => return Err(damaged("an array has an unknown type")),
         };
         if length / width as u64 > most as u64 {
-            return Err(damaged(
-                "an array is longer than its variable's size allows",
-            ));
+            return Err(damaged("an array is longer than its variable's size allows"));
         }
         let bytes = read_exactly(input, length)?;
         io::copy(&mut input.take(padded - length), &mut io::sink())?;
-        Ok(Numbers {
-            scalar: Scalar {
-                kind,
-                width,
-                big_endian: self.big_endian,
-            },
-            bytes,
-        })
+        Ok(Numbers { scalar: Scalar { kind, width, big_endian: self.big_endian }, bytes })
     }
 
     fn array_length(&self, input: &mut dyn Read) -> Result<u64, Fault> {
@@ -262,10 +238,6 @@ impl Scan<'_> {
     fn word(&self, input: &mut dyn Read) -> io::Result<u32> {
         let mut bytes = [0; 4];
         input.read_exact(&mut bytes)?;
-        Ok(if self.big_endian {
-            u32::from_be_bytes(bytes)
-        } else {
-            u32::from_le_bytes(bytes)
-        })
+        Ok(if self.big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) })
     }
 }

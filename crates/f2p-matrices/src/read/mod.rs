@@ -31,12 +31,7 @@ pub struct Parsed {
 
 impl Parsed {
     pub fn symmetric(matrix: CsMat<f64>) -> Self {
-        Self {
-            matrix,
-            notes: Vec::new(),
-            known_symmetric: true,
-            author: None,
-        }
+        Self { matrix, notes: Vec::new(), known_symmetric: true, author: None }
     }
 }
 
@@ -57,14 +52,7 @@ struct Context<'a> {
 /// Reads a matrix in any supported format. `wanted` picks one of several in the file.
 pub fn read(input: &mut dyn Read, wanted: Option<&str>) -> Result<Parsed, Fault> {
     let meter = Meter::default();
-    read_nested(
-        &mut meter.packed(input),
-        Context {
-            wanted,
-            meter: &meter,
-            depth: 0,
-        },
-    )
+    read_nested(&mut meter.packed(input), Context { wanted, meter: &meter, depth: 0 })
 }
 
 fn read_nested(input: &mut dyn Read, context: Context) -> Result<Parsed, Fault> {
@@ -73,10 +61,7 @@ fn read_nested(input: &mut dyn Read, context: Context) -> Result<Parsed, Fault> 
             "it is packed in more than the limit of {MAX_WRAPPERS} layers; unpack it first"
         )));
     }
-    let inner = Context {
-        depth: context.depth + 1,
-        ..context
-    };
+    let inner = Context { depth: context.depth + 1, ..context };
     let mut head = Vec::new();
     input.take(HEAD_BYTES).read_to_end(&mut head)?;
     let mut input = BufReader::with_capacity(1 << 16, head.as_slice().chain(input));
@@ -132,26 +117,14 @@ fn refuse_selector(context: Context) -> Result<(), Fault> {
 fn unrecognized(head: &[u8], opening: &str) -> Fault {
     const OTHERS: [(&[u8], &str); 6] = [
         (b"\xfd7zXZ", "this is xz data; unpack it with `xz -d`"),
-        (
-            b"\x28\xb5\x2f\xfd",
-            "this is zstd data; unpack it with `zstd -d`",
-        ),
-        (
-            b"\x89HDF",
-            "this is an HDF5 file; save the matrix as Matrix Market",
-        ),
+        (b"\x28\xb5\x2f\xfd", "this is zstd data; unpack it with `zstd -d`"),
+        (b"\x89HDF", "this is an HDF5 file; save the matrix as Matrix Market"),
         (
             b"\x93NUMPY",
             "this is a dense NumPy array; use scipy.sparse.save_npz(file, csr_array(A))",
         ),
-        (
-            b"# Created by Octave",
-            "this is Octave's text format; save it again with `save -v7`",
-        ),
-        (
-            b"version https://git-lfs",
-            "this is a Git LFS pointer; get the file with `git lfs pull`",
-        ),
+        (b"# Created by Octave", "this is Octave's text format; save it again with `save -v7`"),
+        (b"version https://git-lfs", "this is a Git LFS pointer; get the file with `git lfs pull`"),
     ];
     if let Some((_, cause)) = OTHERS.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Fault::invalid(*cause);
@@ -168,9 +141,7 @@ fn unrecognized(head: &[u8], opening: &str) -> Fault {
             "this looks like a MATLAB v4 file; save it again with save('matrix.mat', 'A', '-v7')",
         );
     }
-    let Some((number, line)) = (1..)
-        .zip(opening.lines())
-        .find(|(_, line)| !line.trim().is_empty())
+    let Some((number, line)) = (1..).zip(opening.lines()).find(|(_, line)| !line.trim().is_empty())
     else {
         return Fault::invalid("the file is empty, or starts with nothing but blank space");
     };

@@ -17,10 +17,7 @@ const DESCRIPTION_LENGTH: usize = 64;
 
 pub fn read(input: &mut dyn Read) -> Result<Parsed, Fault> {
     let archive = ZipArchive::new(Cursor::new(read_all(input)?)).map_err(io::Error::from)?;
-    let mut file = Npz {
-        archive,
-        shape: (1, 1),
-    };
+    let mut file = Npz { archive, shape: (1, 1) };
     let mut format = file.array("format", DESCRIPTION_LENGTH)?.numbers.bytes;
     format.retain(|&byte| byte != 0);
     let shape = file.array("shape", DESCRIPTION_LENGTH)?.numbers;
@@ -44,12 +41,10 @@ pub fn read(input: &mut dyn Read) -> Result<Parsed, Fault> {
         })?,
         (b"bsr", &[blocks, height @ 1..=usize::MAX, width @ 1..=usize::MAX]) => {
             file.compressed(rows / height, blocks, |row, column, at| {
-                (0..height)
-                    .flat_map(|i| (0..width).map(move |j| (i, j)))
-                    .try_for_each(|(i, j)| {
-                        let column = column.saturating_mul(width).saturating_add(j);
-                        entries.push(row * height + i, column, data.value(&[at, i, j])?)
-                    })
+                (0..height).flat_map(|i| (0..width).map(move |j| (i, j))).try_for_each(|(i, j)| {
+                    let column = column.saturating_mul(width).saturating_add(j);
+                    entries.push(row * height + i, column, data.value(&[at, i, j])?)
+                })
             })?;
         }
         (b"coo", [_]) if file.archive.index_for_name("coords.npy").is_some() => {
@@ -60,10 +55,8 @@ pub fn read(input: &mut dyn Read) -> Result<Parsed, Fault> {
             }
         }
         (b"coo", [_]) => {
-            let (row, column) = (
-                file.array("row", size)?.numbers,
-                file.array("col", size)?.numbers,
-            );
+            let (row, column) =
+                (file.array("row", size)?.numbers, file.array("col", size)?.numbers);
             for at in 0..size {
                 entries.push(row.count(at)?, column.count(at)?, data.value(&[at])?)?;
             }
@@ -124,18 +117,14 @@ impl Npz {
         };
         let array = Array::read(&mut member, |count| {
             if count > most {
-                return Err(damaged(&format!(
-                    "{name}.npy is longer than the matrix allows"
-                )));
+                return Err(damaged(&format!("{name}.npy is longer than the matrix allows")));
             }
             limits::check_size(self.shape.0, self.shape.1, count as u64)
         })?;
         // Reading on to the end also verifies the checksum.
         match member.read(&mut [0])? {
             0 => Ok(array),
-            _ => Err(damaged(&format!(
-                "{name}.npy is longer than its header says"
-            ))),
+            _ => Err(damaged(&format!("{name}.npy is longer than its header says"))),
         }
     }
 }
@@ -157,35 +146,23 @@ impl Array {
             Some([2 | 3, _]) => 4,
             _ => return Err(damaged("a member is not a NumPy array")),
         };
-        let length = read_exactly(input, width)?
-            .iter()
-            .rfold(0, |sum, &byte| sum << 8 | u64::from(byte));
+        let length =
+            read_exactly(input, width)?.iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte));
         let header = read_exactly(input, length.min(MAX_HEADER_BYTES))?;
         let header = String::from_utf8_lossy(&header).replace([' ', 'L'], "");
         let between = |start: &str, end: char| Some(header.split_once(start)?.1.split_once(end)?.0);
-        let sides = |text: &str| {
-            text.split_terminator(',')
-                .map(|side| side.parse().ok())
-                .collect()
-        };
-        let (Some(code), Some::<Vec<usize>>(shape)) = (
-            between("'descr':'", '\''),
-            between("'shape':(", ')').and_then(sides),
-        ) else {
+        let sides = |text: &str| text.split_terminator(',').map(|side| side.parse().ok()).collect();
+        let (Some(code), Some::<Vec<usize>>(shape)) =
+            (between("'descr':'", '\''), between("'shape':(", ')').and_then(sides))
+        else {
             return Err(damaged("an array's header is unreadable"));
         };
         let (scalar, per_item) = scalar(code)?;
-        let count = shape
-            .iter()
-            .fold(per_item, |count, &side| count.saturating_mul(side));
+        let count = shape.iter().fold(per_item, |count, &side| count.saturating_mul(side));
         admit(count)?;
         let bytes = read_exactly(input, count as u64 * scalar.width as u64)?;
         let column_major = header.contains("'fortran_order':True");
-        Ok(Self {
-            numbers: Numbers { scalar, bytes },
-            shape,
-            column_major,
-        })
+        Ok(Self { numbers: Numbers { scalar, bytes }, shape, column_major })
     }
 
     fn value(&self, index: &[usize]) -> Result<f64, Fault> {
@@ -198,11 +175,7 @@ impl Array {
             return Err(damaged("an array is too short"));
         }
         let step = |position, (at, side): (&usize, &usize)| position * side + at;
-        Ok(if self.column_major {
-            axes.rfold(0, step)
-        } else {
-            axes.fold(0, step)
-        })
+        Ok(if self.column_major { axes.rfold(0, step) } else { axes.fold(0, step) })
     }
 }
 
@@ -223,12 +196,5 @@ fn scalar(code: &str) -> Result<(Scalar, usize), Fault> {
             )));
         }
     };
-    Ok((
-        Scalar {
-            kind,
-            width,
-            big_endian: code.starts_with('>'),
-        },
-        per_item,
-    ))
+    Ok((Scalar { kind, width, big_endian: code.starts_with('>') }, per_item))
 }

@@ -17,22 +17,14 @@ pub fn real(token: &str) -> Result<f64, String> {
     let shown = || excerpt(token.as_bytes());
     match token.parse().or_else(|_| fortran()) {
         Ok(value) if value.is_finite() => Ok(value),
-        Ok(_) => Err(format!(
-            "the value `{}` is not finite, and every entry must be",
-            shown()
-        )),
+        Ok(_) => Err(format!("the value `{}` is not finite, and every entry must be", shown())),
         Err(_) => Err(format!("`{}` is not a number", shown())),
     }
 }
 
 /// A whole number, also as `3.0` or `3.000e+00`, the way a table of floats is saved.
 pub fn whole(token: &str) -> Option<i64> {
-    token.parse().ok().or_else(|| {
-        real(token)
-            .ok()
-            .filter(|x| x.fract() == 0.0)
-            .map(|x| x as i64)
-    })
+    token.parse().ok().or_else(|| real(token).ok().filter(|x| x.fract() == 0.0).map(|x| x as i64))
 }
 
 /// Turns a 1-based index into a 0-based one. `axis` is "row" or "column".
@@ -42,12 +34,9 @@ pub fn index(token: &str, size: usize, axis: &str) -> Result<u32, String> {
         Some(0) => Err(format!(
             "the {axis} index is 0, but indices count from 1; if the file is 0-based, add 1 to each"
         )),
-        Some(index) => Err(format!(
-            "the {axis} index {index} is out of range (1 to {size})"
-        )),
-        None => Err(format!(
-            "the {axis} index `{}` is not a whole number",
-            excerpt(token.as_bytes())
-        )),
+        Some(index) => Err(format!("the {axis} index {index} is out of range (1 to {size})")),
+        None => {
+            Err(format!("the {axis} index `{}` is not a whole number", excerpt(token.as_bytes())))
+        }
     }
 }

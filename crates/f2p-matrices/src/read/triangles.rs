@@ -44,9 +44,7 @@ pub fn check_shape(
     storage: Storage,
 ) -> Result<(usize, usize), Fault> {
     if rows == 0 || columns == 0 {
-        return Err(Fault::invalid(format!(
-            "the matrix is empty ({rows} x {columns})"
-        )));
+        return Err(Fault::invalid(format!("the matrix is empty ({rows} x {columns})")));
     }
     if storage != Storage::General && rows != columns {
         return Err(Fault::invalid(format!(
@@ -81,9 +79,7 @@ pub fn complete(
     if let (Some(lower), Some(upper)) = (sides.lower, sides.upper) {
         let mut listed = general(shape, batches.clone())?;
         let matrix = &listed.matrix;
-        let twice = matrix
-            .iter()
-            .find(|&(_, (i, j))| i < j && matrix.get(j, i).is_some());
+        let twice = matrix.iter().find(|&(_, (i, j))| i < j && matrix.get(j, i).is_some());
         // If no pair is listed twice, each entry stands for its mirror as usual.
         if let Some((_, (i, j))) = twice {
             if let Symmetry::Broken(worst) = symmetry::classify(matrix, sign) {
@@ -102,20 +98,12 @@ pub fn complete(
             return Ok(listed);
         }
     }
-    Ok(parsed(
-        assemble(shape, batches, Some(sign))?,
-        storage == Storage::Symmetric,
-    ))
+    Ok(parsed(assemble(shape, batches, Some(sign))?, storage == Storage::Symmetric))
 }
 
 fn parsed(Assembled { matrix, duplicates }: Assembled, known_symmetric: bool) -> Parsed {
     let note = (duplicates > 0).then(|| {
         format!("duplicate entries were added up ({duplicates} beyond the first of each)")
     });
-    Parsed {
-        matrix,
-        notes: note.into_iter().collect(),
-        known_symmetric,
-        author: None,
-    }
+    Parsed { matrix, notes: note.into_iter().collect(), known_symmetric, author: None }
 }

@@ -29,12 +29,7 @@ fn a_redirect_is_followed_and_then_the_cache_serves() {
     assert_eq!(files_in(&cache), WARM_CACHE);
 
     assert_small(loader.load(&"Small".parse().unwrap()));
-    assert!(
-        !loader
-            .fetch(&"test/small".parse().unwrap())
-            .unwrap()
-            .downloaded
-    );
+    assert!(!loader.fetch(&"test/small".parse().unwrap()).unwrap().downloaded);
     assert_small(small(&loader.offline(true)));
     assert_eq!(front.requests(), [INDEX_PATH, ARCHIVE_PATH]);
     assert_eq!(target.requests(), front.requests());
@@ -49,21 +44,15 @@ fn a_busy_server_is_retried_with_growing_pauses() {
         let mut log = log.lock().unwrap();
         match *event {
             Progress::Retrying { pause, .. } => log.push(format!("{pause:?}")),
-            Progress::Downloading {
-                from,
-                bytes: 0,
-                total,
-                ..
-            } if from.ends_with(".gz") => log.push(format!("{total:?}")),
+            Progress::Downloading { from, bytes: 0, total, .. } if from.ends_with(".gz") => {
+                log.push(format!("{total:?}"))
+            }
             Progress::Finished { .. } => log.push("done".into()),
             _ => {}
         }
     })));
     let total = format!("Some({})", archive().len());
-    assert_eq!(
-        *events.lock().unwrap(),
-        ["done", "1ms", "2ms", "4ms", &total, "done"]
-    );
+    assert_eq!(*events.lock().unwrap(), ["done", "1ms", "2ms", "4ms", &total, "done"]);
 }
 
 #[test]
@@ -73,27 +62,15 @@ fn a_failed_download_is_explained_and_leaves_nothing_behind() {
         (Reply::Status(404), 1, "404 Not Found"),
         (Reply::Status(500), 4, "500 Internal Server Error"),
         (Reply::Cut, 4, "connection was cut"),
-        (
-            Reply::Body(archive()[..archive().len() - 3].to_vec()),
-            4,
-            "truncated",
-        ),
+        (Reply::Body(archive()[..archive().len() - 3].to_vec()), 4, "truncated"),
         (Reply::Body("<html>Please log in</html>".into()), 4, "HTML"),
         (
             packed("Small/Small.mtx", &SMALL_TEXT.replace("3 3 4", "4 4 4")),
             4,
             "the index says 3 x 3",
         ),
-        (
-            packed("Small/Small.mtx", &SMALL_TEXT.replace("2 2 1", "3 2 1")),
-            4,
-            "with 5 nonzeros",
-        ),
-        (
-            packed("Other/Other.mtx", SMALL_TEXT),
-            4,
-            "no matrix `Small`",
-        ),
+        (packed("Small/Small.mtx", &SMALL_TEXT.replace("2 2 1", "3 2 1")), 4, "with 5 nonzeros"),
+        (packed("Other/Other.mtx", SMALL_TEXT), 4, "no matrix `Small`"),
         (Reply::Stall, 2, "stalled"),
         (Reply::Silence, 2, "stalled"),
     ] {
@@ -103,10 +80,7 @@ fn a_failed_download_is_explained_and_leaves_nothing_behind() {
             "stalled" => patient.clone().stall_timeout(Duration::from_millis(700)),
             _ => patient.clone(),
         };
-        assert_refused(
-            small(&loader),
-            &["cannot get Test/Small", cause, "F2P_MIRROR"],
-        );
+        assert_refused(small(&loader), &["cannot get Test/Small", cause, "F2P_MIRROR"]);
         assert_eq!(files_in(&cache), WARM_CACHE[1..], "{cause}");
         assert_small(small(&patient));
     }
@@ -116,9 +90,7 @@ fn a_failed_download_is_explained_and_leaves_nothing_behind() {
 fn a_slow_download_may_outlast_the_stall_timeout() {
     let server = Server::failing(Reply::Slow(Duration::from_millis(250)), usize::MAX);
     let cache = tempdir().unwrap();
-    assert_small(small(
-        &server.loader(&cache).stall_timeout(Duration::from_secs(2)),
-    ));
+    assert_small(small(&server.loader(&cache).stall_timeout(Duration::from_secs(2))));
 }
 
 #[test]
@@ -130,10 +102,7 @@ fn a_damaged_cache_is_repaired_unless_offline() {
     flipped[archive().len() - 8] ^= 1;
     for damaged in [Vec::new(), archive()[..50].to_vec(), flipped] {
         std::fs::write(cache.path().join(WARM_CACHE[0]), damaged).unwrap();
-        assert_refused(
-            small(&loader.clone().offline(true)),
-            &["damaged", "--offline"],
-        );
+        assert_refused(small(&loader.clone().offline(true)), &["damaged", "--offline"]);
         assert!(assert_small(small(&loader)).notes[0].contains("damaged"));
     }
     std::fs::write(cache.path().join(WARM_CACHE[1]), &INDEX[..90]).unwrap();
@@ -144,14 +113,8 @@ fn a_damaged_cache_is_repaired_unless_offline() {
 fn offline_makes_no_request() {
     let (server, cache) = (Server::normal(), tempdir().unwrap());
     let loader = server.loader(&cache).offline(true);
-    assert_refused(
-        small(&loader),
-        &["--offline", "MM/Test/Small.tar.gz", "F2P_MIRROR"],
-    );
-    assert_refused(
-        loader.search(&Default::default()),
-        &["--offline", "ssstats.csv"],
-    );
+    assert_refused(small(&loader), &["--offline", "MM/Test/Small.tar.gz", "F2P_MIRROR"]);
+    assert_refused(loader.search(&Default::default()), &["--offline", "ssstats.csv"]);
     assert!(server.requests().is_empty());
 }
 
@@ -162,17 +125,9 @@ fn an_unreachable_mirror_is_asked_once_and_keeps_its_password() {
     let url = format!("https://user:secret@{}", listener.local_addr().unwrap());
     std::thread::spawn(move || listener.incoming().for_each(drop));
     let cache = tempdir().unwrap();
-    let message = small(&Loader::new(cache.path()).mirror(url))
-        .unwrap_err()
-        .to_string();
-    assert!(
-        message.contains("cannot connect") && message.contains("F2P_MIRROR"),
-        "{message}"
-    );
-    assert!(
-        !message.contains("secret") && !message.contains("tried"),
-        "{message}"
-    );
+    let message = small(&Loader::new(cache.path()).mirror(url)).unwrap_err().to_string();
+    assert!(message.contains("cannot connect") && message.contains("F2P_MIRROR"), "{message}");
+    assert!(!message.contains("secret") && !message.contains("tried"), "{message}");
 }
 
 #[test]
@@ -185,10 +140,8 @@ fn a_folder_without_an_index_is_a_mirror_even_offline() {
         small(&loader.clone().mirror(mirror.path().join("typo"))),
         &["typo", "neither a folder"],
     );
-    let blocked = loader
-        .clone()
-        .mirror(mirror.path())
-        .cache(mirror.path().join("MM/Test/Small.tar.gz"));
+    let blocked =
+        loader.clone().mirror(mirror.path()).cache(mirror.path().join("MM/Test/Small.tar.gz"));
     assert_refused(small(&blocked), &["cannot write", "F2P_CACHE"]);
     assert!(
         assert_small(small(&loader.clone().mirror(mirror.path()))).notes[0].contains("no index")
@@ -200,30 +153,13 @@ fn a_folder_without_an_index_is_a_mirror_even_offline() {
 fn no_member_or_name_writes_outside_the_cache() {
     let root = tempdir().unwrap();
     let absolute = root.path().join("absolute.mtx");
-    let members = [
-        "../../../../up.mtx",
-        absolute.to_str().unwrap(),
-        "Small/Small.mtx",
-    ]
-    .map(|name| (name, SMALL_TEXT));
+    let members = ["../../../../up.mtx", absolute.to_str().unwrap(), "Small/Small.mtx"]
+        .map(|name| (name, SMALL_TEXT));
     let server = Server::failing(Reply::Body(gzip(tar(&members))), 1);
     let loader = server.loader(root.path().join("cache"));
     assert_small(small(&loader));
-    for name in [
-        "../escape",
-        "escape",
-        "Test/../../x",
-        "/Small",
-        "a\\b",
-        "a/b?c",
-    ] {
-        assert!(
-            name.parse().and_then(|name| loader.fetch(&name)).is_err(),
-            "{name}"
-        );
+    for name in ["../escape", "escape", "Test/../../x", "/Small", "a\\b", "a/b?c"] {
+        assert!(name.parse().and_then(|name| loader.fetch(&name)).is_err(), "{name}");
     }
-    assert_eq!(
-        files_in(&root),
-        WARM_CACHE.map(|file| format!("cache/{file}"))
-    );
+    assert_eq!(files_in(&root), WARM_CACHE.map(|file| format!("cache/{file}")));
 }

@@ -6,12 +6,8 @@ use f2p_matrices::{Loaded, Result};
 
 use crate::support::*;
 
-const SAMPLE: [[f64; 4]; 4] = [
-    [4., -1., 0., 0.],
-    [-2., 5., 0., 7.],
-    [0., 0., 0., 0.],
-    [3., 0., -6., 8.],
-];
+const SAMPLE: [[f64; 4]; 4] =
+    [[4., -1., 0., 0.], [-2., 5., 0., 7.], [0., 0., 0., 0.], [3., 0., -6., 8.]];
 
 /// Full fields that touch, and a right-hand side.
 pub const BOEING: &str = "\
@@ -53,10 +49,7 @@ fn scipy_files_give_the_matrix_that_was_saved() {
     }
     let pattern = SAMPLE.map(|row| row.map(|x| f64::from(x != 0.0)));
     assert_eq!(dense(&open("logical.mat").unwrap().matrix), pattern);
-    assert_eq!(
-        dense(&open("sparse.mat:dense").unwrap().matrix),
-        [[1., 0.], [0., 1.]]
-    );
+    assert_eq!(dense(&open("sparse.mat:dense").unwrap().matrix), [[1., 0.], [0., 1.]]);
     let zipped = gzip(std::fs::read(fixture("problem.mat")).unwrap());
     assert_eq!(dense(&inspect(zipped).unwrap().matrix), SAMPLE);
 }
@@ -81,12 +74,8 @@ fn refusals_give_the_true_reason() {
 
 #[test]
 fn a_big_endian_matlab_file_with_a_logical_matrix() {
-    let words = |words: &[u32]| {
-        words
-            .iter()
-            .flat_map(|word| word.to_be_bytes())
-            .collect::<Vec<_>>()
-    };
+    let words =
+        |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<_>>();
     let variable = words(&[
         6,
         8,
@@ -119,12 +108,7 @@ fn a_big_endian_matlab_file_with_a_logical_matrix() {
 #[test]
 fn boeing_files_are_read_by_their_formats() {
     assert_small(read(BOEING));
-    assert_small(read(
-        BOEING
-            .to_lowercase()
-            .replace("d 00", "d+00")
-            .replace('\n', "\r\n"),
-    ));
+    assert_small(read(BOEING.to_lowercase().replace("d 00", "d+00").replace('\n', "\r\n")));
     assert_small(read(&BOEING[BOEING.find('\n').unwrap()..]));
     let pattern = read("t\n3 1 1 0\npsa 2 2 1 0\n(3I2) (1I2)\n 1 2 2\n 2\n").unwrap();
     assert_eq!(dense(&pattern.matrix), [[0., 1.], [1., 0.]]);
@@ -136,11 +120,7 @@ fn boeing_files_are_read_by_their_formats() {
         ("1223", "1224", "line 7: the row index 4 is out of range"),
         ("1223", "12233", "line 7: expected 4 row indices"),
         (" 1.500+003", "    1500.0", "line 9: `1500.0` is ambiguous"),
-        (
-            " 1.500+003\n  1.0  2.0  3.0\n",
-            "",
-            "line 8: too few values",
-        ),
+        (" 1.500+003\n  1.0  2.0  3.0\n", "", "line 8: too few values"),
     ] {
         assert_refused(read(BOEING.replace(from, to)), &[cause]);
     }
@@ -150,16 +130,9 @@ fn boeing_files_are_read_by_their_formats() {
 fn an_archive_gives_its_matrix_and_not_its_extras() {
     let other = "%%MatrixMarket matrix array real general\n1 1\n7\n";
     let archive = |members: &[(&str, &str)]| read(gzip(tar(members)));
-    assert_small(archive(&[
-        ("S/S_b.mtx", other),
-        ("S/S.txt", "notes"),
-        ("S/S.mtx", SMALL_TEXT),
-    ]));
+    assert_small(archive(&[("S/S_b.mtx", other), ("S/S.txt", "notes"), ("S/S.mtx", SMALL_TEXT)]));
     assert_small(archive(&[("S/S.rb", BOEING)]));
-    assert_small(archive(&[
-        ("._mine.mtx", "metadata"),
-        ("mine.mtx", SMALL_TEXT),
-    ]));
+    assert_small(archive(&[("._mine.mtx", "metadata"), ("mine.mtx", SMALL_TEXT)]));
     assert_refused(
         archive(&[("k.mtx", SMALL_TEXT), ("m.mtx", other)]),
         &["several matrices (k.mtx, m.mtx)"],
@@ -178,11 +151,7 @@ fn a_packed_file_with_any_byte_missing_or_a_wrong_checksum_is_refused() {
         ["problem.mat", "csc.npz"].map(|name| std::fs::read(fixture(name)).unwrap());
     for (bytes, checksum) in [(gzip(SMALL_TEXT), 8), (archive, 8), (matlab, 4)] {
         for length in 0..bytes.len() {
-            assert!(
-                inspect(&bytes[..length]).is_err(),
-                "{length} of {}",
-                bytes.len()
-            );
+            assert!(inspect(&bytes[..length]).is_err(), "{length} of {}", bytes.len());
         }
         let mut damaged = bytes.clone();
         damaged[bytes.len() - checksum] ^= 1;
@@ -199,10 +168,7 @@ fn a_pipe_that_delivers_a_byte_at_a_time_is_read() {
             self.0.by_ref().take(1).read(buffer)
         }
     }
-    for bytes in [
-        gzip(SMALL_TEXT),
-        format!("\u{feff}{SMALL_TEXT}").into_bytes(),
-    ] {
+    for bytes in [gzip(SMALL_TEXT), format!("\u{feff}{SMALL_TEXT}").into_bytes()] {
         assert_small(loader().read("pipe", Drip(&bytes)));
     }
 }

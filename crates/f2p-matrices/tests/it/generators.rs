@@ -28,9 +28,7 @@ fn laplacians_have_the_sine_eigenvectors() {
             })
         };
         for mode in 0..matrix.rows() {
-            let value: f64 = points(mode)
-                .map(|(k, step)| 2.0 - 2.0 * (k * step).cos())
-                .sum();
+            let value: f64 = points(mode).map(|(k, step)| 2.0 - 2.0 * (k * step).cos()).sum();
             let vector = |at| {
                 points(mode)
                     .zip(points(at))
@@ -38,10 +36,7 @@ fn laplacians_have_the_sine_eigenvectors() {
                     .product::<f64>()
             };
             for (at, row) in matrix.outer_iterator().enumerate() {
-                let product: f64 = row
-                    .iter()
-                    .map(|(column, entry)| entry * vector(column))
-                    .sum();
+                let product: f64 = row.iter().map(|(column, entry)| entry * vector(column)).sum();
                 assert!((product - value * vector(at)).abs() < 1e-13);
             }
         }
@@ -57,36 +52,23 @@ fn the_random_diagonal_is_uniform_at_its_density() {
         bins[(value / 10.0 + 5.0) as usize] += 1;
     }
     // Four standard deviations of a bin are 380.
-    assert!(
-        bins.iter().all(|count| (9620..10380).contains(count)),
-        "{bins:?}"
-    );
+    assert!(bins.iter().all(|count| (9620..10380).contains(count)), "{bins:?}");
     assert_ne!(matrix, generate("diagonal:1e5,density=1000,seed=4"));
 }
 
 #[test]
 fn the_hamiltonian_is_a_high_order_laplacian_plus_lopsided_wells() {
     let row = &dense(&generate("hamiltonian:5,wells=0,order=4,spacing=1"))[2];
-    for (entry, exact) in row
-        .iter()
-        .zip([1.0 / 24.0, -2.0 / 3.0, 1.25, -2.0 / 3.0, 1.0 / 24.0])
-    {
+    for (entry, exact) in row.iter().zip([1.0 / 24.0, -2.0 / 3.0, 1.25, -2.0 / 3.0, 1.0 / 24.0]) {
         assert!((entry - exact).abs() < 1e-15);
     }
     // At order 12, -cos''/2 is cos/2 to many digits.
     let row = &dense(&generate("hamiltonian:13,wells=0,spacing=0.25"))[6];
-    let at_zero: f64 = (-6..)
-        .zip(row)
-        .map(|(k, entry)| entry * (0.25 * f64::from(k)).cos())
-        .sum();
+    let at_zero: f64 = (-6..).zip(row).map(|(k, entry)| entry * (0.25 * f64::from(k)).cos()).sum();
     assert!((at_zero - 0.5).abs() < 1e-11);
 
     let wells = &generate("hamiltonian:6x6x6") - &generate("hamiltonian:6x6x6,wells=0");
-    assert!(
-        wells
-            .iter()
-            .all(|(value, (row, column))| row == column && *value < 0.0)
-    );
+    assert!(wells.iter().all(|(value, (row, column))| row == column && *value < 0.0));
     // A symmetry of the box would repeat a value of the potential.
     let distinct: std::collections::BTreeSet<i64> =
         wells.data().iter().map(|x| (x * 1e9) as i64).collect();
@@ -122,9 +104,6 @@ fn bad_generator_text_is_explained() {
         ("hamiltonian:9,order=3", "even"),
         ("laplace:1e9x1e9x1e30", "too large"),
     ] {
-        assert_refused(
-            text.parse().and_then(|source| loader().load(&source)),
-            &[cause],
-        );
+        assert_refused(text.parse().and_then(|source| loader().load(&source)), &[cause]);
     }
 }

@@ -24,14 +24,8 @@ fn absurd_sizes_are_refused_from_the_header() {
         read("%%MatrixMarket matrix array real general\n1000000 1000000\n1\n"),
         &["limit"],
     );
-    assert_refused(
-        read("t\n1 1 1 1\nrsa 9 9 1000000000000 0\n(1I2) (1I2) (1E9.1)\n"),
-        &["limit"],
-    );
-    assert_refused(
-        read(format!("{BANNER}1000000 1000000 99000000000\n")),
-        &["GB of memory"],
-    );
+    assert_refused(read("t\n1 1 1 1\nrsa 9 9 1000000000000 0\n(1I2) (1I2) (1E9.1)\n"), &["limit"]);
+    assert_refused(read(format!("{BANNER}1000000 1000000 99000000000\n")), &["GB of memory"]);
 }
 
 #[test]
@@ -42,22 +36,11 @@ fn an_npz_member_that_promises_too_much_is_refused() {
     for name in ["format.npy", "shape.npy"] {
         file.raw_copy_file(original.by_name(name).unwrap()).unwrap();
     }
-    file.start_file("data.npy", zip::write::SimpleFileOptions::default())
-        .unwrap();
+    file.start_file("data.npy", zip::write::SimpleFileOptions::default()).unwrap();
     let header = "{'descr': '<f8', 'fortran_order': False, 'shape': (1000000000000,), }";
-    file.write_all(
-        &[
-            b"\x93NUMPY\x01\0",
-            &[header.len() as u8, 0][..],
-            header.as_bytes(),
-        ]
-        .concat(),
-    )
-    .unwrap();
-    assert_refused(
-        read(file.finish().unwrap().into_inner()),
-        &["1000000000000 entries", "limit"],
-    );
+    file.write_all(&[b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header.as_bytes()].concat())
+        .unwrap();
+    assert_refused(read(file.finish().unwrap().into_inner()), &["1000000000000 entries", "limit"]);
 }
 
 /// The same bytes again and again.

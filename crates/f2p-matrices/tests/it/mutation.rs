@@ -29,10 +29,7 @@ fn mutate(original: &[u8], random: &mut Random) -> Vec<u8> {
         let (removed, added) = match random.below(12) {
             0 => (bytes.len(), Vec::new()),
             1 => (random.below(9), Vec::new()),
-            2 => (
-                0,
-                bytes[at..].iter().copied().take(random.below(40)).collect(),
-            ),
+            2 => (0, bytes[at..].iter().copied().take(random.below(40)).collect()),
             3..=4 => (0, splice),
             5..=7 => (splice.len(), splice),
             8..=9 => (1, vec![random.below(16) as u8]),
@@ -49,11 +46,7 @@ fn check(bytes: &[u8]) -> bool {
     match outcome.unwrap_or_else(|_| panic!("panic on {}", bytes.escape_ascii())) {
         Ok(loaded) => {
             let matrix = loaded.matrix;
-            assert!(
-                matrix
-                    .iter()
-                    .all(|(x, (i, j))| x.is_finite() && matrix.get(j, i) == Some(x))
-            );
+            assert!(matrix.iter().all(|(x, (i, j))| x.is_finite() && matrix.get(j, i) == Some(x)));
             true
         }
         Err(error) => {
@@ -69,20 +62,14 @@ fn check(bytes: &[u8]) -> bool {
 
 fn assert_both_outcomes(name: &str, mut mutant: impl FnMut() -> Vec<u8>) {
     let accepted = (0..MUTANTS_A_FILE).filter(|_| check(&mutant())).count();
-    assert!(
-        0 < accepted && accepted < MUTANTS_A_FILE,
-        "{name}: {accepted} accepted"
-    );
+    assert!(0 < accepted && accepted < MUTANTS_A_FILE, "{name}: {accepted} accepted");
 }
 
 #[test]
 fn damaged_files_cause_no_panic() {
     let mut files: Vec<Vec<u8>> = vec![
         SMALL_TEXT.into(),
-        SMALL_TEXT
-            .encode_utf16()
-            .flat_map(u16::to_le_bytes)
-            .collect(),
+        SMALL_TEXT.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n".into(),
         "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 3\n1 2\n2 1\n3 3\n".into(),
         BOEING.into(),
@@ -115,12 +102,8 @@ fn damaged_npz_members_cause_no_panic() {
                 let (mut member, mut bytes) = (original.by_index(number).unwrap(), Vec::new());
                 member.read_to_end(&mut bytes).unwrap();
                 file.start_file(member.name(), stored).unwrap();
-                file.write_all(&if number == victim {
-                    mutate(&bytes, &mut random)
-                } else {
-                    bytes
-                })
-                .unwrap();
+                file.write_all(&if number == victim { mutate(&bytes, &mut random) } else { bytes })
+                    .unwrap();
             }
             file.finish().unwrap().into_inner()
         });

@@ -16,15 +16,7 @@ fn a_file_that_exists_wins_over_a_collection_name() {
     assert!(matches!(parse("Laplace:3X3"), Source::Generated(_)));
     assert_eq!(parse("-"), Source::Stdin);
     std::fs::write(base.path().join("Na5"), "").unwrap();
-    for path in [
-        "Na5",
-        "data/k.mtx",
-        "../k",
-        "a/b/c",
-        "C:\\k.mtx",
-        "Na5:A",
-        "Laplace:K",
-    ] {
+    for path in ["Na5", "data/k.mtx", "../k", "a/b/c", "C:\\k.mtx", "Na5:A", "Laplace:K"] {
         assert_eq!(parse(path), Source::File(base.path().join(path)));
     }
 }
@@ -53,14 +45,7 @@ fn an_old_index_is_refreshed_for_a_new_name() {
         _ => Reply::Normal,
     });
     let cache = tempdir().unwrap();
-    assert_eq!(
-        server
-            .loader(&cache)
-            .search(&Query::default())
-            .unwrap()
-            .len(),
-        1
-    );
+    assert_eq!(server.loader(&cache).search(&Query::default()).unwrap().len(), 1);
     assert_small(server.loader(&cache).load(&"Small".parse().unwrap()));
 }
 
@@ -68,21 +53,12 @@ fn an_old_index_is_refreshed_for_a_new_name() {
 fn search_filters_by_name_size_and_symmetry() {
     let (server, cache) = (Server::normal(), tempdir().unwrap());
     let ids = |query: Query| -> Vec<usize> {
-        server
-            .loader(&cache)
-            .search(&query)
-            .unwrap()
-            .iter()
-            .map(|entry| entry.id)
-            .collect()
+        server.loader(&cache).search(&query).unwrap().iter().map(|entry| entry.id).collect()
     };
     assert_eq!(ids(Query::default()), [1, 2, 3, 4, 6]);
     assert_eq!(ids(Query::default().name("TWIN")), [2, 3]);
     assert_eq!(ids(Query::default().name("other/").rows(70..500)), [4]);
-    assert_eq!(
-        ids(Query::default().nonzeros(..=900).symmetric(true).real(true)),
-        [1, 2]
-    );
+    assert_eq!(ids(Query::default().nonzeros(..=900).symmetric(true).real(true)), [1, 2]);
     assert_eq!(ids(Query::default().symmetric(false)), [3]);
     assert_eq!(server.requests(), [INDEX_PATH]);
 }

@@ -16,16 +16,12 @@ use crate::support::*;
 
 fn acted_as_child() -> bool {
     let source = std::env::var("CHILD_SOURCE");
-    source
-        .map(|source| assert_small(Loader::from_env().load(&source.parse().unwrap())))
-        .is_ok()
+    source.map(|source| assert_small(Loader::from_env().load(&source.parse().unwrap()))).is_ok()
 }
 
 fn child(test: &str, source: &str, mirror: &Server, cache: impl AsRef<Path>) -> Command {
     let mut command = Command::new(std::env::current_exe().unwrap());
-    command
-        .args(["--exact", &format!("processes::{test}")])
-        .stdout(Stdio::null());
+    command.args(["--exact", &format!("processes::{test}")]).stdout(Stdio::null());
     command
         .env("CHILD_SOURCE", source)
         .env("F2P_MIRROR", &mirror.url)
@@ -48,18 +44,13 @@ fn two_at_once() {
         _ => Reply::Normal,
     });
     let cache = tempdir().unwrap();
-    for mut process in [(); 2].map(|()| {
-        child("two_at_once", "Small", &server, &cache)
-            .spawn()
-            .unwrap()
-    }) {
+    for mut process in
+        [(); 2].map(|()| child("two_at_once", "Small", &server, &cache).spawn().unwrap())
+    {
         assert!(process.wait().unwrap().success());
     }
     assert_eq!(files_in(&cache), WARM_CACHE);
-    assert_eq!(
-        std::fs::read(cache.path().join(WARM_CACHE[0])).unwrap(),
-        archive()
-    );
+    assert_eq!(std::fs::read(cache.path().join(WARM_CACHE[0])).unwrap(), archive());
 }
 
 #[test]
@@ -68,9 +59,7 @@ fn killed_mid_download() {
         return;
     }
     let (server, cache) = (Server::failing(Reply::Stall, 1), tempdir().unwrap());
-    let mut process = child("killed_mid_download", "Small", &server, &cache)
-        .spawn()
-        .unwrap();
+    let mut process = child("killed_mid_download", "Small", &server, &cache).spawn().unwrap();
     let folder = cache.path().join("collection-v1/MM/Test");
     while files_in(&folder).is_empty() && process.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(5));
@@ -79,13 +68,9 @@ fn killed_mid_download() {
     assert!(!process.wait().unwrap().success());
     assert!(!cache.path().join(WARM_CACHE[0]).exists());
 
-    let partial = std::fs::File::options()
-        .write(true)
-        .open(folder.join(&files_in(&folder)[0]))
-        .unwrap();
-    partial
-        .set_modified(SystemTime::now() - Duration::from_secs(7200))
-        .unwrap();
+    let partial =
+        std::fs::File::options().write(true).open(folder.join(&files_in(&folder)[0])).unwrap();
+    partial.set_modified(SystemTime::now() - Duration::from_secs(7200)).unwrap();
     drop(partial);
     assert_small(server.loader(&cache).load(&"Small".parse().unwrap()));
     assert_eq!(files_in(&cache), WARM_CACHE);
@@ -117,10 +102,8 @@ fn from_standard_input() {
         return;
     }
     let (server, cache) = (Server::normal(), tempdir().unwrap());
-    let mut process = child("from_standard_input", "-", &server, &cache)
-        .stdin(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut process =
+        child("from_standard_input", "-", &server, &cache).stdin(Stdio::piped()).spawn().unwrap();
     process.stdin.take().unwrap().write_all(&archive()).unwrap();
     assert!(process.wait().unwrap().success());
 }

@@ -81,11 +81,7 @@ impl Server {
     /// Gives `reply` to the first `times` requests for the archive.
     pub fn failing(reply: Reply, times: usize) -> Self {
         Self::new(move |path, earlier| {
-            if path == ARCHIVE_PATH && earlier < times {
-                reply.clone()
-            } else {
-                Reply::Normal
-            }
+            if path == ARCHIVE_PATH && earlier < times { reply.clone() } else { Reply::Normal }
         })
     }
 
@@ -98,9 +94,7 @@ impl Server {
     }
 
     pub fn loader(&self, cache: impl AsRef<Path>) -> Loader {
-        Loader::new(cache.as_ref())
-            .mirror(&self.url)
-            .retry_pause(Duration::from_millis(1))
+        Loader::new(cache.as_ref()).mirror(&self.url).retry_pause(Duration::from_millis(1))
     }
 }
 
@@ -124,11 +118,7 @@ fn answer(mut stream: TcpStream, path: &str, reply: Reply) -> io::Result<()> {
         Reply::Cut => stream.write_all(&body[..body.len() / 2]),
         Reply::Stall | Reply::Silence => {
             stream.write_all(
-                &body[..if matches!(reply, Reply::Stall) {
-                    body.len() / 2
-                } else {
-                    0
-                }],
+                &body[..if matches!(reply, Reply::Stall) { body.len() / 2 } else { 0 }],
             )?;
             io::copy(&mut stream, &mut io::sink()).map(drop)
         }
@@ -146,11 +136,7 @@ pub fn files_in(folder: impl AsRef<Path>) -> Vec<String> {
     for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = entry.file_name().into_string().unwrap();
         if entry.path().is_dir() {
-            files.extend(
-                files_in(entry.path())
-                    .iter()
-                    .map(|file| format!("{name}/{file}")),
-            );
+            files.extend(files_in(entry.path()).iter().map(|file| format!("{name}/{file}")));
         } else {
             files.push(name);
         }
@@ -159,7 +145,5 @@ pub fn files_in(folder: impl AsRef<Path>) -> Vec<String> {
     files
 }
 
-pub const WARM_CACHE: [&str; 2] = [
-    "collection-v1/MM/Test/Small.tar.gz",
-    "collection-v1/files/ssstats.csv",
-];
+pub const WARM_CACHE: [&str; 2] =
+    ["collection-v1/MM/Test/Small.tar.gz", "collection-v1/files/ssstats.csv"];

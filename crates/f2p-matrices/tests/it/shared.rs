@@ -25,15 +25,9 @@ fn facts(source: &Source) -> String {
     let words = matrix
         .iter()
         .flat_map(|(value, (row, column))| [row as u64, column as u64, value.to_bits()]);
-    let checksum = words.fold(0, |sum, word| {
-        (sum * 1_000_003 + u128::from(word)) % ((1 << 61) - 1)
-    });
-    format!(
-        "{verdict} {} {} {} {checksum}",
-        matrix.rows(),
-        matrix.cols(),
-        matrix.nnz()
-    )
+    let checksum =
+        words.fold(0, |sum, word| (sum * 1_000_003 + u128::from(word)) % ((1 << 61) - 1));
+    format!("{verdict} {} {} {} {checksum}", matrix.rows(), matrix.cols(), matrix.nnz())
 }
 
 #[test]
@@ -53,10 +47,7 @@ fn valid_files_give_what_scipy_gives() {
             );
         }
     }
-    assert_eq!(
-        facts(&Source::File(shared("suitesparse/RB/Bai/mhd1280b.tar.gz"))),
-        "complex"
-    );
+    assert_eq!(facts(&Source::File(shared("suitesparse/RB/Bai/mhd1280b.tar.gz"))), "complex");
 }
 
 #[test]
@@ -78,13 +69,7 @@ fn the_mirror_gives_the_papers_matrices() {
     let load = |name: &str| loader.load(&name.parse()?);
     for (name, n, nonzeros, trace, frobenius) in [
         ("Na5", 5832, 305_630, 63324.1320098904, 915.082178185668),
-        (
-            "Andrews/Andrews",
-            60000,
-            760_154,
-            700154.0,
-            3093.52905271633,
-        ),
+        ("Andrews/Andrews", 60000, 760_154, 700154.0, 3093.52905271633),
     ] {
         let found = Fingerprint::of(&load(name).unwrap().matrix);
         assert_eq!((found.n, found.nonzeros), (n, nonzeros));
@@ -93,14 +78,7 @@ fn the_mirror_gives_the_papers_matrices() {
                 && (found.frobenius / frobenius - 1.0).abs() < 1e-13
         );
     }
-    for name in [
-        "1138_bus",
-        "bcsstk17",
-        "Si5H12",
-        "Journals",
-        "Chem97ZtZ",
-        "well1033",
-    ] {
+    for name in ["1138_bus", "bcsstk17", "Si5H12", "Journals", "Chem97ZtZ", "well1033"] {
         assert!(loader.fetch(&name.parse().unwrap()).unwrap().downloaded);
     }
     assert_refused(load("well1033"), &["well1033 is not square"]);

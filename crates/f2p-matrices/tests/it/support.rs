@@ -25,9 +25,7 @@ pub fn inspect(bytes: impl AsRef<[u8]>) -> Result<Loaded> {
 }
 
 pub fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/data")
-        .join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
 }
 
 pub fn dense(matrix: &CsMat<f64>) -> Vec<Vec<f64>> {
@@ -40,9 +38,7 @@ pub fn dense(matrix: &CsMat<f64>) -> Vec<Vec<f64>> {
 
 #[track_caller]
 pub fn assert_refused<T: std::fmt::Debug>(result: Result<T>, phrases: &[&str]) {
-    let message = result
-        .expect_err(&format!("expected {phrases:?}"))
-        .to_string();
+    let message = result.expect_err(&format!("expected {phrases:?}")).to_string();
     for phrase in phrases {
         assert!(message.contains(phrase), "`{phrase}` is not in: {message}");
     }
@@ -66,9 +62,7 @@ pub fn tar_header(name: &str, size: u64) -> tar::Header {
 pub fn tar(members: &[(&str, &str)]) -> Vec<u8> {
     let mut builder = tar::Builder::new(Vec::new());
     for (name, text) in members {
-        builder
-            .append(&tar_header(name, text.len() as u64), text.as_bytes())
-            .unwrap();
+        builder.append(&tar_header(name, text.len() as u64), text.as_bytes()).unwrap();
     }
     builder.into_inner().unwrap()
 }

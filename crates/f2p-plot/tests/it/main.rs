@@ -84,24 +84,10 @@ fn a_fixed_range_clips_the_data() {
 
 #[test]
 fn degenerate_data_gives_a_well_formed_figure() {
-    let odd = [
-        0.0,
-        -1.0,
-        1.0,
-        1.0 + 1e-15,
-        5e-324,
-        1e-300,
-        f64::MAX,
-        f64::MIN,
-        f64::NAN,
-        f64::INFINITY,
-    ];
+    let odd =
+        [0.0, -1.0, 1.0, 1.0 + 1e-15, 5e-324, 1e-300, f64::MAX, f64::MIN, f64::NAN, f64::INFINITY];
     for (a, b) in odd.iter().flat_map(|&a| odd.map(|b| (a, b))) {
-        for axis in [
-            Axis::linear("x"),
-            Axis::log("x"),
-            Axis::linear("x").range(a, b),
-        ] {
+        for axis in [Axis::linear("x"), Axis::log("x"), Axis::linear("x").range(a, b)] {
             let figure = Figure::new(axis.clone(), axis).layers([
                 Layer::line("line", [(a, a), (b, b)]).dashed(),
                 Layer::histogram("bars", &[a, b], &[b]),
@@ -110,10 +96,7 @@ fn degenerate_data_gives_a_well_formed_figure() {
             ]);
             for figure in [figure.clone().equal_aspect(), figure] {
                 let labels = texts(&figure).concat();
-                assert!(
-                    !labels.contains("NaN") && !labels.contains("inf"),
-                    "{a} {b}"
-                );
+                assert!(!labels.contains("NaN") && !labels.contains("inf"), "{a} {b}");
             }
         }
     }
@@ -121,16 +104,9 @@ fn degenerate_data_gives_a_well_formed_figure() {
 
 #[test]
 fn ranges_keep_their_category_names_in_the_csv() {
-    let figure = Figure::new(
-        Axis::log("τ_{r}"),
-        Axis::categories("", ["m = 70", "m = 90"]),
-    )
-    .layer(Layer::x_ranges("seeds", [(1.0, 0.5, 2.0)]))
-    .layer(
-        Layer::markers("paper", [(1.0, 0.0)])
-            .marker(Marker::Star)
-            .color(Color::Red),
-    );
+    let figure = Figure::new(Axis::log("τ_{r}"), Axis::categories("", ["m = 70", "m = 90"]))
+        .layer(Layer::x_ranges("seeds", [(1.0, 0.5, 2.0)]))
+        .layer(Layer::markers("paper", [(1.0, 0.0)]).marker(Marker::Star).color(Color::Red));
     let expected = "series,x,y,x_end,y_end\nseeds,0.5,m = 90,2,m = 90\npaper,1,m = 70,,\n";
     assert_eq!(figure.to_csv().unwrap(), expected);
 }
@@ -138,9 +114,7 @@ fn ranges_keep_their_category_names_in_the_csv() {
 #[test]
 fn an_unknown_format_is_refused_and_writes_nothing() {
     let folder = tempfile::tempdir().unwrap();
-    let error = convergence("")
-        .save(folder.path().join("a.gif"))
-        .unwrap_err();
+    let error = convergence("").save(folder.path().join("a.gif")).unwrap_err();
     assert!(error.to_string().contains(".svg"));
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
@@ -149,9 +123,7 @@ fn an_unknown_format_is_refused_and_writes_nothing() {
 #[test]
 fn the_pdf_is_vector_with_its_font_and_the_png_is_a_column_wide() {
     let folder = tempfile::tempdir().unwrap();
-    convergence("F_{2}P")
-        .save_all(folder.path(), "a.b")
-        .unwrap();
+    convergence("F_{2}P").save_all(folder.path(), "a.b").unwrap();
     let read = |name| std::fs::read(folder.path().join(name)).unwrap();
     let pdf = String::from_utf8_lossy(&read("a.b.pdf")).into_owned();
     assert!(pdf.contains("/FontFile2") && !pdf.contains("/Subtype /Image"));

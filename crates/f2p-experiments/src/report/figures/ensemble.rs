@@ -13,11 +13,8 @@ use crate::verdict::{self, BICG_FLOOR};
 /// Each row's range of τ_r over the seeds, with our run and the paper's value marked.
 pub(super) fn ranges(results: &Results, table: &Table) -> Option<Plate> {
     let label = results.ensemble_label()?;
-    let members: Vec<&Row> = results
-        .ensemble
-        .iter()
-        .filter(|row| table.shows(row) && row.tau_r.is_some())
-        .collect();
+    let members: Vec<&Row> =
+        results.ensemble.iter().filter(|row| table.shows(row) && row.tau_r.is_some()).collect();
     let mut lines: Vec<&Row> = Vec::new();
     for &row in &members {
         if !lines.iter().any(|line| line.same_reading(row)) {
@@ -29,18 +26,13 @@ pub(super) fn ranges(results: &Results, table: &Table) -> Option<Plate> {
     let (mut ranges, mut ours, mut paper) = (Vec::new(), Vec::new(), Vec::new());
     let mut draws = Vec::new();
     for (y, line) in (0..).map(f64::from).zip(&lines) {
-        let seeds: Vec<&Row> = members
-            .iter()
-            .copied()
-            .filter(|row| row.same_reading(line))
-            .collect();
+        let seeds: Vec<&Row> =
+            members.iter().copied().filter(|row| row.same_reading(line)).collect();
         ranges.extend(verdict::range(&seeds).map(|[low, high]| (y, low, high)));
         draws.extend(seeds.iter().filter_map(|row| Some((row.tau_r?, y))));
         let own = results.rows.iter().find(|row| row.same_reading(line));
         ours.extend(own.and_then(|row| row.tau_r).map(|tau| (tau, y)));
-        let published = table
-            .paper_row(line)
-            .filter(|_| results.is_full_length(table, line));
+        let published = table.paper_row(line).filter(|_| results.is_full_length(table, line));
         paper.extend(published.and_then(|row| row.tau_r).map(|tau| (tau, y)));
     }
     let settings = naming_settings(&lines);
@@ -53,17 +45,9 @@ pub(super) fn ranges(results: &Results, table: &Table) -> Option<Plate> {
         .layer(
             Layer::x_ranges(label.trim_end_matches(" in the eigenbasis"), ranges).color(Color::Sky),
         )
-        .layer(
-            Layer::markers("", draws)
-                .marker(Marker::Dot)
-                .color(Color::Sky),
-        );
+        .layer(Layer::markers("", draws).marker(Marker::Dot).color(Color::Sky));
     if let Some(row) = results.rows.first().filter(|_| !ours.is_empty()) {
-        let kind = if row.parameters.engine == Engine::Eigenbasis {
-            "model"
-        } else {
-            "real"
-        };
+        let kind = if row.parameters.engine == Engine::Eigenbasis { "model" } else { "real" };
         figure = figure.layer(
             Layer::markers(format!("{kind} run, seed {}", row.seed), ours)
                 .marker(Marker::Circle)
@@ -71,19 +55,12 @@ pub(super) fn ranges(results: &Results, table: &Table) -> Option<Plate> {
         );
     }
     if !paper.is_empty() {
-        figure = figure.layer(
-            Layer::markers("paper", paper)
-                .marker(Marker::Star)
-                .color(Color::Red),
-        );
+        figure =
+            figure.layer(Layer::markers("paper", paper).marker(Marker::Star).color(Color::Red));
     }
     let name = table.name.get_ref();
     let caption = format!(
         "The range of τ_{{r}} for the rows of {name}, after {max_it} iterations, over {label}. Each dot is a seed."
     );
-    Some(Plate {
-        name: format!("{name}-ensemble"),
-        caption,
-        figure,
-    })
+    Some(Plate { name: format!("{name}-ensemble"), caption, figure })
 }

@@ -13,18 +13,11 @@ const CIRCLES: [&str; 2] = ["Γ_{L}", "Γ_{R}"];
 
 /// The figures for the first run that has two circles.
 pub(super) fn all(results: &Results) -> Result<Vec<Plate>> {
-    let Some(row) = results
-        .rows
-        .iter()
-        .find(|row| row.parameters.method != Method::Feast)
-    else {
+    let Some(row) = results.rows.iter().find(|row| row.parameters.method != Method::Feast) else {
         return Ok(Vec::new());
     };
     let case = &row.parameters;
-    let setting = Quantity::label(
-        &[Quantity::Interval, Quantity::Radius, Quantity::Nodes],
-        row,
-    );
+    let setting = Quantity::label(&[Quantity::Interval, Quantity::Radius, Quantity::Nodes], row);
     Ok(vec![
         Plate {
             name: "filter-circles".into(),
@@ -47,15 +40,10 @@ fn circles(case: &Parameters) -> Result<Figure> {
     let filter = case.filter(case.interval()?)?;
     let [a, b] = case.interval;
     let mut figure = Figure::new(Axis::linear("Re z"), Axis::linear("Im z")).equal_aspect();
-    figure = figure
-        .panel_height_mm(40.0)
-        .layer(Layer::x_band("(a, b)", a, b));
+    figure = figure.panel_height_mm(40.0).layer(Layer::x_band("(a, b)", a, b));
     for (index, (circle, name)) in filter.circles().iter().zip(CIRCLES).enumerate() {
         let (color, marker) = (Color::nth(index), [Marker::Circle, Marker::Plus][index]);
-        let nodes = circle
-            .poles()
-            .iter()
-            .map(|pole| (pole.point.re, pole.point.im));
+        let nodes = circle.poles().iter().map(|pole| (pole.point.re, pole.point.im));
         figure = figure
             .layer(Layer::circle("", (circle.center(), 0.0), circle.radius()).color(color))
             .layer(Layer::markers(name, nodes).marker(marker).color(color));
@@ -72,22 +60,14 @@ fn shape(case: &Parameters) -> Result<Figure> {
     let points = |function: &dyn Fn(f64) -> f64| {
         let xs =
             (0..=SAMPLES).map(|step| low + (high - low) * f64::from(step) / f64::from(SAMPLES));
-        xs.map(|x| {
-            (
-                crate::record::round(x, 12),
-                crate::record::round(function(x), 6),
-            )
-        })
-        .collect::<Vec<_>>()
+        xs.map(|x| (crate::record::round(x, 12), crate::record::round(function(x), 6)))
+            .collect::<Vec<_>>()
     };
     let factor = |(circle, name): (&f2p::filter::Circle, &str)| {
         Layer::line(name, points(&|x| circle.eval(x))).dashed()
     };
-    Ok(Figure::new(
-        Axis::linear("λ").range(low, high),
-        Axis::linear("Gain ρ(λ)"),
-    )
-    .layer(Layer::x_band("(a, b)", a, b))
-    .layers(filter.circles().iter().zip(CIRCLES).map(factor))
-    .layer(Layer::line("product", points(&|x| filter.eval(x))).color(Color::Black)))
+    Ok(Figure::new(Axis::linear("λ").range(low, high), Axis::linear("Gain ρ(λ)"))
+        .layer(Layer::x_band("(a, b)", a, b))
+        .layers(filter.circles().iter().zip(CIRCLES).map(factor))
+        .layer(Layer::line("product", points(&|x| filter.eval(x))).color(Color::Black)))
 }

@@ -18,11 +18,7 @@ pub(in crate::report) fn history(history: &History) -> Vec<Plate> {
     }
     type Measure = fn(&Blessing) -> f64;
     let typical_tau: Measure = |entry| {
-        let logarithms = entry
-            .tau_r
-            .iter()
-            .flatten()
-            .map(|tau| tau.max(f64::EPSILON).ln());
+        let logarithms = entry.tau_r.iter().flatten().map(|tau| tau.max(f64::EPSILON).ln());
         (logarithms.clone().sum::<f64>() / logarithms.count() as f64).exp()
     };
     let measures: [(&str, &str, &str, Measure); 2] = [
@@ -41,14 +37,9 @@ pub(in crate::report) fn history(history: &History) -> Vec<Plate> {
     ];
     let draw = |(name, axis, caption, measure): (&str, &str, &str, Measure)| {
         let curve = |(index, &name): (usize, &&String)| {
-            let entries = history
-                .entries
-                .iter()
-                .filter(|entry| entry.baseline == *name);
+            let entries = history.entries.iter().filter(|entry| entry.baseline == *name);
             let place = |entry: &Blessing| {
-                revisions
-                    .iter()
-                    .position(|revision| *revision == entry.provenance.revision())
+                revisions.iter().position(|revision| *revision == entry.provenance.revision())
             };
             Layer::line(
                 name,
@@ -58,15 +49,7 @@ pub(in crate::report) fn history(history: &History) -> Vec<Plate> {
         };
         let figure = Figure::new(Axis::log(axis), Axis::categories("Commit", &revisions))
             .layers(names.iter().enumerate().map(curve));
-        Plate {
-            name: format!("history-{name}"),
-            caption: caption.into(),
-            figure,
-        }
+        Plate { name: format!("history-{name}"), caption: caption.into(), figure }
     };
-    measures
-        .into_iter()
-        .filter(|_| !names.is_empty())
-        .map(draw)
-        .collect()
+    measures.into_iter().filter(|_| !names.is_empty()).map(draw).collect()
 }

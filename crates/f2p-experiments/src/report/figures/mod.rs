@@ -31,17 +31,9 @@ pub(super) fn all(results: &Results) -> Result<Vec<Plate>> {
     let mut plates = Vec::new();
     for wanted in &spec.figures {
         let table = spec.table(wanted.table.as_ref());
-        let of_case = |&case: &usize| {
-            results
-                .rows_of(table)
-                .into_iter()
-                .filter(move |row| row.case == case)
-        };
-        let rows: Vec<&Row> = spec
-            .chosen(table, &wanted.cases)
-            .iter()
-            .flat_map(of_case)
-            .collect();
+        let of_case =
+            |&case: &usize| results.rows_of(table).into_iter().filter(move |row| row.case == case);
+        let rows: Vec<&Row> = spec.chosen(table, &wanted.cases).iter().flat_map(of_case).collect();
         let (name, y) = (wanted.name.get_ref(), wanted.y.unwrap_or(Quantity::TauR));
         match wanted.x {
             _ if rows.is_empty() => {}
@@ -53,13 +45,9 @@ pub(super) fn all(results: &Results) -> Result<Vec<Plate>> {
                 let figure = trend(&rows, x, y, &wanted.markers);
                 plates.push(plate(results, name, &wanted.caption, figure, &rows));
             }
-            None => plates.extend(convergence(
-                results,
-                name,
-                &wanted.caption,
-                &rows,
-                &wanted.markers,
-            )),
+            None => {
+                plates.extend(convergence(results, name, &wanted.caption, &rows, &wanted.markers))
+            }
         }
     }
     if spec.figures.iter().all(|figure| figure.x.is_some()) {
@@ -75,27 +63,17 @@ pub(super) fn all(results: &Results) -> Result<Vec<Plate>> {
         plates.extend(convergence(results, "convergence", "", &rows, &[]));
     }
     plates.extend(filter::all(results)?);
-    plates.extend(
-        spec.tables
-            .iter()
-            .filter_map(|table| ensemble::ranges(results, table)),
-    );
+    plates.extend(spec.tables.iter().filter_map(|table| ensemble::ranges(results, table)));
     Ok(plates)
 }
 
 /// A figure can be copied without its caption, so a model run is labelled in the figure itself.
 fn plate(results: &Results, name: &str, caption: &str, figure: Figure, rows: &[&Row]) -> Plate {
-    let is_model = rows
-        .iter()
-        .any(|row| row.parameters.engine == Engine::Eigenbasis);
+    let is_model = rows.iter().any(|row| row.parameters.engine == Engine::Eigenbasis);
     Plate {
         name: name.into(),
         caption: super::caption(results, caption, rows),
-        figure: if is_model {
-            figure.title("Model run in the eigenbasis")
-        } else {
-            figure
-        },
+        figure: if is_model { figure.title("Model run in the eigenbasis") } else { figure },
     }
 }
 
@@ -123,16 +101,10 @@ fn convergence(
 ) -> Vec<Plate> {
     let settings = naming_settings(rows);
     let curve = |(index, row): (usize, &&Row)| {
-        let history = results
-            .window_of(row)
-            .map_or(&[][..], |window| &window.history);
-        let errors = history
-            .iter()
-            .take(row.max_it)
-            .map(|step| step.iteration().error(row.num_out));
-        let points = (1..)
-            .map(f64::from)
-            .zip(errors.map(|error| error.unwrap_or(f64::NAN)));
+        let history = results.window_of(row).map_or(&[][..], |window| &window.history);
+        let errors =
+            history.iter().take(row.max_it).map(|step| step.iteration().error(row.num_out));
+        let points = (1..).map(f64::from).zip(errors.map(|error| error.unwrap_or(f64::NAN)));
         let remark = if row.eig_out == 0 { ", no output" } else { "" };
         Layer::line(Quantity::label(&settings, row) + remark, points).marker(marker(markers, index))
     };
@@ -141,27 +113,12 @@ fn convergence(
     );
     let count = rows.len().div_ceil(MOST_CURVES).max(1);
     let draw = |(index, rows): (usize, &[&Row])| {
-        let name = if count > 1 {
-            format!("{name}-{}", index + 1)
-        } else {
-            name.into()
-        };
-        let figure = Figure::new(
-            Axis::linear("Outer iteration k"),
-            Axis::log("Residual τ_{r}^{(k)}"),
-        );
-        plate(
-            results,
-            &name,
-            &caption,
-            figure.layers(rows.iter().enumerate().map(curve)),
-            rows,
-        )
+        let name = if count > 1 { format!("{name}-{}", index + 1) } else { name.into() };
+        let figure =
+            Figure::new(Axis::linear("Outer iteration k"), Axis::log("Residual τ_{r}^{(k)}"));
+        plate(results, &name, &caption, figure.layers(rows.iter().enumerate().map(curve)), rows)
     };
-    rows.chunks(rows.len().div_ceil(count).max(1))
-        .enumerate()
-        .map(draw)
-        .collect()
+    rows.chunks(rows.len().div_ceil(count).max(1)).enumerate().map(draw).collect()
 }
 
 /// `y` against `x`, with a curve for each combination of the other settings.
@@ -175,10 +132,7 @@ fn trend(rows: &[&Row], x: Quantity, y: Quantity, markers: &[spec::Marker]) -> F
     let number = |quantity: Quantity, row| quantity.of(row).number().unwrap_or(f64::NAN);
     let mut curves: Vec<(String, Vec<(f64, f64)>)> = Vec::new();
     for row in rows {
-        let (label, point) = (
-            Quantity::label(&settings, row),
-            (number(x, row), number(y, row)),
-        );
+        let (label, point) = (Quantity::label(&settings, row), (number(x, row), number(y, row)));
         match curves.iter_mut().find(|(other, _)| *other == label) {
             Some((_, points)) => points.push(point),
             None => curves.push((label, vec![point])),
@@ -186,14 +140,9 @@ fn trend(rows: &[&Row], x: Quantity, y: Quantity, markers: &[spec::Marker]) -> F
     }
     let axis = |quantity: Quantity| {
         let values = || rows.iter().filter_map(|row| quantity.of(row).number());
-        let (low, high) = (
-            values().fold(f64::INFINITY, f64::min),
-            values().fold(0.0, f64::max),
-        );
-        let is_error = matches!(
-            quantity,
-            Quantity::TauR | Quantity::TauLambda | Quantity::SweepOrtho
-        );
+        let (low, high) = (values().fold(f64::INFINITY, f64::min), values().fold(0.0, f64::max));
+        let is_error =
+            matches!(quantity, Quantity::TauR | Quantity::TauLambda | Quantity::SweepOrtho);
         let title = axis_title(quantity);
         if is_error || (low > 0.0 && high > 20.0 * low) {
             Axis::log(title)
@@ -227,9 +176,5 @@ fn axis_title(quantity: Quantity) -> String {
 /// The settings by which a legend or an axis names each of `rows`.
 fn naming_settings(rows: &[&Row]) -> Vec<Quantity> {
     let settings = Quantity::distinguishing(rows, &[]);
-    if settings.is_empty() {
-        vec![Quantity::Interval]
-    } else {
-        settings
-    }
+    if settings.is_empty() { vec![Quantity::Interval] } else { settings }
 }

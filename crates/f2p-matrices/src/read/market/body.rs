@@ -22,10 +22,7 @@ impl Block {
     /// Parses `text`, stopping at a bad line or once it has found `most` entries.
     pub fn parse(mut text: &[u8], header: &Header, most: usize) -> Self {
         let capacity = memchr::memchr_iter(b'\n', text).count() + 1;
-        let mut block = Self {
-            entries: Vec::with_capacity(capacity.min(most)),
-            ..Self::default()
-        };
+        let mut block = Self { entries: Vec::with_capacity(capacity.min(most)), ..Self::default() };
         while !text.is_empty() && block.entries.len() < most {
             block.lines += 1;
             let entry = if let Some((entry, rest)) = plain_line(text, header) {
@@ -76,10 +73,7 @@ impl Block {
                 } else {
                     ""
                 };
-                return Err(format!(
-                    "expected `{expected}` but found `{}`{hint}",
-                    excerpt(line)
-                ));
+                return Err(format!("expected `{expected}` but found `{}`{hint}", excerpt(line)));
             }
         };
         Ok(Some(Entry {
@@ -96,9 +90,7 @@ pub fn fields(line: &str, count: usize) -> Vec<&str> {
     let line = line.split('%').next().unwrap_or_default();
     // Ctrl-Z ends a DOS text file.
     let is_space = |c: char| c.is_whitespace() || matches!(c, ';' | '\x1a');
-    let fields = line
-        .split(is_space)
-        .map(|field| field.trim_end_matches(','));
+    let fields = line.split(is_space).map(|field| field.trim_end_matches(','));
     let fields: Vec<&str> = fields.filter(|field| !field.is_empty()).collect();
     if fields.len() == count {
         return fields;
@@ -113,11 +105,7 @@ pub fn fields(line: &str, count: usize) -> Vec<&str> {
 /// A well-formed line and the text after it.
 #[inline]
 fn plain_line<'a>(mut text: &'a [u8], header: &Header) -> Option<(Entry, &'a [u8])> {
-    let mut entry = Entry {
-        row: 0,
-        column: 0,
-        value: 1.0,
-    };
+    let mut entry = Entry { row: 0, column: 0, value: 1.0 };
     if header.layout != Layout::Array {
         (entry.row, text) = plain_index(skip_space(text), header.shape.0)?;
         (entry.column, text) = plain_index(skip_space(text), header.shape.1)?;

@@ -31,10 +31,7 @@ impl Commas {
         };
         let shown = || excerpt(token.as_bytes());
         let value = number::real(&format!("{whole}.{fraction}")).map_err(|_| {
-            format!(
-                "`{}` is not a number; use a decimal point and no thousands separator",
-                shown()
-            )
+            format!("`{}` is not a number; use a decimal point and no thousands separator", shown())
         })?;
         let whole = whole.trim_start_matches(['+', '-']);
         let could_be_thousands = (1..=3).contains(&whole.len())
@@ -48,10 +45,7 @@ impl Commas {
 
     /// Adds the evidence of a block that starts after line `offset`.
     pub fn merge(&mut self, later: Self, offset: u64) {
-        self.first = self
-            .first
-            .take()
-            .or(later.first.map(|(line, token)| (offset + line, token)));
+        self.first = self.first.take().or(later.first.map(|(line, token)| (offset + line, token)));
         self.decimal_comma |= later.decimal_comma;
         self.decimal_point |= later.decimal_point;
     }

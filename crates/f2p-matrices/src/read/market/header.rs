@@ -61,11 +61,8 @@ impl Header {
                 (rows, columns, entries)
             }
             _ => {
-                let expected = if layout == Layout::Array {
-                    "rows columns"
-                } else {
-                    "rows columns entries"
-                };
+                let expected =
+                    if layout == Layout::Array { "rows columns" } else { "rows columns entries" };
                 return Err(lines.fault(format!(
                     "the size line must be `{expected}`, whole and not negative, but it is `{}`",
                     excerpt(line.as_bytes())
@@ -74,14 +71,7 @@ impl Header {
         };
         let shape =
             check_shape(rows, columns, entries, storage).map_err(|fault| lines.locate(fault))?;
-        Ok(Self {
-            layout,
-            storage,
-            shape,
-            entries,
-            size_line: lines.number,
-            author,
-        })
+        Ok(Self { layout, storage, shape, entries, size_line: lines.number, author })
     }
 }
 
@@ -94,28 +84,20 @@ fn banner(lines: &mut Lines) -> Result<(Layout, Storage), Fault> {
         if !line.starts_with('%') {
             break;
         }
-        if let Some(words) = line
-            .trim_start_matches('%')
-            .trim_start()
-            .strip_prefix("matrixmarket")
+        if let Some(words) = line.trim_start_matches('%').trim_start().strip_prefix("matrixmarket")
         {
             return qualifiers(words).map_err(|fault| lines.locate(fault));
         }
     }
     let (number, line) = first.unwrap_or_default();
-    Err(Fault::on_line(
-        number,
-        format!("`{line}` is not a banner such as `{EXAMPLE_BANNER}`"),
-    ))
+    Err(Fault::on_line(number, format!("`{line}` is not a banner such as `{EXAMPLE_BANNER}`")))
 }
 
 fn qualifiers(words: &str) -> Result<(Layout, Storage), Fault> {
     let words: Vec<&str> = words.split_whitespace().collect();
     let unknown = |what: &str, word: &str, choices: &str| {
         let word = excerpt(word.as_bytes());
-        Err(Fault::invalid(format!(
-            "the banner's {what} is `{word}`, but must be {choices}"
-        )))
+        Err(Fault::invalid(format!("the banner's {what} is `{word}`, but must be {choices}")))
     };
     let [object, format, field, symmetry] = words[..] else {
         return Err(Fault::invalid(format!(
@@ -125,9 +107,7 @@ fn qualifiers(words: &str) -> Result<(Layout, Storage), Fault> {
     match object {
         "matrix" => {}
         "vector" => {
-            return Err(Fault::invalid(
-                "the file holds a vector, not a square matrix",
-            ));
+            return Err(Fault::invalid("the file holds a vector, not a square matrix"));
         }
         _ => return unknown("object", object, "matrix"),
     }

@@ -23,20 +23,16 @@ const BLOCKS_AT_ONCE: usize = 16;
 pub fn read(mut lines: Lines) -> Result<Parsed, Fault> {
     let header = Header::read(&mut lines)?;
     let mut body = Body::default();
-    let (mut texts, mut next_texts) = (
-        vec![Vec::new(); BLOCKS_AT_ONCE],
-        vec![Vec::new(); BLOCKS_AT_ONCE],
-    );
+    let (mut texts, mut next_texts) =
+        (vec![Vec::new(); BLOCKS_AT_ONCE], vec![Vec::new(); BLOCKS_AT_ONCE]);
     refill(&mut lines, &mut texts)?;
     while !texts[0].is_empty() {
         // This thread reads and unpacks the next blocks while the pool parses these.
         let mut blocks = Vec::new();
         let refilled = rayon::in_place_scope(|scope| {
             scope.spawn(|_| {
-                (texts
-                    .par_iter()
-                    .map(|text| Block::parse(text, &header, usize::MAX)))
-                .collect_into_vec(&mut blocks);
+                (texts.par_iter().map(|text| Block::parse(text, &header, usize::MAX)))
+                    .collect_into_vec(&mut blocks);
             });
             refill(&mut lines, &mut next_texts)
         });
@@ -106,14 +102,8 @@ impl Body {
         if let Some(cause) = block.fault {
             return Err(lines.fault(cause));
         }
-        self.sides.lower = self
-            .sides
-            .lower
-            .or(block.sides.lower.map(|line| offset + line));
-        self.sides.upper = self
-            .sides
-            .upper
-            .or(block.sides.upper.map(|line| offset + line));
+        self.sides.lower = self.sides.lower.or(block.sides.lower.map(|line| offset + line));
+        self.sides.upper = self.sides.upper.or(block.sides.upper.map(|line| offset + line));
         self.commas.merge(block.commas, offset);
         if header.layout == Layout::Array {
             self.place_values(&mut block.entries, header);
@@ -134,11 +124,7 @@ impl Body {
             };
             (entry.row, entry.column) = (top + filled, column);
             let last = entry.row as usize + 1 == header.shape.0;
-            self.place = if last {
-                (column + 1, 0)
-            } else {
-                (column, filled + 1)
-            };
+            self.place = if last { (column + 1, 0) } else { (column, filled + 1) };
             entry.value != 0.0
         });
         entries.shrink_to_fit();
