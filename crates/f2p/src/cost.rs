@@ -13,18 +13,19 @@ pub(crate) const DENSE_RATE: f64 = 6e10;
 pub(crate) fn product(problem: &Problem<'_>) -> f64 {
     let n = problem.dim() as f64;
     let Some(csr) = problem.csr() else { return 1e-8 * n };
-    let per_entry = if csr.is_scattered() { 8e-11 } else { 4e-11 };
-    per_entry * csr.entries() as f64 + 6e-10 * n + 3e-7
+    // A short vector stays in the second-level cache.
+    let per_entry = if n < 1e4 { 3.5e-11 } else if csr.is_scattered() { 1.3e-10 } else { 5.5e-11 };
+    per_entry * csr.entries() as f64 + 7e-10 * n + 3e-7
 }
 
 /// Finding a minimum degree order and its tree.
 pub(crate) fn minimum_degree(graph: &Graph) -> f64 {
-    4e-8 * graph.edges() as f64 + 6e-7 * graph.len() as f64
+    7e-8 * graph.edges() as f64 + 4e-7 * graph.len() as f64
 }
 
 /// Finding a nested dissection order and its tree.
-pub(crate) fn nested_dissection(graph: &Graph) -> f64 {
-    3e-7 * graph.edges() as f64 + 6e-6 * graph.len() as f64
+fn nested_dissection(graph: &Graph) -> f64 {
+    2.2e-7 * graph.edges() as f64 + 2e-6 * graph.len() as f64
 }
 
 /// What a run will ask of the factors, counted in real arithmetic.
@@ -52,17 +53,39 @@ impl Demand {
 
     /// The best order that is worth looking for, given a rival's seconds.
     pub fn order(self, graph: &Graph, rival: f64) -> Result<Elimination> {
+        let mut search = OrderSearch::new(graph)?;
+        search.improve(self, rival)?;
+        Ok(search.best)
+    }
+}
+
+/// The best order so far: minimum degree, until dissection looks worth its own cost.
+pub(crate) struct OrderSearch<'g> {
+    /// `None` once it has been dissected.
+    graph: Option<&'g Graph>,
+    pub best: Elimination,
+}
+
+impl<'g> OrderSearch<'g> {
+    pub fn new(graph: &'g Graph) -> Result<Self> {
+        Ok(Self { graph: Some(graph), best: graph.minimum_degree()? })
+    }
+
+    /// Dissects if that could meet `demand` sooner, and sooner than `rival` seconds.
+    pub fn improve(&mut self, demand: Demand, rival: f64) -> Result<()> {
         /// Dissection seldom saves more than this factor over minimum degree.
-        const BEST_SAVING: f64 = 4.0;
-        let mut best = graph.minimum_degree()?;
-        let (seconds, dissecting) = (self.seconds(&best), nested_dissection(graph));
-        if dissecting < seconds / 2.0 && dissecting + seconds / BEST_SAVING < rival {
+        const BEST_SAVING: f64 = 7.0;
+        let seconds = demand.seconds(&self.best);
+        // The deeper the fill, the more there is to save.
+        let saving = (self.best.flops() / self.best.entries() / 400.0).clamp(1.3, BEST_SAVING);
+        let promising = |graph: &mut &Graph| nested_dissection(graph) + seconds / saving < seconds.min(rival);
+        if let Some(graph) = self.graph.take_if(promising) {
             let dissected = graph.nested_dissection()?;
-            if self.seconds(&dissected) < seconds {
-                best = dissected;
+            if demand.seconds(&dissected) < seconds {
+                self.best = dissected;
             }
         }
-        Ok(best)
+        Ok(())
     }
 }
 

@@ -13,7 +13,7 @@ use crate::kernel::strip::{STRIP, gather, spread};
 use crate::kernel::{Panel, Row, WIDTH};
 
 /// Rows of a panel that stay in the first-level cache while the other operand streams by.
-const CACHED_ROWS: usize = 96;
+const CACHED_ROWS: usize = 64;
 
 /// A 16 × 16 piece of a small matrix, as the two tiles that meet a panel's two strips.
 type Square = [[Row; STRIP]; 2];
@@ -109,7 +109,7 @@ impl Block {
 
 /// At most 32 tasks, so that their partial sums stay small. It depends on the height alone.
 fn task_rows(nrows: usize) -> usize {
-    nrows.div_ceil(32).max(4 * CACHED_ROWS).next_multiple_of(CACHED_ROWS)
+    nrows.div_ceil(32).max(6 * CACHED_ROWS).next_multiple_of(CACHED_ROWS)
 }
 
 /// For each run of `rows` rows, that piece of every panel.
@@ -139,11 +139,12 @@ impl WithSimd for Gram<'_> {
             let rows = first..self.rows.end.min(first + CACHED_ROWS);
             for (p, x) in self.left.iter().enumerate() {
                 let x = &x[rows.clone()];
+let next = self.left.get(p + 1).map_or(self.left[0][rows.end..].as_ptr(), |x| x[first..].as_ptr());
                 let needed = if self.symmetric { p + 1 } else { self.right.len() };
                 for (q, y) in self.right[..needed].iter().enumerate() {
                     let [top, bottom] = &mut sums[p * self.right.len() + q];
-                    gather::<S, Row, 0>(simd, x, &y[rows.clone()], top);
-                    gather::<S, Row, STRIP>(simd, x, &y[rows.clone()], bottom);
+                    gather::<S, Row, 0>(simd, x, next, &y[rows.clone()], top);
+                    gather::<S, Row, STRIP>(simd, x, next, &y[rows.clone()], bottom);
                 }
             }
         }
@@ -151,7 +152,7 @@ impl WithSimd for Gram<'_> {
     }
 }
 
-/// A small matrix cut into squares, by output panel then input panel. Zero squares are left out,
+/// A small matrix cut into squares, by input panel then output panel. Zero squares are left out,
 /// which halves a triangular product.
 struct Weights {
     inputs: usize,
@@ -163,7 +164,7 @@ impl Weights {
     fn new(small: MatRef<'_, f64>, factor: f64) -> Self {
         let (inputs, outputs) = (small.nrows().div_ceil(WIDTH), small.ncols().div_ceil(WIDTH));
         let mut squares = Vec::new();
-        for (output, input) in (0..outputs).flat_map(|q| (0..inputs).map(move |p| (q, p))) {
+        for (output, input) in (0..inputs).flat_map(|p| (0..outputs).map(move |q| (q, p))) {
             let mut square = [[Row::ZERO; STRIP]; 2];
             for (i, row) in (input * WIDTH..small.nrows()).zip(square.as_flattened_mut()) {
                 for (j, x) in (output * WIDTH..small.ncols()).zip(&mut row.0) {
@@ -192,11 +193,13 @@ impl WithSimd for Combine<'_, '_> {
         let height = self.out.first().map_or(0, |rows| rows.len());
         for first in (0..height).step_by(CACHED_ROWS) {
             let rows = first..height.min(first + CACHED_ROWS);
-            for (output, input, [top, bottom]) in &self.weights.squares {
+            for (k, (output, input, [top, bottom])) in self.weights.squares.iter().enumerate() {
+let following = self.weights.squares.get(k + 1).map(|square| &self.inputs[square.1][first..]);
+let next = following.unwrap_or(&self.inputs[0][rows.end..]).as_ptr();
                 let (x, out) =
                     (&self.inputs[*input][rows.clone()], &mut self.out[*output][rows.clone()]);
-                spread::<S, Row, 0>(simd, x, top, out);
-                spread::<S, Row, STRIP>(simd, x, bottom, out);
+                spread::<S, Row, 0>(simd, x, next, top, out);
+                spread::<S, Row, STRIP>(simd, x, next, bottom, out);
             }
         }
     }

@@ -3,11 +3,14 @@
 //! Fronts and Krylov blocks are allocated and dropped by the gigabyte; on small pages the faults
 //! cost as much as the arithmetic.
 
+use std::hint::black_box;
 use std::ops::{Deref, DerefMut, Range};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
+use rayon::prelude::*;
 
+const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
 #[derive(Debug)]
@@ -18,8 +21,12 @@ pub(crate) enum Buffer<T> {
 
 impl<T: Pod> Buffer<T> {
     pub fn zeros(len: usize) -> Self {
-        Self::mapped(len.saturating_mul(size_of::<T>()))
-            .unwrap_or_else(|| Self::Heap(bytemuck::zeroed_vec(len)))
+        let mapped = Self::mapped(len.saturating_mul(size_of::<T>()));
+        let mut buffer = mapped.unwrap_or_else(|| Self::Heap(bytemuck::zeroed_vec(len)));
+        // A fresh page that is read before it is written faults twice, and interrupts every thread.
+        let touch = |bytes: &mut [u8]| bytes.iter_mut().step_by(PAGE).for_each(|byte| *byte = black_box(0));
+        bytemuck::cast_slice_mut(&mut buffer).par_chunks_mut(2 * HUGE_PAGE).for_each(touch);
+        buffer
     }
 
     fn mapped(bytes: usize) -> Option<Self> {

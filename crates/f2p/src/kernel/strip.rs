@@ -1,7 +1,8 @@
 //! Products of a panel with a *strip*: eight columns of a tall matrix, stored row by row.
 //!
 //! Gram matrices, block updates and both triangular solves reduce to [`gather`] and [`spread`].
-//! Each streams its strip once and keeps an 8 × 16 tile in registers.
+//! Each streams its strip once and keeps an 8 × 16 tile in registers, and meanwhile asks
+//! memory for as many rows from `next`, an address that need not be valid.
 
 use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
@@ -11,15 +12,15 @@ use super::{Row, prefetch};
 /// Columns in a strip.
 pub(crate) const STRIP: usize = 8;
 
-/// How many rows ahead a strip is requested from memory.
-const LOOK_AHEAD: usize = 48;
-
 /// A vector from each half of a [`Row`].
 type Pair<S> = [<S as Simd>::f64s; 2];
 
 /// One row of a strip.
 pub(crate) trait Coefficients: Pod + Send + Sync {
-    /// `sum + self[k]·x`.
+    /// Cache lines that eight coefficients fill.
+const LINES: usize = 1;
+
+/// `sum + self[k]·x`.
     fn multiply_add<S: Simd>(&self, simd: S, k: usize, x: Pair<S>, sum: Pair<S>) -> Pair<S>;
 }
 
@@ -58,6 +59,8 @@ impl Coefficients for Row {
 }
 
 impl Coefficients for ComplexRow {
+const LINES: usize = 2;
+
     #[inline(always)]
     fn multiply_add<S: Simd>(&self, simd: S, k: usize, x: Pair<S>, sum: Pair<S>) -> Pair<S> {
         let [re, im] = real_multiply_add(simd, self.re[k], x, sum);
@@ -78,13 +81,11 @@ fn store<S: Simd>(row: &mut Row, v: usize, pair: Pair<S>) {
     [vectors[v], vectors[v + vectors.len() / 2]] = pair;
 }
 
+/// Asks for row `r` of the strip that will be read next.
 #[inline(always)]
-fn request_ahead<C>(row: &C) {
-    let ahead = std::ptr::from_ref(row).wrapping_add(LOOK_AHEAD);
-    prefetch(ahead);
-    if size_of::<C>() > 64 {
-        prefetch(ahead.cast::<u8>().wrapping_add(64));
-    }
+fn request<C: Coefficients, const FIRST: usize>(next: *const C, r: usize) {
+    let first = next.wrapping_add(r).cast::<f64>().wrapping_add(FIRST);
+    (0..C::LINES).for_each(|line| prefetch(first.wrapping_add(line * STRIP)));
 }
 
 /// How many of a strip's columns fit in registers at once.
@@ -96,8 +97,7 @@ const fn columns_per_pass<S: Simd>() -> usize {
 #[inline(always)]
 pub(crate) fn gather<S: Simd, C: Coefficients, const FIRST: usize>(
     simd: S,
-    strip: &[C],
-    x: &[Row],
+    strip: &[C], next: *const C, x: &[Row],
     tile: &mut [Row; STRIP],
 ) {
     let held = columns_per_pass::<S>();
@@ -107,8 +107,7 @@ pub(crate) fn gather<S: Simd, C: Coefficients, const FIRST: usize>(
             for k in 0..held {
                 sums[k] = load::<S>(&tile[pass * held + k], v);
             }
-            for (row, x) in strip.iter().zip(x) {
-                request_ahead(row);
+            for (r, (row, x)) in strip.iter().zip(x).enumerate() { request::<C, FIRST>(next, r);
                 let x = load::<S>(x, v);
                 for (k, sum) in sums[..held].iter_mut().enumerate() {
                     *sum = row.multiply_add(simd, FIRST + pass * held + k, x, *sum);
@@ -125,8 +124,7 @@ pub(crate) fn gather<S: Simd, C: Coefficients, const FIRST: usize>(
 #[inline(always)]
 pub(crate) fn spread<S: Simd, C: Coefficients, const FIRST: usize>(
     simd: S,
-    strip: &[C],
-    tile: &[Row; STRIP],
+    strip: &[C], next: *const C, tile: &[Row; STRIP],
     out: &mut [Row],
 ) {
     let held = columns_per_pass::<S>();
@@ -140,9 +138,7 @@ pub(crate) fn spread<S: Simd, C: Coefficients, const FIRST: usize>(
                 terms[k] = load::<S>(&tile[pass * held + k], v);
             }
             // Two rows at a time: one row's sum is a single dependent chain.
-            for (rows, out) in row_pairs.iter().zip(&mut *out_pairs) {
-                request_ahead(&rows[0]);
-                request_ahead(&rows[1]);
+            for (r, (rows, out)) in row_pairs.iter().zip(&mut *out_pairs).enumerate() { request::<C, FIRST>(next, 2 * r); request::<C, FIRST>(next, 2 * r + 1);
                 let (mut upper, mut lower) = (load::<S>(&out[0], v), load::<S>(&out[1], v));
                 for (k, &term) in terms[..held].iter().enumerate() {
                     upper = rows[0].multiply_add(simd, first + k, term, upper);

@@ -151,6 +151,11 @@ impl<T: Scalar> Packed<T> {
     }
 }
 
+/// Where to ask memory for rows while `strip` is read in storage order.
+fn ahead<C>(strip: &[C]) -> *const C {
+    strip.as_ptr().wrapping_add(48)
+}
+
 enum Sweep<'a, C> {
     HeadDown { group: Group, head: &'a [C], work: &'a mut [Row] },
     HeadUp { group: Group, head: &'a [C], work: &'a mut [Row] },
@@ -171,7 +176,7 @@ impl<C: Coefficients> WithSimd for Sweep<'_, C> {
                         .zip(work[s * STRIP..].split_first_chunk_mut());
                     if let Some(((triangle, strip), (tile, below))) = parts {
                         substitute_down(simd, triangle, tile);
-                        spread::<S, C, 0>(simd, strip, tile, below);
+                        spread::<S, C, 0>(simd, strip, ahead(strip), tile, below);
                     }
                 }
             }
@@ -181,7 +186,9 @@ impl<C: Coefficients> WithSimd for Sweep<'_, C> {
                         .split_first_chunk()
                         .zip(work[s * STRIP..].split_first_chunk_mut());
                     if let Some(((triangle, strip), (tile, below))) = parts {
-                        gather::<S, C, 0>(simd, strip, below, tile);
+                        // These strips are read in reverse order.
+let before = triangle.as_ptr().wrapping_sub(strip.len() + 2 * STRIP);
+gather::<S, C, 0>(simd, strip, before, below, tile);
                         substitute_up(simd, triangle, tile);
                     }
                 }
@@ -191,7 +198,7 @@ impl<C: Coefficients> WithSimd for Sweep<'_, C> {
                     tail.chunks(tiles.len() * CHUNK_ROWS).zip(work.chunks_mut(CHUNK_ROWS))
                 {
                     for (strip, tile) in chunk.chunks(work.len()).zip(tiles) {
-                        spread::<S, C, 0>(simd, strip, tile, work);
+                        spread::<S, C, 0>(simd, strip, ahead(strip), tile, work);
                     }
                 }
             }
@@ -200,7 +207,7 @@ impl<C: Coefficients> WithSimd for Sweep<'_, C> {
                     tail.chunks(tiles.len() * CHUNK_ROWS).zip(work.chunks(CHUNK_ROWS))
                 {
                     for (strip, tile) in chunk.chunks(work.len()).zip(&mut *tiles) {
-                        gather::<S, C, 0>(simd, strip, work, tile);
+                        gather::<S, C, 0>(simd, strip, ahead(strip), work, tile);
                     }
                 }
             }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::prelude::Reborrow;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
 use super::scalar::Scalar;
@@ -151,14 +151,20 @@ impl<T: Scalar> Columns<T> {
     }
 }
 
-/// `target −= L·D·Lᵀ`, for a target whose top left entry is on the diagonal, in the first row of `l`.
+/// `target −= L·D·Lᵀ`, for a target whose top left entry is on the diagonal, in the first row of `l`,
+/// which is stored by columns.
 pub(super) fn subtract_update<T: Scalar>(
     target: MatMut<'_, T>,
     l: MatRef<'_, T>,
     pivots: &[Pivot<T>],
 ) {
     let (width, minus_one, zero) = (target.ncols(), T::from(-1.0), T::from(0.0));
-    let mut weighted = Mat::from_fn(width, pivots.len(), |i, k| l[(i, k)] * pivots[k][0]);
+    let mut values = Vec::with_capacity(width * pivots.len());
+for (column, pivot) in l.subrows(0, width).col_iter().zip(pivots) {
+    let column = column.try_as_col_major().map_or(&[][..], |column| column.as_slice());
+    values.extend(column.iter().map(|&x| x * pivot[0]));
+}
+let mut weighted = MatMut::from_column_major_slice_mut(&mut values, width, pivots.len());
     for (k, &[_, coupling]) in pivots.iter().enumerate().filter(|(_, pivot)| pivot[1] != zero) {
         for i in 0..width {
             weighted[(i, k)] = weighted[(i, k)] + l[(i, k + 1)] * coupling;

@@ -10,7 +10,7 @@ use super::polynomial::{self, Survey};
 use super::{Frame, Harvest, Monitor, Shortfall, Stage};
 use crate::Error;
 use crate::chebyshev::Domain;
-use crate::cost::{self, Demand};
+use crate::cost::{self, Demand, OrderSearch};
 use crate::engine::EngineKind;
 use crate::ldl::{Elimination, Graph};
 
@@ -18,7 +18,7 @@ use crate::ldl::{Elimination, Graph};
 const NEGLIGIBLE_SECONDS: f64 = 0.03;
 
 /// Gershgorin's discs and an even density seldom overprice the polynomial route by more.
-const ROUGHNESS: f64 = 6.0;
+const ROUGHNESS: f64 = 4.0;
 
 pub(super) enum Route<'a> {
     Direct(Counter<'a>),
@@ -72,42 +72,33 @@ impl<'a> Route<'a> {
             return Ok(Self::Polynomial(Box::new(Survey::new(frame, monitor)?)));
         };
 
-        let mut order = None;
-        if rough > 300.0 * surveying || surveying < NEGLIGIBLE_SECONDS / 10.0 {
-            let found = demand(frame, pairs).order(&graph, rough)?;
-            let clear_win =
-                direct_seconds(frame, &found, pairs) < (rough / ROUGHNESS).max(NEGLIGIBLE_SECONDS);
-            if clear_win && let Some(counter) = fitting(frame, monitor, &found)? {
+        let ordering = 3.0 * cost::minimum_degree(&graph);
+        let mut search = None;
+        if rough > ordering {
+            let (search, sure) = (search.insert(OrderSearch::new(&graph)?), rough / ROUGHNESS);
+            search.improve(demand(frame, pairs), sure)?;
+            // A survey cannot save much if it costs a good part of the direct route.
+            let sure = sure.max(NEGLIGIBLE_SECONDS).max((6.0 * surveying).min(rough));
+            if direct_seconds(frame, &search.best, pairs) < sure && let Some(counter) = fitting(frame, monitor, &search.best)? {
                 return Ok(Self::Direct(counter));
             }
-            order = Some(found);
         }
 
         let survey = Survey::new(frame, monitor)?;
         let (window, pairs) = polynomial::scope(frame, &survey);
         let rival = if window.lower < window.upper {
-            polynomial::plan(
-                &survey.matrix.problem,
-                survey.domain(),
-                Some(&survey),
-                (window, pairs),
-                room(frame),
-            )
-            .1
+            polynomial::plan(&survey.matrix.problem, survey.domain(), Some(&survey), (window, pairs), room(frame)).1
         } else {
             0.0
         };
-        if order.is_none() && (frame.options.certify || rival > 3.0 * cost::minimum_degree(&graph))
-        {
-            let rival = if frame.options.certify { f64::INFINITY } else { rival };
-            order = Some(demand(frame, pairs).order(&graph, rival)?);
+        let (rival, certify) = (rival.max(NEGLIGIBLE_SECONDS), frame.options.certify);
+        if search.is_none() && (certify || rival > ordering) {
+            search = Some(OrderSearch::new(&graph)?);
         }
-        if let Some(order) = order {
-            let certificate =
-                if frame.options.certify { 2.0 * cost::factorization(&order) } else { 0.0 };
-            if direct_seconds(frame, &order, pairs) < (rival + certificate).max(NEGLIGIBLE_SECONDS)
-                && let Some(counter) = fitting(frame, monitor, &order)?
-            {
+        if let Some(mut search) = search {
+            search.improve(demand(frame, pairs), if certify { f64::INFINITY } else { rival })?;
+            let certificate = if certify { Demand::COUNTING.seconds(&search.best) } else { 0.0 };
+            if direct_seconds(frame, &search.best, pairs) < rival + certificate && let Some(counter) = fitting(frame, monitor, &search.best)? {
                 return Ok(Self::Direct(counter));
             }
         }

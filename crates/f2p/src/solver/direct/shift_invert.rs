@@ -53,8 +53,7 @@ impl<'a> ShiftInvert<'a> {
                 continue;
             }
             // The pair's residual in A is about its residual in F, relative, times |λ − σ|.
-            let precision =
-                (0.5 * options.tolerance * problem.scale() / window.width()).clamp(1e-15, 1e-8);
+            let precision = frame.precision(1.2, window);
             let (refined, precision) = (Cell::new(false), Cell::new(precision));
             let transform = Self {
                 frame,

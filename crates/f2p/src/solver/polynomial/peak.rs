@@ -43,15 +43,14 @@ impl<'a> Peak<'a> {
         let gains = (0..=16).map(|k| series.eval(window.at(f64::from(k) / 16.0)));
         let bar = BAR * gains.fold(f64::INFINITY, f64::min);
         // The pair's residual in A is a fraction of its residual in F times the peak's width.
-        let precision = 4.0 * frame.options.tolerance * frame.problem.scale()
-            / shape.lobe(survey.domain()).width();
+        let precision = frame.precision(4.0, shape.lobe(survey.domain()));
         Self {
             monitor,
             matrix: &survey.matrix,
             shape,
             series,
             bar,
-            precision: Cell::new(precision.clamp(1e-15, 1e-8)),
+            precision: Cell::new(precision),
         }
     }
 
