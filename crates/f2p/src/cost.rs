@@ -14,7 +14,13 @@ pub(crate) fn product(problem: &Problem<'_>) -> f64 {
     let n = problem.dim() as f64;
     let Some(csr) = problem.csr() else { return 1e-8 * n };
     // A short vector stays in the second-level cache.
-    let per_entry = if n < 1e4 { 3.5e-11 } else if csr.is_scattered() { 1.3e-10 } else { 5.5e-11 };
+    let per_entry = if n < 1e4 {
+        3.5e-11
+    } else if csr.is_scattered() {
+        1.3e-10
+    } else {
+        5.5e-11
+    };
     per_entry * csr.entries() as f64 + 7e-10 * n + 3e-7
 }
 
@@ -78,7 +84,8 @@ impl<'g> OrderSearch<'g> {
         let seconds = demand.seconds(&self.best);
         // The deeper the fill, the more there is to save.
         let saving = (self.best.flops() / self.best.entries() / 400.0).clamp(1.3, BEST_SAVING);
-        let promising = |graph: &mut &Graph| nested_dissection(graph) + seconds / saving < seconds.min(rival);
+        let promising =
+            |graph: &mut &Graph| nested_dissection(graph) + seconds / saving < seconds.min(rival);
         if let Some(graph) = self.graph.take_if(promising) {
             let dissected = graph.nested_dissection()?;
             if demand.seconds(&dissected) < seconds {

@@ -139,7 +139,10 @@ impl WithSimd for Gram<'_> {
             let rows = first..self.rows.end.min(first + CACHED_ROWS);
             for (p, x) in self.left.iter().enumerate() {
                 let x = &x[rows.clone()];
-let next = self.left.get(p + 1).map_or(self.left[0][rows.end..].as_ptr(), |x| x[first..].as_ptr());
+                let next = self
+                    .left
+                    .get(p + 1)
+                    .map_or(self.left[0][rows.end..].as_ptr(), |x| x[first..].as_ptr());
                 let needed = if self.symmetric { p + 1 } else { self.right.len() };
                 for (q, y) in self.right[..needed].iter().enumerate() {
                     let [top, bottom] = &mut sums[p * self.right.len() + q];
@@ -194,8 +197,9 @@ impl WithSimd for Combine<'_, '_> {
         for first in (0..height).step_by(CACHED_ROWS) {
             let rows = first..height.min(first + CACHED_ROWS);
             for (k, (output, input, [top, bottom])) in self.weights.squares.iter().enumerate() {
-let following = self.weights.squares.get(k + 1).map(|square| &self.inputs[square.1][first..]);
-let next = following.unwrap_or(&self.inputs[0][rows.end..]).as_ptr();
+                let following =
+                    self.weights.squares.get(k + 1).map(|square| &self.inputs[square.1][first..]);
+                let next = following.unwrap_or(&self.inputs[0][rows.end..]).as_ptr();
                 let (x, out) =
                     (&self.inputs[*input][rows.clone()], &mut self.out[*output][rows.clone()]);
                 spread::<S, Row, 0>(simd, x, next, top, out);

@@ -24,7 +24,8 @@ impl<T: Pod> Buffer<T> {
         let mapped = Self::mapped(len.saturating_mul(size_of::<T>()));
         let mut buffer = mapped.unwrap_or_else(|| Self::Heap(bytemuck::zeroed_vec(len)));
         // A fresh page that is read before it is written faults twice, and interrupts every thread.
-        let touch = |bytes: &mut [u8]| bytes.iter_mut().step_by(PAGE).for_each(|byte| *byte = black_box(0));
+        let touch =
+            |bytes: &mut [u8]| bytes.iter_mut().step_by(PAGE).for_each(|byte| *byte = black_box(0));
         bytemuck::cast_slice_mut(&mut buffer).par_chunks_mut(2 * HUGE_PAGE).for_each(touch);
         buffer
     }

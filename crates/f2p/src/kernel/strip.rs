@@ -18,9 +18,9 @@ type Pair<S> = [<S as Simd>::f64s; 2];
 /// One row of a strip.
 pub(crate) trait Coefficients: Pod + Send + Sync {
     /// Cache lines that eight coefficients fill.
-const LINES: usize = 1;
+    const LINES: usize = 1;
 
-/// `sum + self[k]·x`.
+    /// `sum + self[k]·x`.
     fn multiply_add<S: Simd>(&self, simd: S, k: usize, x: Pair<S>, sum: Pair<S>) -> Pair<S>;
 }
 
@@ -59,7 +59,7 @@ impl Coefficients for Row {
 }
 
 impl Coefficients for ComplexRow {
-const LINES: usize = 2;
+    const LINES: usize = 2;
 
     #[inline(always)]
     fn multiply_add<S: Simd>(&self, simd: S, k: usize, x: Pair<S>, sum: Pair<S>) -> Pair<S> {
@@ -97,7 +97,9 @@ const fn columns_per_pass<S: Simd>() -> usize {
 #[inline(always)]
 pub(crate) fn gather<S: Simd, C: Coefficients, const FIRST: usize>(
     simd: S,
-    strip: &[C], next: *const C, x: &[Row],
+    strip: &[C],
+    next: *const C,
+    x: &[Row],
     tile: &mut [Row; STRIP],
 ) {
     let held = columns_per_pass::<S>();
@@ -107,7 +109,8 @@ pub(crate) fn gather<S: Simd, C: Coefficients, const FIRST: usize>(
             for k in 0..held {
                 sums[k] = load::<S>(&tile[pass * held + k], v);
             }
-            for (r, (row, x)) in strip.iter().zip(x).enumerate() { request::<C, FIRST>(next, r);
+            for (r, (row, x)) in strip.iter().zip(x).enumerate() {
+                request::<C, FIRST>(next, r);
                 let x = load::<S>(x, v);
                 for (k, sum) in sums[..held].iter_mut().enumerate() {
                     *sum = row.multiply_add(simd, FIRST + pass * held + k, x, *sum);
@@ -124,7 +127,9 @@ pub(crate) fn gather<S: Simd, C: Coefficients, const FIRST: usize>(
 #[inline(always)]
 pub(crate) fn spread<S: Simd, C: Coefficients, const FIRST: usize>(
     simd: S,
-    strip: &[C], next: *const C, tile: &[Row; STRIP],
+    strip: &[C],
+    next: *const C,
+    tile: &[Row; STRIP],
     out: &mut [Row],
 ) {
     let held = columns_per_pass::<S>();
@@ -138,7 +143,9 @@ pub(crate) fn spread<S: Simd, C: Coefficients, const FIRST: usize>(
                 terms[k] = load::<S>(&tile[pass * held + k], v);
             }
             // Two rows at a time: one row's sum is a single dependent chain.
-            for (r, (rows, out)) in row_pairs.iter().zip(&mut *out_pairs).enumerate() { request::<C, FIRST>(next, 2 * r); request::<C, FIRST>(next, 2 * r + 1);
+            for (r, (rows, out)) in row_pairs.iter().zip(&mut *out_pairs).enumerate() {
+                request::<C, FIRST>(next, 2 * r);
+                request::<C, FIRST>(next, 2 * r + 1);
                 let (mut upper, mut lower) = (load::<S>(&out[0], v), load::<S>(&out[1], v));
                 for (k, &term) in terms[..held].iter().enumerate() {
                     upper = rows[0].multiply_add(simd, first + k, term, upper);

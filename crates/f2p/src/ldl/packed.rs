@@ -187,8 +187,8 @@ impl<C: Coefficients> WithSimd for Sweep<'_, C> {
                         .zip(work[s * STRIP..].split_first_chunk_mut());
                     if let Some(((triangle, strip), (tile, below))) = parts {
                         // These strips are read in reverse order.
-let before = triangle.as_ptr().wrapping_sub(strip.len() + 2 * STRIP);
-gather::<S, C, 0>(simd, strip, before, below, tile);
+                        let before = triangle.as_ptr().wrapping_sub(strip.len() + 2 * STRIP);
+                        gather::<S, C, 0>(simd, strip, before, below, tile);
                         substitute_up(simd, triangle, tile);
                     }
                 }

@@ -160,11 +160,11 @@ pub(super) fn subtract_update<T: Scalar>(
 ) {
     let (width, minus_one, zero) = (target.ncols(), T::from(-1.0), T::from(0.0));
     let mut values = Vec::with_capacity(width * pivots.len());
-for (column, pivot) in l.subrows(0, width).col_iter().zip(pivots) {
-    let column = column.try_as_col_major().map_or(&[][..], |column| column.as_slice());
-    values.extend(column.iter().map(|&x| x * pivot[0]));
-}
-let mut weighted = MatMut::from_column_major_slice_mut(&mut values, width, pivots.len());
+    for (column, pivot) in l.subrows(0, width).col_iter().zip(pivots) {
+        let column = column.try_as_col_major().map_or(&[][..], |column| column.as_slice());
+        values.extend(column.iter().map(|&x| x * pivot[0]));
+    }
+    let mut weighted = MatMut::from_column_major_slice_mut(&mut values, width, pivots.len());
     for (k, &[_, coupling]) in pivots.iter().enumerate().filter(|(_, pivot)| pivot[1] != zero) {
         for i in 0..width {
             weighted[(i, k)] = weighted[(i, k)] + l[(i, k + 1)] * coupling;

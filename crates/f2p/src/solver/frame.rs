@@ -96,13 +96,14 @@ impl<'a> Frame<'a> {
     }
 
     /// The relative Lanczos residual to reach for a transform that spans `window`: `factor` times
-/// the tolerance on that scale, and small enough to leave the eigenvalues exact to rounding.
-pub fn precision(&self, factor: f64, window: Window) -> f64 {
-    let exact = (f64::EPSILON * self.typical / window.width()).sqrt().clamp(1e-8, 1e-6);
-    (factor * self.options.tolerance * self.problem.scale() / window.width()).clamp(1e-15, exact)
-}
+    /// the tolerance on that scale, and small enough to leave the eigenvalues exact to rounding.
+    pub fn precision(&self, factor: f64, window: Window) -> f64 {
+        let exact = (f64::EPSILON * self.typical / window.width()).sqrt().clamp(1e-8, 1e-6);
+        (factor * self.options.tolerance * self.problem.scale() / window.width())
+            .clamp(1e-15, exact)
+    }
 
-/// Bytes in this many vectors.
+    /// Bytes in this many vectors.
     pub fn bytes(&self, vectors: usize) -> u64 {
         (8 * self.problem.dim() as u64).saturating_mul(vectors as u64)
     }

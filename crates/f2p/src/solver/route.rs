@@ -79,7 +79,9 @@ impl<'a> Route<'a> {
             search.improve(demand(frame, pairs), sure)?;
             // A survey cannot save much if it costs a good part of the direct route.
             let sure = sure.max(NEGLIGIBLE_SECONDS).max((6.0 * surveying).min(rough));
-            if direct_seconds(frame, &search.best, pairs) < sure && let Some(counter) = fitting(frame, monitor, &search.best)? {
+            if direct_seconds(frame, &search.best, pairs) < sure
+                && let Some(counter) = fitting(frame, monitor, &search.best)?
+            {
                 return Ok(Self::Direct(counter));
             }
         }
@@ -87,7 +89,14 @@ impl<'a> Route<'a> {
         let survey = Survey::new(frame, monitor)?;
         let (window, pairs) = polynomial::scope(frame, &survey);
         let rival = if window.lower < window.upper {
-            polynomial::plan(&survey.matrix.problem, survey.domain(), Some(&survey), (window, pairs), room(frame)).1
+            polynomial::plan(
+                &survey.matrix.problem,
+                survey.domain(),
+                Some(&survey),
+                (window, pairs),
+                room(frame),
+            )
+            .1
         } else {
             0.0
         };
@@ -98,7 +107,9 @@ impl<'a> Route<'a> {
         if let Some(mut search) = search {
             search.improve(demand(frame, pairs), if certify { f64::INFINITY } else { rival })?;
             let certificate = if certify { Demand::COUNTING.seconds(&search.best) } else { 0.0 };
-            if direct_seconds(frame, &search.best, pairs) < rival + certificate && let Some(counter) = fitting(frame, monitor, &search.best)? {
+            if direct_seconds(frame, &search.best, pairs) < rival + certificate
+                && let Some(counter) = fitting(frame, monitor, &search.best)?
+            {
                 return Ok(Self::Direct(counter));
             }
         }

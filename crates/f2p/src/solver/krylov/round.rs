@@ -95,16 +95,17 @@ impl Search<'_> {
         let checking = stage == Stage::Checking;
         let expected = if checking { 0 } else { self.missing.min(8 * width.max(64)) };
         // Looking costs a dense eigenproblem, so look less often when steps are cheap beside it.
-let patience = |size: usize| {
-    let step = width as f64 * (self.transform.seconds() + 4.0 * (dim * size) as f64 / cost::DENSE_RATE);
-    (2.0 * cost::dense_eigen(size as f64) / step).sqrt() as usize
-};
-let likely = typical_basis(expected as f64) as usize;
-let mut next_look = match (self.exact, patience(likely)) {
-    (false, _) => 2,
-    (true, 0) => expected / width + FEWEST_STEPS,
-    (true, _) => likely / width,
-};
+        let patience = |size: usize| {
+            let step = width as f64
+                * (self.transform.seconds() + 4.0 * (dim * size) as f64 / cost::DENSE_RATE);
+            (2.0 * cost::dense_eigen(size as f64) / step).sqrt() as usize
+        };
+        let likely = typical_basis(expected as f64) as usize;
+        let mut next_look = match (self.exact, patience(likely)) {
+            (false, _) => 2,
+            (true, 0) => expected / width + FEWEST_STEPS,
+            (true, _) => likely / width,
+        };
         let (mut steps, mut sought) = (0, expected);
         loop {
             let capacity = self.capacity(sought, width);
@@ -134,7 +135,11 @@ let mut next_look = match (self.exact, patience(likely)) {
                 let keep = (wanted + (size - wanted) / 3).next_multiple_of(WIDTH).min(size - width);
                 lanczos.restart(&spectrum, keep);
             }
-            next_look = steps + patience(size).max((wanted - converged) / (2 * width)).clamp(1, 8);
+            next_look = steps
+                + patience(size)
+                    .max(spectrum.steps_left(self.transform))
+                    .max((wanted - converged) / (2 * width))
+                    .clamp(1, 8);
         }
     }
 

@@ -66,6 +66,12 @@ impl Spectrum {
         self.wanted().iter().filter(|mode| mode.converged).count()
     }
 
+    /// Steps that the slowest wanted pair surely still needs: none gains three digits in one.
+    pub fn steps_left(&self, transform: &dyn Transform) -> usize {
+        let lags = self.wanted().iter().map(|mode| mode.residual / transform.target(mode.theta));
+        (dense::largest(lags).log10() / 3.0).ceil() as usize
+    }
+
     /// The pairs worth handing to Rayleigh-Ritz.
     pub fn candidates(&self) -> Vec<usize> {
         (0..self.modes.len())
