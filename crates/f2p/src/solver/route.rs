@@ -17,6 +17,9 @@ use crate::ldl::{Elimination, Graph};
 /// Seconds that nobody minds spending on a certified answer.
 const NEGLIGIBLE_SECONDS: f64 = 0.03;
 
+/// The direct route wins a near tie, since its answer is certified.
+const CERTIFIED_PREMIUM: f64 = 1.1;
+
 /// Gershgorin's discs and an even density seldom overprice the polynomial route by more.
 const ROUGHNESS: f64 = 4.0;
 
@@ -75,7 +78,9 @@ impl<'a> Route<'a> {
         let ordering = 3.0 * cost::minimum_degree(&graph);
         let mut search = None;
         if rough > ordering {
-            let (search, sure) = (search.insert(OrderSearch::new(&graph)?), rough / ROUGHNESS);
+            // Where the k-th pair lies depends on the density, which only a survey can tell.
+            let sure = if frame.options.most() < usize::MAX { 0.0 } else { rough / ROUGHNESS };
+            let search = search.insert(OrderSearch::new(&graph)?);
             search.improve(demand(frame, pairs), sure)?;
             // A survey cannot save much if it costs a good part of the direct route.
             let sure = sure.max(NEGLIGIBLE_SECONDS).max((6.0 * surveying).min(rough));
@@ -100,7 +105,8 @@ impl<'a> Route<'a> {
         } else {
             0.0
         };
-        let (rival, certify) = (rival.max(NEGLIGIBLE_SECONDS), frame.options.certify);
+        let (rival, certify) =
+            ((CERTIFIED_PREMIUM * rival).max(NEGLIGIBLE_SECONDS), frame.options.certify);
         if search.is_none() && (certify || rival > ordering) {
             search = Some(OrderSearch::new(&graph)?);
         }

@@ -29,8 +29,8 @@ const IDLE_ROUNDS: usize = 2;
 /// Times that a slice which stalls is halved before it is given up.
 const HALVINGS: usize = 6;
 
-/// The number of slices in which to find the `pairs` of `window`, and their cost. With no `survey`,
-/// or in several slices, the spectrum is taken to be as dense all around.
+/// The number of slices in which to find the `pairs` of `window`, and their cost. With no `survey`
+/// the spectrum is taken to be evenly dense.
 pub(super) fn plan(
     problem: &Problem<'_>,
     domain: Domain,
@@ -39,20 +39,30 @@ pub(super) fn plan(
     room: f64,
 ) -> (f64, f64) {
     let angle = |window: Window| domain.angle(window.lower) - domain.angle(window.upper);
-    let (middle, whole) =
-        (domain.angle(window.lower) - angle(window) / 2.0, angle(window).max(1e-12));
-    krylov::best_division(pairs, room, |parts| {
-        let half = (whole / parts).min(WIDEST_ANGLE) / 2.0;
-        let slice = Window {
-            lower: domain.point((middle + half).min(PI)),
-            upper: domain.point((middle - half).max(0.0)),
-        };
+    let at_share = |share: f64| match survey {
+        Some(survey) if 0.0 < share && share < 1.0 => {
+            survey.moments.quantile(window.lower, share * pairs, window.upper)
+        }
+        _ => domain.point(domain.angle(window.lower) - share * angle(window)),
+    };
+    // The slice that starts at a `share` of the pairs. One that is too wide is solved in pieces.
+    let price = |share: f64, parts: f64| {
+        let slice = Window { lower: at_share(share), upper: at_share(share + 1.0 / parts) };
+        let (whole, pieces) = (angle(slice).max(1e-12), (angle(slice) / WIDEST_ANGLE).max(1.0));
+        let piece =
+            Window { upper: domain.point(domain.angle(slice.lower) - whole / pieces), ..slice };
         let survey = survey.filter(|_| parts == 1.0);
         let count = |around: Window| {
-            survey.map_or(pairs * angle(around) / whole, |survey| survey.count(around))
+            survey.map_or(pairs / parts * angle(around) / whole, |survey| survey.count(around))
         };
-        let best = cheapest(designs(problem, domain, slice, HIGHEST_DEGREE, count));
-        best.map_or(f64::INFINITY, |best| best.seconds * (whole / parts / WIDEST_ANGLE).max(1.0))
+        let best = cheapest(designs(problem, domain, piece, HIGHEST_DEGREE, count));
+        best.map_or(f64::INFINITY, |best| best.seconds * pieces)
+    };
+    krylov::best_division(pairs, room, |parts| {
+        let samples = parts.min(3.0);
+        let starts =
+            (0..samples as usize).map(|k| ((k as f64 + 0.5) / samples * parts).floor() / parts);
+        starts.map(|share| price(share, parts)).sum::<f64>() / samples
     })
 }
 
