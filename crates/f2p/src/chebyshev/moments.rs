@@ -61,7 +61,12 @@ impl Moments {
     }
 
     pub fn count(&self, lower: f64, upper: f64) -> f64 {
-        let counts = self.counts(lower, upper, self.order());
+        self.count_at(lower, upper, self.order())
+    }
+
+    /// The mean of [`counts`](Self::counts).
+    pub fn count_at(&self, lower: f64, upper: f64, order: usize) -> f64 {
+        let counts = self.counts(lower, upper, order);
         (counts.iter().sum::<f64>() / counts.len() as f64).max(0.0)
     }
 

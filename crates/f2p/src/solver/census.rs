@@ -102,18 +102,16 @@ impl<'a> Census<'a> {
             let (angle, step) = (moments.domain.angle(x), PI / order as f64);
             let [lower, upper] = [(angle + step).min(PI), (angle - step).max(0.0)]
                 .map(|angle| moments.domain.point(angle));
-            moments.counts(lower, upper, order).iter().sum::<f64>() / WIDTH as f64
+            moments.count_at(lower, upper, order)
         };
         let misplaced = |x: f64| {
             let (fine, coarse) = (near(x, moments.order()), near(x, moments.order() / 2));
-            fine.max(0.0) / 2.0 + (fine - coarse / 2.0).powi(2) * 2.0
+            fine / 2.0 + (fine - coarse / 2.0).powi(2) * 2.0
         };
         let ends = [window.lower, window.upper]
             .into_iter()
             .filter(|&x| moments.domain.lower < x && x < moments.domain.upper);
-        let coarser =
-            moments.counts(window.lower, window.upper, moments.order() / 2).iter().sum::<f64>()
-                / WIDTH as f64;
+        let coarser = moments.count_at(window.lower, window.upper, moments.order() / 2);
         let smoothing = ends.map(misplaced).sum::<f64>() + (value - coarser).powi(2);
         Ok(Count { value, standard_error: Some((variance + smoothing).sqrt()) })
     }

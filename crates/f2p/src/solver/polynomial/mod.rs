@@ -141,6 +141,9 @@ pub(super) fn cover<'a>(
             plan(&survey.matrix.problem, survey.domain(), None, (ahead, pairs), room as f64);
         let size = if parts > 1.0 { pairs / parts } else { wanted.min(1.5 * pairs + 16.0) };
         let mut slice = survey.next_slice(rest, size, 4.0 * size + 500.0)?;
+        if parts == 1.0 && slice.lower < slice.upper && slice.upper < rest.upper {
+            slice = survey.stretch(slice, survey.clip(rest), size)?;
+        }
         if survey.angle(slice) > WIDEST_ANGLE {
             let angle = survey.angle(slice) / (survey.angle(slice) / WIDEST_ANGLE).ceil();
             slice.upper = survey.domain().point(survey.domain().angle(slice.lower) - angle);

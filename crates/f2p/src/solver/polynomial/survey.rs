@@ -97,6 +97,20 @@ impl<'a> Survey<'a> {
         Ok(true)
     }
 
+    /// `slice` stretched, within `rest`, to truly hold `pairs`. Where the density climbs, as at an end
+    /// of the spectrum, smoothing overstates the count, by a share that falls as the order squared.
+    pub fn stretch(&mut self, slice: Window, rest: Window, pairs: f64) -> Flow<Window> {
+        let order = (5.0 * std::f64::consts::PI / self.angle(slice)) as usize;
+        self.refine(order.min(3 * self.moments.order()))?;
+        let upper = self.moments.quantile(slice.lower, pairs, rest.upper);
+        let coarse = self.moments.count_at(slice.lower, upper, self.moments.order() / 2);
+        let excess = ((coarse - pairs) / 2.0).clamp(0.0, pairs);
+        Ok(Window {
+            upper: self.moments.quantile(slice.lower, pairs + excess, rest.upper).max(slice.upper),
+            ..slice
+        })
+    }
+
     /// The start of `rest` that holds about `pairs` eigenvalues, refining the density until it can
     /// tell. A multiple eigenvalue never resolves, so refining stops when it no longer thins the
     /// crowd and that is `bearable`.
