@@ -6,8 +6,9 @@ use std::ops::ControlFlow;
 use super::census::Census;
 use super::frame::Window;
 use super::monitor::{Flow, Halt};
-use super::ritz::Ritz;
+use super::ritz::{Pair, Ritz};
 use super::{Frame, Harvest, Method, Monitor, Shortfall, Stage, route};
+use crate::error::require;
 use crate::filter::{Filter, Quadrature};
 use crate::paper::{F2p, State};
 use crate::{Block, Interval};
@@ -44,6 +45,11 @@ pub(super) fn cover<'a>(
         ample
     };
     let m = options.subspace.unwrap_or(ample.min(few).min(problem.dim()));
+    require(
+        (1..=problem.dim()).contains(&m),
+        "the subspace",
+        format_args!("must have from 1 to {} vectors, not {m}", problem.dim()),
+    )?;
     let interval = Interval::new(window.lower, window.upper)?;
     let filter = match (options.method, options.radius) {
         (Method::Feast, _) => Filter::one_circle(interval, &rule)?,
@@ -65,7 +71,7 @@ pub(super) fn cover<'a>(
     let mut engine = options.engine.build(problem, &filter, m, 10, Some(spare))?;
     monitor.engine.set(engine.name().parse()?);
     let method = F2p::new(interval, m)
-        .num_cmp(options.most().saturating_add(m / 4).clamp(m / 2, m.max(1)))
+        .num_cmp(options.most().saturating_add(m / 4).clamp(m / 2, m))
         // A power step damps the bottom of the interval, so with every pair wanted take one only while
         // the block is too small to hold them all.
         .theta(if options.most() < most { 3.0 } else { 1.0 })
@@ -156,7 +162,7 @@ impl Judge<'_> {
                 let spare = last.is_some()
                     || harvest.count(window) < block.ncols()
                     || block.ncols() == block.nrows();
-                let doubtful = |pair: &super::ritz::Pair| {
+                let doubtful = |pair: &Pair| {
                     part.lower - pair.error <= pair.value && pair.value <= part.upper + pair.error
                 };
                 let pending = ritz

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::Frame;
+use crate::problem::Csr;
 use crate::{Block, Error, Problem, Result, dense};
 
 /// An eigenvalue is uncertain by this many roundings of the entries that its vector meets.
@@ -56,7 +57,7 @@ impl Ritz {
         let problem = &frame.problem;
         let (residuals, norms) = (residuals(problem, values, &vectors).norms(), vectors.norms());
         // Σ xᵢ²·(size of row i) bounds |x|ᵀ|A||x|.
-        let met = |csr: &crate::problem::Csr| {
+        let met = |csr: &Csr| {
             vectors.weighted_squares(&Vec::from_iter((0..csr.dim()).map(|i| csr.row_sum(i))))
         };
         let matrix = problem.csr().map_or_else(|| vec![frame.typical; values.len()], met);

@@ -10,7 +10,7 @@ use crate::kernel::WIDTH;
 use crate::solver::frame::Window;
 use crate::solver::monitor::{Flow, Halt};
 use crate::solver::ritz::{Pair, Ritz};
-use crate::solver::{Frame, Harvest, Monitor, Stage};
+use crate::solver::{Frame, Harvest, Monitor, Shortfall, Stage};
 use crate::{Block, Result, cost, dense};
 
 /// Pairs are held to this share of the tolerance, so that later rotations cannot push them over.
@@ -175,6 +175,8 @@ impl Search<'_> {
                 ritz.pairs.iter().filter(|pair| fails(pair) && self.window.contains(pair.value));
             failing.map(|pair| pair.residual).reduce(f64::max)
         };
+        let earlier = Window { lower: frame.search_window().lower, upper: self.window.lower };
+        let held = harvest.count(earlier);
         vectors.append(std::mem::replace(&mut harvest.active, Ritz::none(frame)).vectors);
         let mut ritz = Ritz::of(frame, vectors)?;
         let mut previous = f64::INFINITY;
@@ -188,7 +190,25 @@ impl Search<'_> {
             ritz = Ritz::of(frame, ritz.vectors)?;
         }
         let rejected = worst(&ritz);
-        harvest.active = ritz.extract(frame, |pair| !fails(pair) && pair.value >= harvest.floor);
+        // Earlier slices are not searched again, so their pairs may use up the safety margin, and
+        // without a count to catch the loss of one, it must be reported here.
+        let spared = |pair: &Pair| {
+            earlier.contains(pair.value)
+                && pair.residual <= frame.options.tolerance
+                && pair.error <= self.error_limit
+        };
+        harvest.active = ritz
+            .extract(frame, |pair| (!fails(pair) || spared(pair)) && pair.value >= harvest.floor);
+        let lost = ritz
+            .pairs
+            .iter()
+            .filter(|pair| earlier.contains(pair.value) && pair.value >= harvest.floor);
+        if let Some(residual) = lost.map(|pair| pair.residual).reduce(f64::max)
+            && !self.exact
+            && harvest.count(earlier) < held
+        {
+            harvest.shortfall.get_or_insert(Shortfall::Accuracy { residual });
+        }
         Ok(rejected)
     }
 }
