@@ -1,5 +1,7 @@
 //! The commands, as a user runs them, in a throw-away checkout.
 
+mod bench;
+
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
