@@ -22,6 +22,7 @@ const MAX_STEPS: usize = 500_000;
 pub struct Bicg<'a> {
     matrix: Reordered<'a>,
     filter: Filter,
+    tolerance: f64,
     work: Work,
 }
 
@@ -29,7 +30,18 @@ impl<'a> Bicg<'a> {
     /// Prepares to solve with the filter's poles.
     pub fn new(problem: &Problem<'a>, filter: &Filter) -> Result<Self> {
         problem.require_standard("the bicg engine cannot use a mass matrix")?;
-        Ok(Self { matrix: Reordered::new(problem), filter: filter.clone(), work: Work::default() })
+        Ok(Self {
+            matrix: Reordered::new(problem),
+            filter: filter.clone(),
+            tolerance: TOLERANCE,
+            work: Work::default(),
+        })
+    }
+
+    /// Solves accurately enough for eigenpairs to reach this `residual`, which the paper's rule does not
+    /// below about 10⁻¹⁰.
+    pub(crate) fn for_residual(self, residual: f64) -> Self {
+        Self { tolerance: (residual / 100.0).clamp(1e-16, TOLERANCE), ..self }
     }
 }
 
@@ -44,7 +56,7 @@ impl Engine for Bicg<'_> {
         for circle in self.filter.circles() {
             let mut steps = 0;
             *block = self.matrix.map(block, |x| {
-                let solves = Solves::run(problem, circle, x)?;
+                let solves = Solves::run(problem, circle, x, self.tolerance)?;
                 steps = solves.tridiagonals.len();
                 Ok(solves.sum(problem, circle, x))
             })?;
@@ -77,14 +89,14 @@ struct Solves {
 }
 
 impl Solves {
-    fn run(problem: &Problem<'_>, circle: &Circle, x: &Block) -> Result<Self> {
+    fn run(problem: &Problem<'_>, circle: &Circle, x: &Block, tolerance: f64) -> Result<Self> {
         let poles = circle.poles();
         let mut recurrence = Recurrence::new(problem, x);
         let mut solves =
             Self { tridiagonals: Vec::new(), lengths: vec![vec![0; poles.len()]; x.ncols()] };
         // For each system: β²/pivot of the LDLᵀ of zI − T, and the relative residual.
         let mut states = vec![vec![(Complex64::ZERO, 1.0); poles.len()]; x.ncols()];
-        while states.iter().flatten().any(|state| state.1 >= TOLERANCE) {
+        while states.iter().flatten().any(|state| state.1 >= tolerance) {
             let step = recurrence.advance();
             if solves.tridiagonals.len() == MAX_STEPS
                 || step.iter().any(|(alpha, _)| !alpha.is_finite())
@@ -95,7 +107,7 @@ impl Solves {
                 step.iter().zip(&mut states).zip(&mut solves.lengths)
             {
                 for ((pole, (carry, residual)), length) in poles.iter().zip(states).zip(lengths) {
-                    if *residual >= TOLERANCE {
+                    if *residual >= tolerance {
                         let ratio = beta * (pole.point - alpha - *carry).finv();
                         (*carry, *residual, *length) =
                             (beta * ratio, *residual * ratio.norm(), *length + 1);

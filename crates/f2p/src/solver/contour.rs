@@ -8,6 +8,7 @@ use super::frame::Window;
 use super::monitor::{Flow, Halt};
 use super::ritz::{Pair, Ritz};
 use super::{Frame, Harvest, Method, Monitor, Shortfall, Stage, route};
+use crate::engine::{Bicg, EngineKind};
 use crate::error::require;
 use crate::filter::{Filter, Quadrature};
 use crate::paper::{F2p, State};
@@ -68,7 +69,10 @@ pub(super) fn cover<'a>(
     };
     let spare = harvest.check_room(BLOCKS_HELD.saturating_mul(m), 0)?;
     monitor.begin(Stage::Factoring)?;
-    let mut engine = options.engine.build(problem, &filter, m, 10, Some(spare))?;
+    let mut engine = match options.engine {
+        EngineKind::Bicg => Box::new(Bicg::new(problem, &filter)?.for_residual(options.tolerance)),
+        kind => kind.build(problem, &filter, m, 10, Some(spare))?,
+    };
     monitor.engine.set(engine.name().parse()?);
     let method = F2p::new(interval, m)
         .num_cmp(options.most().saturating_add(m / 4).clamp(m / 2, m))

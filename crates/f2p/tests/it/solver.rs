@@ -277,3 +277,14 @@ fn an_estimate_admits_that_a_cluster_at_an_end_blurs_it() {
         .unwrap();
     assert!((estimate.value - 75.0).abs() < 2.0 * estimate.standard_error.unwrap(), "{estimate:?}");
 }
+
+#[test]
+fn the_bicg_engine_reaches_the_default_tolerance() {
+    let (matrix, values) = grid(15);
+    let problem = Problem::new(&matrix).unwrap();
+    let solver =
+        Solver::new(&problem, interval(1.0, 1.5)).method(Method::F2p).engine(EngineKind::Bicg);
+    let solution = solver.solve().unwrap();
+    assert_eq!(solution.status, Status::Complete);
+    assert_close(&solution.eigenvalues, &inside(&values, 1.0, 1.5), 1e-12);
+}
