@@ -105,7 +105,7 @@ mod tests {
             let (least, most) = (values[0], values[values.len() - 1]);
             let domain = Domain::of(&Problem::new(&matrix).unwrap()).unwrap();
             assert!(domain.lower < least && most < domain.upper);
-            assert!(domain.upper - domain.lower < 1.03 * (most - least) + 1e-3);
+            assert!(domain.upper - domain.lower < 1.03 * (most - least) + 3e-4 * most.abs());
         }
     }
 }

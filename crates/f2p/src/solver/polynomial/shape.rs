@@ -17,7 +17,7 @@ const FOOT: f64 = 5.5;
 const SHARPEST: f64 = 3.6;
 
 /// No side lobe dips further below zero, relative to the peak.
-pub(super) const DEEPEST_LOBE: f64 = 0.1;
+pub(super) const DEEPEST_LOBE: f64 = 0.12;
 
 /// Lanczos works as hard as if it sought this share of the pairs that have half the ends' gain or more.
 const CROWD_SHARE: f64 = 0.7;
