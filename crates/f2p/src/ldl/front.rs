@@ -41,7 +41,7 @@ impl<T: Scalar> Child<T> {
             let column = &mut target[(rows[j] as usize - range.start) * stride..];
             for (&row, &value) in rows[j..].iter().zip(source) {
                 let entry = &mut column[row as usize - top];
-                *entry = *entry + value;
+                *entry += value;
             }
         }
     }
@@ -60,7 +60,7 @@ pub(super) fn assemble<T: Scalar>(columns: &mut Columns<T>, children: &[Child<T>
             for (&row, &value) in rows[j..].iter().zip(&source[j..]) {
                 let entry =
                     &mut values[row.max(rows[j]) as usize + row.min(rows[j]) as usize * stride];
-                *entry = *entry + value;
+                *entry += value;
             }
         }
     }

@@ -167,8 +167,8 @@ pub(super) fn subtract_update<T: Scalar>(
     let mut weighted = MatMut::from_column_major_slice_mut(&mut values, width, pivots.len());
     for (k, &[_, coupling]) in pivots.iter().enumerate().filter(|(_, pivot)| pivot[1] != zero) {
         for i in 0..width {
-            weighted[(i, k)] = weighted[(i, k)] + l[(i, k + 1)] * coupling;
-            weighted[(i, k + 1)] = weighted[(i, k + 1)] + l[(i, k)] * coupling;
+            weighted[(i, k)] += l[(i, k + 1)] * coupling;
+            weighted[(i, k + 1)] += l[(i, k)] * coupling;
         }
     }
     let right = weighted.rb().transpose();
@@ -260,11 +260,11 @@ impl<T: Scalar> Window<'_, T> {
         for (j, target) in (k + 1..).zip(later.chunks_mut(stride)) {
             let factor = pivot[j] * inverse;
             for (y, &x) in target[j..height].iter_mut().zip(&pivot[j..height]) {
-                *y = *y - factor * x;
+                *y -= factor * x;
             }
         }
         for x in &mut pivot[k + 1..height] {
-            *x = *x * inverse;
+            *x *= inverse;
         }
         self.next += 1;
     }
@@ -281,7 +281,7 @@ impl<T: Scalar> Window<'_, T> {
             for ((y, &u), &v) in
                 target[j..height].iter_mut().zip(&first[j..height]).zip(&second[j..height])
             {
-                *y = *y - (factors.0 * u + factors.1 * v);
+                *y -= factors.0 * u + factors.1 * v;
             }
         }
         first[k + 1] = T::from(0.0);
