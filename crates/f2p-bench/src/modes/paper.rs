@@ -9,7 +9,9 @@ use f2p::{
 };
 
 use crate::{
-    Error, Result, bicg, machine,
+    Error, Result,
+    bicg::{self, Shadow},
+    machine,
     process::{self, Ending},
     report::{Table, figures, publish},
     session::{Session, say},
@@ -40,7 +42,7 @@ fn cases(iterations: usize) -> Vec<(&'static str, Iterate)> {
 
 pub fn run(session: &Session) -> Result<()> {
     let iterations = session.flags.repeats.get();
-    let mut table = Table::new(["workload", "measured", "seconds", "times_faster", "peak_mb"]);
+    let mut table = Table::new(["workload", "measured", "seconds", "times_ours", "peak_mb"]);
     for (name, case) in session.select(cases(iterations), |case| case.0)? {
         say(format_args!("{name}: {iterations} outer iterations on {}", case.matrix));
         let report: IterationReport = match process::run(
@@ -53,31 +55,35 @@ pub fn run(session: &Session) -> Result<()> {
             }
             Ending::Failed(cause) => return Err(Error::Unverified(format!("{name}: {cause}"))),
         };
-        let mut row = |what: &str, seconds: f64, baseline: Option<f64>, peak: Option<f64>| {
-            let faster = baseline.map(|baseline| figures(baseline / seconds));
+        let mut row = |what: &str, seconds: f64, ours: Option<f64>, peak: Option<f64>| {
+            let slower = ours.map(|ours| figures(seconds / ours));
             let peak = peak.map(|peak| format!("{peak:.0}"));
             table.row([
                 name.into(),
                 what.into(),
                 figures(seconds),
-                faster.unwrap_or_default(),
+                slower.unwrap_or_default(),
                 peak.unwrap_or_default(),
             ]);
         };
-        let one_at_a_time = (name == "exp2").then(|| one_at_a_time(&case)).transpose()?;
         let outer = format!("outer iteration on {}, m = {}", case.engine, case.m);
         row(&format!("set-up of {}", case.engine), report.setup_seconds, None, None);
-        row(&outer, report.seconds, one_at_a_time, report.peak_mb);
-        if let Some(seconds) = one_at_a_time {
-            row("its solves one at a time (extrapolated)", seconds, None, None);
+        row(&outer, report.seconds, None, report.peak_mb);
+        if name == "exp2" {
+            for (what, shadow) in [
+                ("the paper's BiCG, two products a step (extrapolated)", Shadow::Computed),
+                ("COCG, one product a step (extrapolated)", Shadow::Conjugated),
+            ] {
+                row(what, one_at_a_time(&case, shadow)?, Some(report.seconds), None);
+            }
             let (single, block) = products(&case)?;
-            row("block product, a column", block, Some(single), None);
-            row("one-vector product by sprs", single, None, None);
+            row("block product, a column", block, None, None);
+            row("one-vector product by sprs", single, Some(block), None);
         }
     }
     let page = format!(
         "# The cost of the paper's experiments\n\nAn outer iteration is the median of the first {iterations}, power \
-         steps included. The solves one at a time are BiCG to 1e-10 on one thread, with one product a step: every \
+         steps included. BiCG and COCG solve to 1e-10, one system at a time on one thread: every \
          node of both circles for {SAMPLE} columns, checked against `chebyshev` and scaled to m columns. The block \
          product uses every thread, and `sprs` one.\n\n{}",
         table.markdown()
@@ -86,7 +92,7 @@ pub fn run(session: &Session) -> Result<()> {
 }
 
 /// Seconds for one filter pass over m columns by single BiCG solves.
-fn one_at_a_time(case: &Iterate) -> Result<f64> {
+fn one_at_a_time(case: &Iterate, shadow: Shadow) -> Result<f64> {
     let (matrix, filter) = (load(&case.matrix)?, case.filter()?);
     let mut block = Block::random(matrix.rows(), SAMPLE, 1);
     let start = block.to_mat();
@@ -95,7 +101,7 @@ fn one_at_a_time(case: &Iterate) -> Result<f64> {
     let clock = Instant::now();
     let columns = start
         .col_iter()
-        .map(|column| bicg::filtered(&matrix, &filter, column.iter().copied().collect()));
+        .map(|column| bicg::filtered(&matrix, &filter, column.iter().copied().collect(), shadow));
     let filtered: Vec<f64> = columns.flatten().collect();
     let seconds = clock.elapsed().as_secs_f64();
 
