@@ -151,10 +151,7 @@ impl Judge<'_> {
         };
         let finished = match &mut self.census {
             Census::Exact(counter) if last.is_some() => {
-                let mut part = part;
-                while let Some(lower) = harvest.clearer_point(part.lower, 1.0) {
-                    part.lower = lower;
-                }
+                let part = Window { lower: harvest.clear_point(part.lower, 1.0), ..part };
                 part.lower >= part.upper || counter.count(part)? == harvest.count(part)
             }
             Census::Exact(counter) => {

@@ -51,12 +51,17 @@ impl<'a> Harvest<'a> {
         self.pairs().filter(|pair| pair.value < upper && self.place(pair) == Place::Inside).count()
     }
 
-    /// A point past `point` in `direction` (±1), if an eigenvalue is too near for inertia to say on
+    /// `point`, moved in `direction` (±1) until no eigenvalue is too near for inertia to say on
     /// which side it lies.
-    pub fn clearer_point(&self, point: f64, direction: f64) -> Option<f64> {
-        let zone = |pair: &Pair| pair.rounding.max(self.frame.margin(point) / 4.0);
-        let near = self.pairs().filter(|pair| (pair.value - point).abs() < zone(pair));
-        near.map(|pair| 4.0 * zone(pair)).reduce(f64::max).map(|step| point + direction * step)
+    pub fn clear_point(&self, mut point: f64, direction: f64) -> f64 {
+        loop {
+            let zone = |pair: &Pair| pair.rounding.max(self.frame.margin(point) / 4.0);
+            let near = self.pairs().filter(|pair| (pair.value - point).abs() < zone(pair));
+            match near.map(|pair| 4.0 * zone(pair)).reduce(f64::max) {
+                Some(step) => point += direction * step,
+                None => return point,
+            }
+        }
     }
 
     /// Retires the pairs below the highest wide gap in `known`, where every eigenvalue has been found.

@@ -150,12 +150,8 @@ pub(super) fn certify(
     mut covered: Window,
     harvest: &mut Harvest<'_>,
 ) -> Flow<()> {
-    while let Some(lower) = harvest.clearer_point(covered.lower, -1.0) {
-        covered.lower = lower;
-    }
-    while let Some(upper) = harvest.clearer_point(covered.upper, 1.0) {
-        covered.upper = upper;
-    }
+    covered.lower = harvest.clear_point(covered.lower, -1.0);
+    covered.upper = harvest.clear_point(covered.upper, 1.0);
     let (found, expected) = (harvest.count(covered), counter.count(covered)?);
     harvest.certified = found == expected;
     if !harvest.certified {

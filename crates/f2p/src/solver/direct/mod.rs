@@ -124,12 +124,8 @@ impl Slicer<'_, '_> {
         let (mut idle, mut gained, mut failure) = (0, 0, None);
         loop {
             // Inertia cannot place an eigenvalue that lies on a counting point, so move the point.
-            while let Some(lower) = self.harvest.clearer_point(self.covered.lower, -1.0) {
-                self.covered.lower = lower;
-            }
-            while let Some(clearer) = self.harvest.clearer_point(*upper, 1.0) {
-                *upper = clearer;
-            }
+            self.covered.lower = self.harvest.clear_point(self.covered.lower, -1.0);
+            *upper = self.harvest.clear_point(*upper, 1.0);
             let total = Window { upper: *upper, ..self.covered };
             let (found, expected) =
                 (self.harvest.count(total) + self.lost, self.counter.count(total)?);
