@@ -50,7 +50,7 @@ pub struct Batch {
     last_command: Option<Vec<OsString>>,
 }
 
-/// How [`Batch::run`] ended.
+/// How [`Batch::run`] ended. A caller must act on each case, so there will never be a fourth.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
     /// Every task is done.

@@ -70,12 +70,6 @@ impl Loader {
         }
     }
 
-    /// Keeps downloads under this folder.
-    pub fn cache(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.client.cache = folder.into();
-        self
-    }
-
     /// Gets the collection from this base URL or folder, laid out like the collection's site.
     pub fn mirror(mut self, location: impl AsRef<std::ffi::OsStr>) -> Self {
         self.client.transport.mirror = location.as_ref().into();

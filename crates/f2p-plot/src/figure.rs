@@ -4,7 +4,6 @@ use atomic_write_file::AtomicWriteFile;
 
 use crate::{Axis, Color, Error, Layer, Marker, layer::Shape, render, text};
 
-const COLUMN_MM: f64 = 85.0;
 const FORMATS: &str =
     if cfg!(feature = "export") { ".svg, .pdf, .png or .csv" } else { ".svg or .csv" };
 
@@ -15,7 +14,7 @@ pub struct Figure {
     pub(crate) y: Axis,
     pub(crate) title: String,
     pub(crate) layers: Vec<Layer>,
-    pub(crate) width_mm: f64,
+
     pub(crate) panel_height_mm: Option<f64>,
     pub(crate) equal_aspect: bool,
     series: usize,
@@ -29,7 +28,7 @@ impl Figure {
             y,
             title: String::new(),
             layers: Vec::new(),
-            width_mm: COLUMN_MM,
+
             panel_height_mm: None,
             equal_aspect: false,
             series: 0,
@@ -40,15 +39,6 @@ impl Figure {
     #[must_use]
     pub fn title(mut self, title: impl Into<String>) -> Self {
         self.title = title.into();
-        self
-    }
-
-    /// Sets the width of the whole figure, within 40 to 500 mm. Two columns are about 175 mm.
-    #[must_use]
-    pub fn width_mm(mut self, width: f64) -> Self {
-        if width.is_finite() {
-            self.width_mm = width.clamp(40.0, 500.0);
-        }
         self
     }
 

@@ -22,8 +22,6 @@ pub(crate) enum Shape {
     Bars(Vec<[Point; 2]>),
     /// A shaded rectangle between two corners, which may be infinite.
     Band([Point; 2]),
-    /// The shaded area between a lower and an upper curve.
-    Ribbon(Vec<[Point; 2]>),
 }
 
 impl Layer {
@@ -47,14 +45,6 @@ impl Layer {
         Self::new(label, Shape::Ranges(ranges.into_iter().map(ends).collect()))
     }
 
-    /// Vertical ranges `(x, low, high)`.
-    pub fn y_ranges(
-        label: impl Into<String>,
-        ranges: impl IntoIterator<Item = (f64, f64, f64)>,
-    ) -> Self {
-        Self::new(label, Shape::Ranges(vertical(ranges)))
-    }
-
     /// Bars of height `counts[i]` from `edges[i]` to `edges[i + 1]`.
     pub fn histogram(label: impl Into<String>, edges: &[f64], counts: &[f64]) -> Self {
         let bar = |(edge, &count): (&[f64], _)| [(edge[0], 0.0), (edge[1], count)];
@@ -72,14 +62,6 @@ impl Layer {
     pub fn y_band(label: impl Into<String>, low: f64, high: f64) -> Self {
         let corners = [(f64::NEG_INFINITY, low), (f64::INFINITY, high)];
         Self::new(label, Shape::Band(corners)).color(Color::Grey)
-    }
-
-    /// Shades between two curves given as `(x, low, high)`.
-    pub fn ribbon(
-        label: impl Into<String>,
-        spans: impl IntoIterator<Item = (f64, f64, f64)>,
-    ) -> Self {
-        Self::new(label, Shape::Ribbon(vertical(spans)))
     }
 
     /// A circle in data coordinates; see [`Figure::equal_aspect`](crate::Figure::equal_aspect).
@@ -117,19 +99,12 @@ impl Layer {
     }
 }
 
-fn vertical(spans: impl IntoIterator<Item = (f64, f64, f64)>) -> Vec<[Point; 2]> {
-    let ends = |(x, low, high)| [(x, low), (x, high)];
-    spans.into_iter().map(ends).collect()
-}
-
 impl Shape {
     /// The data, one item at a time: a point, or two corners.
     pub(crate) fn items(&self) -> Vec<&[Point]> {
         match self {
             Self::Line(points) | Self::Markers(points) => points.chunks(1).collect(),
-            Self::Ranges(pairs) | Self::Bars(pairs) | Self::Ribbon(pairs) => {
-                pairs.iter().map(|pair| &pair[..]).collect()
-            }
+            Self::Ranges(pairs) | Self::Bars(pairs) => pairs.iter().map(|pair| &pair[..]).collect(),
             Self::Band(corners) => vec![corners],
         }
     }

@@ -7,7 +7,8 @@ use crate::{
     text,
 };
 
-pub(crate) const POINTS_PER_MM: f64 = 72.0 / 25.4;
+const COLUMN_MM: f64 = 85.0;
+const POINTS_PER_MM: f64 = 72.0 / 25.4;
 pub(crate) const LABEL_SIZE: f64 = 8.0;
 pub(crate) const SMALL_SIZE: f64 = 7.0;
 pub(crate) const LINE_HEIGHT: f64 = 10.5;
@@ -34,7 +35,7 @@ pub(crate) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub(crate) fn of(figure: &'a Figure) -> Self {
-        let width = (figure.width_mm * POINTS_PER_MM).round();
+        let width = (COLUMN_MM * POINTS_PER_MM).round();
         let panel_height = match (figure.panel_height_mm, figure.y.names()) {
             (Some(height), _) => height * POINTS_PER_MM,
             (None, Some(names)) => (12.0 * names.len() as f64).max(60.0),

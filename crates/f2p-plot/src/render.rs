@@ -130,13 +130,6 @@ fn data(canvas: &Canvas, layout: &Layout, layer: &Layer) -> Result<(), Error> {
             bars.try_for_each(|bar| area(canvas, layer, &rectangle(bar)))
         }
         Shape::Band(band) => corners(band).map_or(Ok(()), |b| area(canvas, layer, &rectangle(b))),
-        Shape::Ribbon(spans) => {
-            let spans: Vec<_> = spans.iter().map(corners).collect();
-            spans.split(Option::is_none).try_for_each(|run| {
-                let edge = |side: usize| run.iter().flatten().map(move |span| span[side]);
-                area(canvas, layer, &edge(0).chain(edge(1).rev()).collect::<Vec<_>>())
-            })
-        }
     }
 }
 

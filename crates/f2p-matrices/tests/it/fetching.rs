@@ -140,8 +140,7 @@ fn a_folder_without_an_index_is_a_mirror_even_offline() {
         small(&loader.clone().mirror(mirror.path().join("typo"))),
         &["typo", "neither a folder"],
     );
-    let blocked =
-        loader.clone().mirror(mirror.path()).cache(mirror.path().join("MM/Test/Small.tar.gz"));
+    let blocked = Loader::new(mirror.path().join("MM/Test/Small.tar.gz")).mirror(mirror.path());
     assert_refused(small(&blocked), &["cannot write", "F2P_CACHE"]);
     assert!(
         assert_small(small(&loader.clone().mirror(mirror.path()))).notes[0].contains("no index")

@@ -91,7 +91,7 @@ fn degenerate_data_gives_a_well_formed_figure() {
             let figure = Figure::new(axis.clone(), axis).layers([
                 Layer::line("line", [(a, a), (b, b)]).dashed(),
                 Layer::histogram("bars", &[a, b], &[b]),
-                Layer::ribbon("ribbon", [(a, a, b), (b, a, b)]),
+                Layer::x_ranges("ranges", [(a, a, b), (b, a, b)]),
                 Layer::x_band("band", a, b),
             ]);
             for figure in [figure.clone().equal_aspect(), figure] {
