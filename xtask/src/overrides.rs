@@ -5,7 +5,7 @@ use f2p_experiments::{Engine, Overrides};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Overrides")]
 pub struct OverrideFlags {
-    /// chebyshev, direct, bicg, diagonal, or eigenbasis (a model run on the reference spectrum)
+    /// chebyshev, direct, hybrid, bicg, diagonal, or eigenbasis (a model run on the reference spectrum)
     #[arg(long, value_name = "E")]
     engine: Option<Engine>,
     /// The seed, or an ensemble's first
@@ -24,12 +24,12 @@ pub struct OverrideFlags {
 
 impl From<OverrideFlags> for Overrides {
     fn from(flags: OverrideFlags) -> Self {
-        Self {
-            engine: flags.engine,
-            seed: flags.seed,
-            seeds: flags.seeds,
-            cases: flags.case,
-            max_it: flags.max_it,
-        }
+        let mut overrides = Self::default();
+        overrides.engine = flags.engine;
+        overrides.seed = flags.seed;
+        overrides.seeds = flags.seeds;
+        overrides.cases = flags.case;
+        overrides.max_it = flags.max_it;
+        overrides
     }
 }

@@ -45,12 +45,12 @@ pub struct Work {
 
 impl From<Work> for Request {
     fn from(work: Work) -> Self {
-        Self {
-            overrides: work.overrides.into(),
-            out: work.out,
-            publish: work.publish,
-            fresh: work.fresh,
-        }
+        let mut request = Self::default();
+        request.overrides = work.overrides.into();
+        request.out = work.out;
+        request.publish = work.publish;
+        request.fresh = work.fresh;
+        request
     }
 }
 

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::cell::Cell;
+use crate::cell::{Cell, duration};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::job::{Job, Overrides};
-use crate::progress::{Event, Observer, duration};
+use crate::progress::{Event, Observer};
 use crate::provenance::Provenance;
 use crate::regression::{self, Regression};
 use crate::report;

@@ -78,6 +78,16 @@ pub(crate) fn decompose(number: f64, digits: usize) -> (String, i32) {
     (mantissa.into(), exponent.parse().unwrap_or(0))
 }
 
+/// Seconds as a person would say them.
+pub(crate) fn duration(seconds: f64) -> String {
+    match seconds {
+        ..9.95 => format!("{seconds:.1} s"),
+        ..90.0 => format!("{seconds:.0} s"),
+        ..5400.0 => format!("{:.0} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}
+
 impl From<usize> for Cell {
     fn from(count: usize) -> Self {
         Self::Count(count as u64)

@@ -15,6 +15,7 @@ const MOST_SEEDS: u64 = 10_000;
 
 /// Departures from a spec. A run with any of them never replaces committed results.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Overrides {
     /// The engine of every case.
     pub engine: Option<Engine>,
@@ -63,8 +64,10 @@ impl<'a> Job<'a> {
         // Seeds vary fastest, so that one factorization serves them all.
         for (number, case) in spec.numbered() {
             if overrides.cases.is_empty() || overrides.cases.contains(&number) {
+                let engine = overrides.engine.unwrap_or(case.engine);
                 let case = Parameters {
-                    engine: overrides.engine.unwrap_or(case.engine),
+                    engine,
+                    recycle: case.recycle && engine.can_recycle(),
                     max_it: overrides.max_it.unwrap_or(case.max_it),
                     ..case.clone()
                 };

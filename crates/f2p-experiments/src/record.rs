@@ -103,7 +103,7 @@ pub(crate) struct Cost {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct SweepOutcome {
     /// Whether the sweep reached the interval's lower end.
-    pub complete: bool,
+    pub reached_end: bool,
     /// The distinct computed eigenvalues in the interval, descending.
     pub values: Vec<f64>,
     /// The true ones, descending.

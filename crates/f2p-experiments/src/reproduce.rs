@@ -17,6 +17,7 @@ use crate::workspace::{Workspace, resolve};
 
 /// What to run differently from the spec, and where to put the results.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Request {
     /// Departures from the spec.
     pub overrides: Overrides,

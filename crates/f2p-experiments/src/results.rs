@@ -136,7 +136,7 @@ impl<'a> Results<'a> {
         if self
             .record_of(row)
             .and_then(|record| record.sweep.as_ref())
-            .is_some_and(|sweep| !sweep.complete)
+            .is_some_and(|sweep| !sweep.reached_end)
         {
             departures.push("the sweep stopped before the end of its interval".into());
         }

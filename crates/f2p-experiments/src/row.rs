@@ -160,7 +160,7 @@ mod tests {
     #[test]
     fn a_sweep_gets_no_credit_for_a_doubled_or_invented_value() {
         let sweep = SweepOutcome {
-            complete: true,
+            reached_end: true,
             values: vec![4.0, 4.0, 2.5, 2.0, 2.0],
             reference: vec![4.0, 3.0, 2.0, 2.0],
             orthogonality: vec![vec![1e-12, 1e-9], vec![1e-9, 0.0]],

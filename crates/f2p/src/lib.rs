@@ -20,6 +20,7 @@
 
 mod block;
 mod chebyshev;
+mod codec;
 mod cost;
 mod dense;
 pub mod engine;
@@ -49,9 +50,3 @@ pub use solver::{
     Count, Density, Method, Progress, Shortfall, Solution, Solver, Stage, Status, solve,
 };
 pub use {faer, sprs};
-
-/// The examples in the workspace's manual run as tests.
-#[cfg(doctest)]
-#[doc = include_str!("../../../README.md")]
-#[doc = include_str!("../../../docs/library.md")]
-struct Manual;

@@ -10,20 +10,22 @@ mod orthogonality;
 mod output;
 mod pages;
 mod tables;
+mod terminal;
 mod text;
 
 use std::path::Path;
 
+pub(crate) use terminal::for_terminal;
+pub use terminal::list;
+
 use crate::baseline::History;
-use crate::cell::Cell;
 use crate::error::{Error, Result};
-use crate::progress::{Event, Observer, duration};
+use crate::files;
+use crate::progress::{Event, Observer};
 use crate::results::{Results, SPEC_COPY};
 use crate::row::{self, Row};
 use crate::spec::Spec;
 use crate::workspace::{Workspace, same_place};
-use crate::{claims, files, summary};
-use grid::Grid;
 use output::Output;
 use pages::Block;
 
@@ -44,63 +46,6 @@ pub fn report(workspace: &Workspace, root: &Path, observer: Observer) -> Result<
     render_overview(workspace, root, observer)?;
     observer(Event::Output(&format!("Report: {}", root.join("report.html").display())));
     Ok(())
-}
-
-/// The checkout's experiments as a table, with their size and the time of their committed runs.
-pub fn list(workspace: &Workspace) -> Result<String> {
-    let line = |spec: &Spec| -> Result<Vec<Cell>> {
-        let results = Results::load(spec, &workspace.results().join(&spec.name))?;
-        let is_timed = results.departures().is_empty();
-        let passes = spec.cases.iter().map(|case| case.max_it).fold(0, usize::saturating_add);
-        let each = if spec.cases.iter().any(|case| case.sweep) { " a window" } else { "" };
-        let time = results.records.first().filter(|_| is_timed).map(|record| {
-            format!(
-                "{} (threads: {})",
-                duration(summary::seconds(&results.rows)),
-                record.provenance.threads
-            )
-        });
-        Ok(vec![
-            spec.name.as_str().into(),
-            spec.matrix.source.get_ref().split(',').next().into(),
-            spec.cases.len().into(),
-            format!("{passes}{each}").into(),
-            time.unwrap_or_else(|| "not timed yet".into()).into(),
-            spec.title.as_str().into(),
-        ])
-    };
-    let rows = workspace.all_specs()?.iter().map(line).collect::<Result<_>>()?;
-    let headings = ["Name", "Matrix", "Cases", "Iterations", "Expected time", "Title"];
-    Ok(text::table(&Grid::new(&headings, rows))
-        + "\nThe time is that of the run in results/, without reference eigenvalues and the Krylov sample.")
-}
-
-/// An experiment's tables beside the paper's, its claims and its verdicts.
-pub(crate) fn for_terminal(results: &Results) -> String {
-    let spec = results.spec;
-    let mut lines =
-        vec![format!("\n{} ({})\n", text::plain(&spec.heading()), pages::status(results))];
-    for sheet in tables::all(results).into_iter().map(tables::Layouts::fullest) {
-        lines.push(text::plain(&sheet.caption));
-        lines.extend(sheet.panels.iter().map(text::table));
-    }
-    if let Some(label) = results.ensemble_label() {
-        lines.push(format!("Ensemble: {label}."));
-        lines.extend(findings::verdicts(results).as_ref().map(text::table));
-    }
-    for claim in &spec.claims {
-        let (held, checked) = claims::on_ensemble(results, claim);
-        let seeds = if checked > 0 {
-            format!("; holds for {held} of {checked} seeds")
-        } else {
-            String::new()
-        };
-        let finding = findings::wording(&claims::on_run(results, claim));
-        lines.push(text::plain(&format!("Claim: {} [{finding}{seeds}]", claim.text)));
-    }
-    lines
-        .extend(findings::verdict_tally(results).map(|tally| format!("The paper's rows: {tally}")));
-    lines.join("\n")
 }
 
 pub(crate) fn render_experiment(results: &Results, folder: &Path) -> Result<()> {

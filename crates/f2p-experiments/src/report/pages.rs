@@ -4,10 +4,9 @@ use super::figures::{self, Plate};
 use super::grid::{Grid, Sheet};
 use super::{findings, tables};
 use crate::baseline::History;
-use crate::cell::Cell;
+use crate::cell::{Cell, duration};
 use crate::claims::{self, Finding};
 use crate::error::Result;
-use crate::progress::duration;
 use crate::results::Results;
 use crate::summary;
 use crate::verdict::RULE;
@@ -65,7 +64,7 @@ pub(super) fn status(results: &Results) -> String {
 
 /// The matrix, the code and the machine behind the records, each distinct sentence once.
 fn method(results: &Results) -> Vec<String> {
-    let (mut matrices, mut machines, mut samples) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut matrices, mut machines, mut remarks) = (Vec::new(), Vec::new(), Vec::new());
     for record in &results.records {
         let (matrix, run) = (&record.matrix, &record.provenance);
         let credit = results.spec.matrix.credit.as_deref().unwrap_or_default();
@@ -81,14 +80,17 @@ fn method(results: &Results) -> Vec<String> {
             run.threads,
             run.versions
         ));
+        if record.parameters.recycle {
+            remarks.push("The filter was recycled: it was applied only to what earlier blocks did not span to 1e-10. The times are not those of the plain method.".into());
+        }
         let krylov = record.windows.iter().filter_map(|window| window.krylov);
-        samples.extend(krylov.map(|krylov| match krylov.sample {
+        remarks.extend(krylov.map(|krylov| match krylov.sample {
             Some(columns) => format!("#iter is the longest real Krylov solve over all nodes, on a sample of {columns} start columns."),
             None => "#iter is the longest Krylov solve of the whole run.".into(),
         }));
     }
     let mut sentences: Vec<String> = Vec::new();
-    for sentence in [matrices, samples, machines].concat() {
+    for sentence in [matrices, remarks, machines].concat() {
         if !sentences.contains(&sentence) {
             sentences.push(sentence);
         }

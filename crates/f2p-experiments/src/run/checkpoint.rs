@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use f2p::engine::Recycler;
 use f2p::paper::State;
 
 use crate::error::{Result, at};
@@ -12,9 +13,9 @@ use crate::files;
 use crate::record::Cost;
 
 /// Saving takes at most about one part in this many of a run's time.
-const WORK_PER_SAVE: u32 = 30;
+const WORK_PER_SAVE: u32 = 100;
 
-/// A file with one line of JSON for the costs so far, and then the solver's state.
+/// A file with one line of JSON for the costs so far, then the solver's state and any recycler.
 pub(super) struct Checkpoint {
     path: PathBuf,
     interval: Duration,
@@ -27,17 +28,24 @@ impl Checkpoint {
         Self { path, interval, due }
     }
 
-    /// The saved state and the cost after each of its iterations. A damaged file counts as none.
-    pub(super) fn load(&self) -> Option<(State, Vec<Cost>)> {
+    /// The saved state, the cost after each of its iterations, and the recycler of a run that
+    /// `recycles`. A damaged file counts as none.
+    pub(super) fn load(&self, recycles: bool) -> Option<(State, Vec<Cost>, Option<Recycler>)> {
         let mut file = BufReader::new(File::open(&self.path).ok()?);
         let mut line = String::new();
         file.read_line(&mut line).ok()?;
         let costs: Vec<Cost> = serde_json::from_str(&line).ok()?;
-        let state = State::load(file).ok()?;
-        (state.history().len() == costs.len()).then_some((state, costs))
+        let state = State::load(&mut file).ok()?;
+        let recycler = recycles.then(|| Recycler::load(file)).transpose().ok()?;
+        (state.history().len() == costs.len()).then_some((state, costs, recycler))
     }
 
-    pub(super) fn save_if_due(&mut self, state: &State, costs: &[Cost]) -> Result<()> {
+    pub(super) fn save_if_due(
+        &mut self,
+        state: &State,
+        costs: &[Cost],
+        recycler: Option<&Recycler>,
+    ) -> Result<()> {
         let start = Instant::now();
         if start < self.due {
             return Ok(());
@@ -47,7 +55,8 @@ impl Checkpoint {
                 .map_err(std::io::Error::from)
                 .and_then(|()| file.write_all(b"\n"))
                 .map_err(at(&self.path))?;
-            Ok(state.save(file)?)
+            state.save(&mut *file)?;
+            Ok(recycler.map_or(Ok(()), |recycler| recycler.save(file))?)
         })?;
         if !self.interval.is_zero() {
             self.due = Instant::now() + self.interval.max(WORK_PER_SAVE * start.elapsed());

@@ -2,6 +2,7 @@
 //! that can change a run's numbers belongs here, and no other.
 
 mod checkpoint;
+mod engines;
 mod matrix;
 mod parameters;
 mod reference;
@@ -12,8 +13,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use f2p::Problem;
-use f2p::engine::Direct;
 
+use engines::Held;
 pub(crate) use matrix::{Identity, Matrix};
 pub use parameters::Engine;
 pub(crate) use parameters::{Method, Parameters, Rule};
@@ -62,7 +63,7 @@ pub(crate) struct Runner<'a> {
     provenance: Provenance,
     cache: PathBuf,
     checkpoint_interval: Duration,
-    direct: Option<Direct<'a>>,
+    held: Option<Held<'a>>,
 }
 
 impl<'a> Runner<'a> {
@@ -81,7 +82,7 @@ impl<'a> Runner<'a> {
             provenance: Provenance::current(workspace),
             cache: workspace.scratch("runs"),
             checkpoint_interval: workspace.checkpoint_interval,
-            direct: None,
+            held: None,
         }
     }
 

@@ -35,6 +35,8 @@ pub enum Engine {
     Chebyshev,
     /// A sparse factorization for each pole.
     Direct,
+    /// Factorizations for the poles near the spectrum, and a polynomial for the others.
+    Hybrid,
     /// The paper's Krylov solves.
     Bicg,
     /// Division, for a diagonal matrix.
@@ -45,17 +47,23 @@ pub enum Engine {
 }
 
 impl Engine {
-    const ALL: [Self; 5] =
-        [Self::Chebyshev, Self::Direct, Self::Bicg, Self::Diagonal, Self::Eigenbasis];
+    const ALL: [Self; 6] =
+        [Self::Chebyshev, Self::Direct, Self::Hybrid, Self::Bicg, Self::Diagonal, Self::Eigenbasis];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Chebyshev => "chebyshev",
             Self::Direct => "direct",
+            Self::Hybrid => "hybrid",
             Self::Bicg => "bicg",
             Self::Diagonal => "diagonal",
             Self::Eigenbasis => "eigenbasis",
         }
+    }
+
+    /// Division is cheaper than recycling, and BiCG must see the real right-hand sides to give #iter.
+    pub(crate) fn can_recycle(self) -> bool {
+        matches!(self, Self::Chebyshev | Self::Direct | Self::Hybrid)
     }
 }
 
@@ -84,6 +92,8 @@ pub(crate) enum Rule {
 pub(crate) struct Parameters {
     pub method: Method,
     pub engine: Engine,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub recycle: bool,
     pub interval: [f64; 2],
     pub sweep: bool,
     pub radius: f64,
@@ -134,7 +144,7 @@ impl Parameters {
 
     /// Whether the two describe one case, perhaps run on another engine or for another length.
     pub(crate) fn same_case(&self, other: &Self) -> bool {
-        let (engine, max_it) = (self.engine, self.max_it);
-        *self == Self { engine, max_it, ..other.clone() }
+        let Self { engine, recycle, max_it, .. } = *self;
+        *self == Self { engine, recycle, max_it, ..other.clone() }
     }
 }

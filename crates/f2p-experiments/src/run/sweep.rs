@@ -37,7 +37,7 @@ impl Runner<'_> {
         let (s, below) = self.reference.count_and_below(case.interval)?;
         let ortho = sweep.orthogonality()?;
         let outcome = SweepOutcome {
-            complete: sweep.complete,
+            reached_end: sweep.reached_end,
             values: sweep.distinct()?.values,
             reference: below.iter().rev().take(s).copied().collect(),
             orthogonality: ortho.row_iter().map(|row| row.iter().copied().collect()).collect(),

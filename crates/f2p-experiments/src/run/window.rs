@@ -1,22 +1,23 @@
 //! One run of Algorithm 5 on one interval, timed and checkpointed.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
-use f2p::engine::{self, Bicg, Chebyshev, Diagonal, Direct, Work};
+use f2p::engine;
 use f2p::filter::Filter;
 use f2p::paper::{self, Pairs, State};
 use f2p::{Block, Interval, Problem};
 
 use super::checkpoint::Checkpoint;
+use super::engines::{self, Held, Metered};
 use super::{Engine, Parameters, Runner};
 use crate::error::{Error, Result};
 use crate::progress::Event;
 use crate::record::{Cost, KrylovSteps, Step, Window};
 
-impl<'a> Runner<'a> {
+impl Runner<'_> {
     pub(super) fn run_window(
         &mut self,
         case: &Parameters,
@@ -29,8 +30,9 @@ impl<'a> Runner<'a> {
         let observer = self.observer;
         let mut checkpoint = Checkpoint::new(checkpoint.to_owned(), self.checkpoint_interval);
         let start = || Block::random(problem.dim(), case.m, seed);
-        let (state, mut costs) =
-            checkpoint.load().unwrap_or_else(|| (State::new(start()), Vec::new()));
+        let (state, mut costs, recycled) = checkpoint
+            .load(case.recycle)
+            .unwrap_or_else(|| (State::new(start()), Vec::new(), None));
         if !costs.is_empty() {
             observer(Event::Note(&format!("resuming after iteration {}", costs.len())));
         }
@@ -39,20 +41,21 @@ impl<'a> Runner<'a> {
         let filter = case.filter(interval)?;
 
         let setup = Instant::now();
-        let mut owned = None;
-        let engine = self.engine(problem, case, &filter, seed, &mut owned)?;
+        let held = Held::after(self.held.take(), problem, case, &filter, seed)?;
+        let engine = self.held.insert(held).engine();
         let setup_seconds = setup.elapsed().as_secs_f64();
 
-        let spent = Cell::new(resumed);
+        let empty = case.recycle.then(|| engines::recycler(problem.dim(), case.m)).transpose()?;
+        let (recycler, spent) = (RefCell::new(recycled.or(empty)), Cell::new(resumed));
         let mut clock = Instant::now();
         let mut failure = None;
-        let mut metered = Metered { engine, spent: &spent };
+        let mut metered = Metered { engine, recycler: &recycler, spent: &spent };
         let algorithm = case.algorithm(interval).scale(mu).seed(seed);
         let outcome = algorithm.run(problem, &mut metered, state, |state| {
             let seconds = spent.get().seconds + clock.elapsed().as_secs_f64();
             spent.set(Cost { seconds, ..spent.get() });
             costs.push(spent.get());
-            failure = checkpoint.save_if_due(state, &costs).err();
+            failure = checkpoint.save_if_due(state, &costs, recycler.borrow().as_ref()).err();
             observer(Event::Iteration {
                 interval: range,
                 done: costs.len(),
@@ -84,34 +87,6 @@ impl<'a> Runner<'a> {
         let window = Window { interval: range, s, reference, mu, krylov, setup_seconds, history };
         Ok((window, outcome.pairs))
     }
-
-    /// The case's engine. A direct one stays with the runner, so that the next case keeps the
-    /// factors of a circle that the two share; any other lives in `owned`.
-    fn engine<'s>(
-        &'s mut self,
-        problem: &'a Problem<'a>,
-        case: &Parameters,
-        filter: &Filter,
-        seed: u64,
-        owned: &'s mut Option<Box<dyn engine::Engine + 'a>>,
-    ) -> Result<&'s mut (dyn engine::Engine + 'a)> {
-        let engine: Box<dyn engine::Engine + 'a> = match case.engine {
-            Engine::Chebyshev => Box::new(Chebyshev::new(problem, filter)?),
-            Engine::Bicg => Box::new(Bicg::new(problem, filter)?),
-            Engine::Diagonal | Engine::Eigenbasis => {
-                let exact = Diagonal::new(problem, filter)?;
-                Box::new(if case.noise > 0.0 { exact.with_noise(case.noise, seed) } else { exact })
-            }
-            Engine::Direct => {
-                let direct = match self.direct.take() {
-                    Some(mut direct) => direct.retarget(filter).map(|_| direct)?,
-                    None => Direct::new(problem, filter, super::memory_limit())?,
-                };
-                return Ok(self.direct.insert(direct));
-            }
-        };
-        Ok(owned.insert(engine).as_mut())
-    }
 }
 
 /// The paper's #iter, from real Krylov solves with the first `sample` start columns.
@@ -127,32 +102,4 @@ fn sample_krylov_steps(
     });
     let steps = engine::krylov_steps(problem, filter, &columns)?;
     Ok(KrylovSteps { steps, sample: Some(sample) })
-}
-
-/// An engine that adds the work of each pass to a total that the iteration's observer can read.
-struct Metered<'s, 'a> {
-    engine: &'s mut (dyn engine::Engine + 'a),
-    spent: &'s Cell<Cost>,
-}
-
-impl engine::Engine for Metered<'_, '_> {
-    fn name(&self) -> &'static str {
-        self.engine.name()
-    }
-
-    fn apply(&mut self, block: &mut Block, pass: usize) -> f2p::Result<()> {
-        let before = self.engine.work();
-        self.engine.apply(block, pass)?;
-        let after = self.engine.work();
-        let mut spent = self.spent.get();
-        spent.products += after.products - before.products;
-        spent.solves += after.solves - before.solves;
-        spent.krylov_steps = spent.krylov_steps.max(after.krylov_steps);
-        self.spent.set(spent);
-        Ok(())
-    }
-
-    fn work(&self) -> Work {
-        self.engine.work()
-    }
 }

@@ -11,9 +11,10 @@ use super::document::{Document, reword};
 use crate::error::{Error, Result, unknown_name};
 use crate::run::{Engine, Method, Parameters, Rule};
 
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 18] = [
     "method",
     "engine",
+    "recycle",
     "interval",
     "sweep",
     "radius",
@@ -147,6 +148,7 @@ impl Combination<'_> {
         let case = Parameters {
             method,
             engine: self.get("engine")?.unwrap_or(Engine::Chebyshev),
+            recycle: self.get("recycle")?.unwrap_or(false),
             interval: [a, b],
             sweep: self.get("sweep")?.unwrap_or(false),
             radius,
@@ -163,6 +165,11 @@ impl Combination<'_> {
             noise: self.size("noise", 0.0)?,
             krylov_sample: self.get("krylov_sample")?.unwrap_or(4),
         };
+        self.ensure(
+            "recycle",
+            !case.recycle || case.engine.can_recycle(),
+            "needs the chebyshev, direct or hybrid engine",
+        )?;
         let divides = matches!(case.engine, Engine::Diagonal | Engine::Eigenbasis);
         self.ensure(
             "noise",

@@ -35,8 +35,18 @@ pub fn project() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// A value with some fields changed: struct update syntax, for a type that may gain fields.
+macro_rules! edit {
+    ($base:expr, $($field:ident: $value:expr),+ $(,)?) => {{
+        let mut edited = $base;
+        $(edited.$field = $value;)+
+        edited
+    }};
+}
+pub(crate) use edit;
+
 pub fn with(overrides: Overrides) -> Request {
-    Request { overrides, ..Request::default() }
+    edit!(Request::default(), overrides: overrides)
 }
 
 pub fn read_csv(path: &Path) -> Vec<Row> {

@@ -2,7 +2,7 @@ use f2p::Simd;
 use f2p::filter::Quadrature;
 use f2p_experiments::{Overrides, Result};
 
-use crate::checkout::{Checkout, SMALL};
+use crate::checkout::{Checkout, SMALL, edit};
 
 fn bless(checkout: &Checkout) {
     f2p_experiments::bless(&checkout.workspace, &checkout.specs(), &Overrides::default(), &|_| ())
@@ -23,10 +23,7 @@ fn a_baseline_holds_on_the_portable_path_and_for_a_part_of_the_cases() {
     bless(&checkout);
     checkout.workspace = Checkout::workspace_at(&checkout.path("")).with_simd(Simd::portable());
     for cases in [vec![], vec![2]] {
-        assert_eq!(
-            check(&checkout, &Overrides { cases, ..Overrides::default() }).unwrap(),
-            [""; 0]
-        );
+        assert_eq!(check(&checkout, &edit!(Overrides::default(), cases: cases)).unwrap(), [""; 0]);
     }
 }
 

@@ -1,6 +1,6 @@
-use f2p_experiments::{Engine, Overrides, Request};
+use f2p_experiments::{Engine, Overrides};
 
-use crate::checkout::{Checkout, SMALL, read_csv, with};
+use crate::checkout::{Checkout, SMALL, edit, read_csv, with};
 
 /// F₂P converges and FEAST₂ stalls, so the second row and the second claim are false.
 const JUDGED: &str = "
@@ -46,12 +46,9 @@ fn verdicts_follow_the_evidence() {
     assert_says(&checkout.read("results/README.md"), &tallies);
 
     let (cases, record) = (checkout.read("results/mine/cases.csv"), checkout.record(1));
-    let ensemble = with(Overrides {
-        seeds: Some(4),
-        engine: Some(Engine::Eigenbasis),
-        ..Overrides::default()
-    });
-    checkout.reproduce(&Request { publish: true, ..ensemble }).unwrap();
+    let ensemble =
+        with(edit!(Overrides::default(), seeds: Some(4), engine: Some(Engine::Eigenbasis)));
+    checkout.reproduce(&edit!(ensemble, publish: true)).unwrap();
     assert_eq!((checkout.read("results/mine/cases.csv"), checkout.record(1)), (cases, record));
     assert_eq!(read_csv(&checkout.path("results/mine/ensemble.csv")).len(), 8);
     let tallies = ["4 seeds, model runs", "agrees: 1; paper better than every seed: 1", "0 of 4"];
@@ -95,15 +92,10 @@ fn what_a_model_run_does_not_measure_is_neither_judged_nor_drawn() {
 #[test]
 fn a_short_model_run_is_labelled_and_proves_nothing() {
     let checkout = Checkout::new(&format!("{SMALL}{JUDGED}"));
-    let overrides = Overrides {
-        max_it: Some(3),
-        cases: vec![1],
-        engine: Some(Engine::Eigenbasis),
-        ..Overrides::default()
-    };
+    let overrides = edit!(Overrides::default(), max_it: Some(3), cases: vec![1], engine: Some(Engine::Eigenbasis));
     checkout.write("out/README.md", "My notes");
     checkout.write("out/mine/figures/sketch.svg", "My sketch");
-    checkout.reproduce(&Request { out: Some(checkout.path("out")), ..with(overrides) }).unwrap();
+    checkout.reproduce(&edit!(with(overrides), out: Some(checkout.path("out")))).unwrap();
     assert_says(
         &checkout.read("out/report.html"),
         &["1 of 2 cases run", "other max_it: 1; not run: 1", "not checked: 3"],

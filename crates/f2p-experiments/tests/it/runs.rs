@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use f2p_experiments::{Engine, Event, Overrides, Plan, Request};
 
-use crate::checkout::{Checkout, SMALL, numbers, with};
+use crate::checkout::{Checkout, SMALL, edit, numbers, with};
 
 /// The eigenvalues of `SMALL`'s matrix in its interval, descending.
 fn exact() -> Vec<f64> {
@@ -54,7 +54,7 @@ fn rows_are_readings_of_one_run_and_agree_with_the_closed_form() {
 
 #[test]
 fn every_engine_gives_the_same_history() {
-    let engines = "engine = ['eigenbasis', 'diagonal', 'chebyshev', 'direct', 'bicg']";
+    let engines = "engine = ['eigenbasis', 'diagonal', 'chebyshev', 'direct', 'bicg', 'hybrid']";
     let spec =
         SMALL.replace("method = ['f2p', 'feast2']", engines).replace("max_it = 30", "max_it = 8");
     let entries: String =
@@ -89,7 +89,9 @@ fn a_sweep_finds_every_eigenvalue_once() {
 
 #[test]
 fn a_killed_run_resumes_with_the_same_result() {
-    for spec in [SMALL.to_owned(), sweep_spec()] {
+    for (spec, last) in
+        [(SMALL.to_owned(), 2), (format!("{SMALL}recycle = true"), 2), (sweep_spec(), 1)]
+    {
         let (whole, mut killed) = (Checkout::new(&spec), Checkout::new(&spec));
         let total = whole.run();
         killed.workspace =
@@ -112,7 +114,7 @@ fn a_killed_run_resumes_with_the_same_result() {
 
         killed.workspace = Checkout::workspace_at(&killed.path(""));
         assert_eq!(killed.run(), total - 37);
-        let last = if spec == SMALL { 2 } else { 1 };
+
         assert_eq!(killed.histories(last), whole.histories(last));
         assert_eq!(killed.record(last)["sweep"], whole.record(last)["sweep"]);
     }
@@ -129,7 +131,7 @@ fn only_a_run_of_the_same_matrix_and_settings_is_reused() {
     let checkout = Checkout::new(spec);
     checkout.write("experiments/a.mtx", &matrix(2));
     assert_eq!((checkout.run(), checkout.run()), (3, 0));
-    assert_eq!(checkout.reproduce(&Request { fresh: true, ..Request::default() }).unwrap(), 3);
+    assert_eq!(checkout.reproduce(&edit!(Request::default(), fresh: true)).unwrap(), 3);
 
     checkout.write("experiments/a.mtx", &matrix(5));
     assert_eq!((checkout.run(), checkout.cases("results")[0]["s"].as_str()), (3, "1"));
@@ -143,13 +145,12 @@ fn only_a_run_of_the_same_matrix_and_settings_is_reused() {
 #[test]
 fn an_override_never_touches_the_committed_results() {
     let checkout = Checkout::new(SMALL);
-    let short = with(Overrides { max_it: Some(2), cases: vec![2], ..Overrides::default() });
+    let short = with(edit!(Overrides::default(), max_it: Some(2), cases: vec![2]));
     assert_eq!(checkout.reproduce(&short).unwrap(), 2);
     assert_eq!(checkout.cases("target/experiments/scratch").len(), 1);
     for out in ["results", "elsewhere/../results/", "results/mine"] {
-        let error = checkout
-            .reproduce(&Request { out: Some(checkout.path(out)), ..short.clone() })
-            .unwrap_err();
+        let error =
+            checkout.reproduce(&edit!(short.clone(), out: Some(checkout.path(out)))).unwrap_err();
         assert!(error.to_string().contains("choose another --out"), "{error}");
     }
     checkout.write("copy/mine.toml", &SMALL.replace("max_it = 30", "max_it = 1"));
@@ -166,12 +167,12 @@ fn what_cannot_run_is_refused_before_anything_runs() {
     let refusals = [
         (SMALL.replace("[[case]]", "trace = 601\n[[case]]"), none(), "`trace` is 600, not 601"),
         (SMALL.replace("m = 16", "m = 301"), none(), "only 300 rows"),
-        (SMALL.into(), Overrides { cases: vec![3], ..none() }, "has cases 1 to 2"),
-        (SMALL.into(), Overrides { seeds: Some(0), ..none() }, "--seeds"),
-        (SMALL.into(), Overrides { engine: Some(Engine::Diagonal), ..none() }, "not diagonal"),
+        (SMALL.into(), edit!(none(), cases: vec![3]), "has cases 1 to 2"),
+        (SMALL.into(), edit!(none(), seeds: Some(0)), "--seeds"),
+        (SMALL.into(), edit!(none(), engine: Some(Engine::Diagonal)), "not diagonal"),
         (
             SMALL.replace(":300", ":20000"),
-            Overrides { engine: Some(Engine::Eigenbasis), ..none() },
+            edit!(none(), engine: Some(Engine::Eigenbasis)),
             "whole spectrum",
         ),
     ];

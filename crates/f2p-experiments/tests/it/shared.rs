@@ -8,7 +8,7 @@ use f2p_experiments::{Engine, Overrides, Request};
 use f2p_matrices::Loader;
 use serde_json::json;
 
-use crate::checkout::{Checkout, Row, numbers, project, read_csv, with};
+use crate::checkout::{Checkout, Row, edit, numbers, project, read_csv, with};
 
 fn shared(name: &str) -> std::path::PathBuf {
     project().join("../shared").join(name)
@@ -82,10 +82,7 @@ fn the_specs_state_the_papers_settings_and_figures() {
             tables.iter().filter_map(|table| table.get("paper")?.as_array()).flatten().collect();
         let checkout = Checkout::new(&spec.to_string());
         checkout
-            .reproduce(&with(Overrides {
-                engine: Some(Engine::Eigenbasis),
-                ..Overrides::default()
-            }))
+            .reproduce(&with(edit!(Overrides::default(), engine: Some(Engine::Eigenbasis))))
             .unwrap();
         let settings = checkout.cases("target/experiments/scratch");
 

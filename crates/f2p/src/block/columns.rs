@@ -42,8 +42,8 @@ impl Block {
     }
 
     pub(crate) fn scale_rows(&mut self, factors: &[f64]) {
-        self.panels.par_iter_mut().for_each(|panel| {
-            panel.iter_mut().zip(factors).for_each(|(row, &factor)| *row = row.scaled(factor));
+        self.for_each_task(&vec![0.0; self.ncols], |_, first, rows, _| {
+            rows.iter_mut().zip(&factors[first..]).for_each(|(row, &by)| *row = row.scaled(by));
         });
     }
 

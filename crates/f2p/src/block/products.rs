@@ -80,6 +80,35 @@ impl Block {
         product
     }
 
+    /// The norm of each column of Σ block·small over the two `terms`, which is never stored whole.
+    pub(crate) fn norms_of_sum(terms: [(&Self, MatRef<'_, f64>); 2]) -> Vec<f64> {
+        let (Self { nrows, simd, .. }, ncols) = (terms[0].0, terms[0].1.ncols());
+        let terms = terms.map(|(block, small)| (block, Weights::new(small, 1.0)));
+        let (outputs, task_rows) = (ncols.div_ceil(WIDTH), task_rows(*nrows));
+        let tasks = (0..*nrows).into_par_iter().step_by(task_rows).map(|start| {
+            let mut scratch = vec![Row::ZERO; outputs * CACHED_ROWS];
+            let (mut squares, end) = (vec![Row::ZERO; outputs], (start + task_rows).min(*nrows));
+            for first in (start..end).step_by(CACHED_ROWS) {
+                let count = CACHED_ROWS.min(end - first);
+                scratch.fill(Row::ZERO);
+                let mut out: Vec<_> =
+                    scratch.chunks_mut(CACHED_ROWS).map(|x| &mut x[..count]).collect();
+                for (block, weights) in &terms {
+                    let inputs = Vec::from_iter(block.panels.iter().map(|x| &x[first..]));
+                    simd.run(Combine { weights, inputs: &inputs, out: &mut out });
+                }
+                for (sum, rows) in squares.iter_mut().zip(out) {
+                    rows.iter().for_each(|row| sum.add(&Row(row.0.map(|x| x * x))));
+                }
+            }
+            squares
+        });
+        let partial: Vec<Vec<Row>> = tasks.collect();
+        let square =
+            |j: usize| partial.iter().map(|sums| sums[j / WIDTH].0[j % WIDTH]).sum::<f64>();
+        (0..ncols).map(|j| square(j).sqrt()).collect()
+    }
+
     /// Replaces the block by self·`small`, which is no wider, without a second copy.
     pub(crate) fn transform(&mut self, small: MatRef<'_, f64>) {
         let weights = Weights::new(small, 1.0);
@@ -228,6 +257,11 @@ mod tests {
             assert!((x.symmetric_gram(&x) - x.gram(&x).unwrap()).norm_max() < 1e-11);
             let expected = dense::product(x.to_mat().as_ref(), gram.as_ref());
             assert!((x.times(gram.as_ref()).to_mat() - &expected).norm_max() < 1e-10);
+            let norms =
+                Block::norms_of_sum([(&x, (3.0 * &gram).as_ref()), (&x, (-&gram).as_ref())]);
+            for (norm, column) in norms.iter().zip(expected.col_iter()) {
+                assert!((norm / column.norm_l2() - 2.0).abs() < 1e-12);
+            }
             x.transform(gram.as_ref());
             assert!((x.to_mat() - &expected).norm_max() < 1e-10);
         }

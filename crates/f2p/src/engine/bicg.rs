@@ -75,9 +75,24 @@ impl Engine for Bicg<'_> {
 /// The paper's `#iter`: the most BiCG steps that any node needs for any of these columns, as
 /// they pass through the filter once.
 pub fn krylov_steps(problem: &Problem<'_>, filter: &Filter, columns: &Block) -> Result<usize> {
-    let mut engine = Bicg::new(problem, filter)?;
-    engine.apply(&mut columns.clone(), 0)?;
-    Ok(engine.work.krylov_steps.unwrap_or(0))
+    let Bicg { matrix, tolerance, .. } = Bicg::new(problem, filter)?;
+    let problem = &matrix.problem;
+    require_size("the block's vector", problem.dim(), columns.nrows())?;
+    let mut most = 0;
+    matrix.map(columns, |start| {
+        let mut x = start.clone();
+        let mut circles = filter.circles().iter().peekable();
+        while let Some(circle) = circles.next() {
+            let solves = Solves::run(problem, circle, &x, tolerance)?;
+            most = most.max(solves.tridiagonals.len());
+            // The last circle's solutions are not needed.
+            if circles.peek().is_some() {
+                x = solves.sum(problem, circle, &x);
+            }
+        }
+        Ok(x)
+    })?;
+    Ok(most)
 }
 
 /// The solves of one circle, in Lanczos coordinates.

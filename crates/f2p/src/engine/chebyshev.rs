@@ -3,7 +3,7 @@
 use super::{Engine, EngineKind, Work};
 use crate::chebyshev::{Domain, Series};
 use crate::error::require_size;
-use crate::filter::Filter;
+use crate::filter::{Filter, Pole};
 use crate::problem::Reordered;
 use crate::{Block, Error, Problem, Result};
 
@@ -17,8 +17,6 @@ const MAX_DEGREE: f64 = 2e6;
 pub struct Chebyshev<'a> {
     matrix: Reordered<'a>,
     series: Series,
-    /// No vector can be stretched by more, if the spectrum lies in the series' domain.
-    gain_bound: f64,
     work: Work,
 }
 
@@ -28,31 +26,55 @@ impl<'a> Chebyshev<'a> {
         problem.require_standard("the chebyshev engine cannot use a mass matrix")?;
         let matrix = Reordered::new(problem);
         let domain = Domain::of(&matrix.problem)?;
-        let degree = predicted_degree(domain, filter);
-        if degree > MAX_DEGREE {
-            return Err(Error::Unsupported {
-                what: "the filter's poles are too near the spectrum for a polynomial",
-                remedy: "use a larger radius or the direct engine",
-            });
-        }
-        let points = (2 * degree as usize + 64).next_power_of_two();
-        let series = Series::fit(domain, points, TOLERANCE, |x| filter.eval(x));
-        let gain_bound = 1.01 * series.coefficients.iter().map(|c| c.abs()).sum::<f64>();
-        Ok(Self { matrix, series, gain_bound, work: Work::default() })
+        Self::expand(matrix, domain, predicted_degree(domain, filter), |x| filter.eval(x))
     }
 
-    /// Products with the matrix in one pass, for each column.
-    pub fn degree(&self) -> usize {
-        self.series.degree()
+    /// The expansion of `function`, which should need about this `degree`.
+    pub(super) fn expand(
+        matrix: Reordered<'a>,
+        domain: Domain,
+        degree: f64,
+        function: impl Fn(f64) -> f64,
+    ) -> Result<Self> {
+        Ok(Self { matrix, series: fit(domain, degree, function)?, work: Work::default() })
+    }
+
+    /// Expands another function, and starts the count of work afresh.
+    pub(super) fn refit(&mut self, degree: f64, function: impl Fn(f64) -> f64) -> Result<()> {
+        (self.series, self.work) = (fit(self.domain(), degree, function)?, Work::default());
+        Ok(())
+    }
+
+    pub(super) fn domain(&self) -> Domain {
+        self.series.domain
     }
 }
 
-/// The coefficients decay as the inverse of the smallest Bernstein ellipse through a pole.
+fn fit(domain: Domain, degree: f64, function: impl Fn(f64) -> f64) -> Result<Series> {
+    if degree > MAX_DEGREE {
+        return Err(Error::Unsupported {
+            what: "the filter's poles are too near the spectrum for a polynomial",
+            remedy: "use a larger radius or the direct engine",
+        });
+    }
+    Ok(Series::fit(domain, (2 * degree as usize + 64).next_power_of_two(), TOLERANCE, function))
+}
+
+/// A pole's coefficients decay as the inverse of the Bernstein ellipse through it.
+fn decay_rate(domain: Domain, pole: &Pole) -> f64 {
+    ((pole.point - domain.center()) / domain.half_width()).acos().im.abs()
+}
+
+/// About the degree that a whole filter needs.
 pub(super) fn predicted_degree(domain: Domain, filter: &Filter) -> f64 {
-    let rates = filter
-        .poles()
-        .map(|pole| ((pole.point - domain.center()) / domain.half_width()).acos().im.abs());
+    let rates = filter.poles().map(|pole| decay_rate(domain, pole));
     -TOLERANCE.ln() / rates.fold(f64::INFINITY, f64::min)
+}
+
+/// About the degree that one term needs: the smaller it is, the sooner it is within the tolerance.
+pub(super) fn degree_for(domain: Domain, pole: &Pole) -> f64 {
+    let height = pole.weight.norm() / pole.point.im;
+    (height / TOLERANCE).ln().max(0.0) / decay_rate(domain, pole)
 }
 
 impl Engine for Chebyshev<'_> {
@@ -64,11 +86,13 @@ impl Engine for Chebyshev<'_> {
         require_size("the block's vector", self.matrix.problem.dim(), block.nrows())?;
         let filtered =
             self.matrix.map(block, |x| self.series.apply(&self.matrix.problem, x, None))?;
+        // No vector can be stretched by more, if the spectrum lies in the series' domain.
+        let gain_bound = 1.01 * self.series.coefficients.iter().map(|c| c.abs()).sum::<f64>();
         let mut norms = filtered.norms().into_iter().zip(block.norms());
-        if !norms.all(|(after, before)| after <= self.gain_bound * before) {
+        if !norms.all(|(after, before)| after <= gain_bound * before) {
             return Err(Error::Breakdown { step: "the Chebyshev expansion" });
         }
-        self.work.products += (self.degree() * block.ncols()) as u64;
+        self.work.products += (self.series.degree() * block.ncols()) as u64;
         *block = filtered;
         Ok(())
     }

@@ -16,16 +16,22 @@ mod bicg;
 mod chebyshev;
 mod diagonal;
 mod direct;
+mod hybrid;
+mod recycler;
+mod resolvents;
 
 pub use bicg::{Bicg, krylov_steps};
 pub use chebyshev::Chebyshev;
 pub use diagonal::Diagonal;
 pub use direct::Direct;
+pub use hybrid::Hybrid;
+pub use recycler::Recycler;
 
 use crate::chebyshev::Domain;
 use crate::filter::Filter;
 use crate::ldl::Graph;
 use crate::named::named;
+use crate::problem::Reordered;
 use crate::{Block, Error, Problem, Result, cost};
 
 /// A filter of one matrix, ready to be applied.
@@ -61,7 +67,7 @@ pub struct Work {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum EngineKind {
-    /// Whichever is predicted to be fastest within the memory limit.
+    /// `Chebyshev` or `Direct`, whichever is predicted to be faster within the memory limit.
     #[default]
     Auto,
     /// A polynomial of the matrix: [`Chebyshev`].
@@ -72,6 +78,8 @@ pub enum EngineKind {
     Bicg,
     /// Division, for a diagonal matrix: [`Diagonal`].
     Diagonal,
+    /// Factorizations for a few poles, and a polynomial for the others: [`Hybrid`].
+    Hybrid,
 }
 
 named!(
@@ -81,7 +89,8 @@ named!(
     Chebyshev = "chebyshev",
     Direct = "direct",
     Bicg = "bicg",
-    Diagonal = "diagonal"
+    Diagonal = "diagonal",
+    Hybrid = "hybrid"
 );
 
 impl EngineKind {
@@ -98,19 +107,23 @@ impl EngineKind {
         Ok(match (self, problem.csr()) {
             (Self::Chebyshev, _) | (Self::Auto, None) => Box::new(Chebyshev::new(problem, filter)?),
             (Self::Direct, _) => Box::new(Direct::new(problem, filter, memory_limit)?),
+            (Self::Hybrid, _) => Box::new(Hybrid::new(problem, filter, memory_limit)?),
             (Self::Bicg, _) => Box::new(Bicg::new(problem, filter)?),
             (Self::Diagonal, _) => Box::new(Diagonal::new(problem, filter)?),
             (Self::Auto, Some(csr)) if csr.is_diagonal() => {
                 Box::new(Diagonal::new(problem, filter)?)
             }
             (Self::Auto, Some(_)) => {
-                let degree = chebyshev::predicted_degree(Domain::of(problem)?, filter);
+                problem.require_standard("the paper's filters have no mass matrix")?;
+                let domain = Domain::of(problem)?;
+                let degree = chebyshev::predicted_degree(domain, filter);
                 let polynomial = degree * columns as f64 * passes as f64 * cost::product(problem);
-                let order = direct::demand(filter, columns, passes)
+                let order = resolvents::demand(filter.poles().count(), (columns, passes))
                     .order_against(&Graph::of(problem)?, polynomial)?;
                 match order.map(|order| Direct::with_order(problem, filter, &order, memory_limit)) {
                     None | Some(Err(Error::Memory { .. })) => {
-                        Box::new(Chebyshev::new(problem, filter)?)
+                        let matrix = Reordered::new(problem);
+                        Box::new(Chebyshev::expand(matrix, domain, degree, |x| filter.eval(x))?)
                     }
                     Some(direct) => Box::new(direct?),
                 }

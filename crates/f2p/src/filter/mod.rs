@@ -30,6 +30,12 @@ pub struct Pole {
     pub weight: Complex64,
 }
 
+impl Pole {
+    pub(crate) fn eval(&self, x: f64) -> f64 {
+        self.weight.fdiv(self.point - x).re
+    }
+}
+
 /// The quadrature ζ of one circle's spectral projector.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Circle {
@@ -64,10 +70,15 @@ impl Circle {
 
     /// ζ(x): near 1 inside the circle, and near 0 outside.
     pub fn eval(&self, x: f64) -> f64 {
-        // In units of the radius, so that no square overflows.
-        let term =
-            |pole: &Pole| ((pole.weight / self.radius) / ((pole.point - x) / self.radius)).re;
-        self.poles.iter().map(term).sum()
+        self.poles.iter().map(|pole| pole.eval(x)).sum()
+    }
+
+    /// ζ continued to a complex point.
+    fn continued(&self, z: Complex64) -> Complex64 {
+        let pair = |Pole { point, weight }: &Pole| {
+            weight.fdiv(point - z) + weight.conj().fdiv(point.conj() - z)
+        };
+        self.poles.iter().map(pair).sum::<Complex64>() / 2.0
     }
 }
 
@@ -104,6 +115,19 @@ impl Filter {
     /// The factor by which an eigenvector of eigenvalue x is multiplied.
     pub fn eval(&self, x: f64) -> f64 {
         self.circles.iter().map(|circle| circle.eval(x)).product()
+    }
+
+    /// The product multiplied out: its terms add up to the filter. Where two circles share a pole,
+    /// its weight is not finite.
+    pub(crate) fn partial_fractions(&self) -> Vec<Pole> {
+        let terms = self.circles.iter().enumerate().flat_map(|(own, circle)| {
+            circle.poles.iter().map(move |&Pole { point, weight }| {
+                let others = self.circles.iter().enumerate().filter(|(index, _)| *index != own);
+                let gain: Complex64 = others.map(|(_, other)| other.continued(point)).product();
+                Pole { point, weight: weight * gain }
+            })
+        });
+        terms.collect()
     }
 
     pub(crate) fn poles(&self) -> impl Iterator<Item = &Pole> {

@@ -2,9 +2,8 @@
 
 use std::io;
 
-use super::codec;
 use crate::error::require_size;
-use crate::{Block, Result, dense};
+use crate::{Block, Result, codec, dense};
 
 /// The Ritz values that one outer iteration found.
 #[derive(Clone, Debug, PartialEq)]

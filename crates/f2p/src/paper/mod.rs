@@ -28,7 +28,6 @@
 //! # Ok::<(), f2p::Error>(())
 //! ```
 
-mod codec;
 mod f2p;
 mod history;
 mod psi;

@@ -40,12 +40,12 @@ impl Projection {
     pub fn select(&self, indices: &[usize], scale: f64) -> Selection {
         let values: Vec<f64> = indices.iter().map(|&i| self.values[i]).collect();
         let coordinates = dense::select_columns(self.coordinates.as_ref(), indices);
+        let scaled = &coordinates / scale;
         let weighted =
-            Mat::from_fn(coordinates.nrows(), values.len(), |i, j| coordinates[(i, j)] * values[j]);
-        let mut residuals = self.basis.blank(values.len());
-        residuals.add_product(&self.image, 0, coordinates.as_ref(), 1.0 / scale);
-        residuals.add_product(&self.basis, 0, weighted.as_ref(), -1.0 / scale);
-        Selection { values, residuals: residuals.norms(), coordinates }
+            Mat::from_fn(scaled.nrows(), values.len(), |i, j| -scaled[(i, j)] * values[j]);
+        let residuals =
+            Block::norms_of_sum([(&self.image, scaled.as_ref()), (&self.basis, weighted.as_ref())]);
+        Selection { values, residuals, coordinates }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use super::{Iteration, Pairs, codec};
-use crate::{Block, Result};
+use super::{Iteration, Pairs};
+use crate::{Block, Result, codec};
 
 /// A run of [`F2p`](super::F2p) between two iterations. Saved and loaded, it continues with the
 /// same result to the last bit.

@@ -18,7 +18,7 @@ pub struct Sweep {
     /// Whether the windows reached the lower end. They cannot pass an eigenvalue with `num_out`
     /// copies or more. It does not prove that none is missing: with m < s, F₂P can converge past
     /// an eigenvalue at the very top of a window, so compare with [`Solver::count`](crate::Solver::count).
-    pub complete: bool,
+    pub reached_end: bool,
 }
 
 /// Calls `search` for the largest `num_out` pairs of a window as wide as `interval`, and moves the
@@ -39,13 +39,13 @@ pub fn sweep<E: From<Error>>(
         let pairs = search(window)?;
         let inside = pairs.values.iter().all(|&value| window.contains(value));
         require(inside, "the search", format_args!("must return only values in {window}"))?;
-        let complete = pairs.values.len() < num_out
+        let reached_end = pairs.values.len() < num_out
             || pairs.values.last().is_some_and(|&v| v <= interval.lower());
-        let next = next_upper_end(window, &pairs.values).filter(|_| !complete);
+        let next = next_upper_end(window, &pairs.values).filter(|_| !reached_end);
         windows.push((window, pairs));
         match next {
             Some(upper) => window = Interval::new(upper - interval.width(), upper)?,
-            None => return Ok(Sweep { windows, complete }),
+            None => return Ok(Sweep { windows, reached_end }),
         }
     }
 }

@@ -6,7 +6,7 @@ use super::direct::Counter;
 use super::frame::Window;
 use super::monitor::{Flow, Halt};
 use super::polynomial::Survey;
-use super::{Count, Density, Frame, Monitor, Solver, Stage, route};
+use super::{Count, Density, Frame, Monitor, Solver, Stage};
 use crate::chebyshev::Domain;
 use crate::cost::{self, Demand};
 use crate::engine::EngineKind;
@@ -47,7 +47,7 @@ impl<'a> Census<'a> {
             || options.engine == EngineKind::Direct
             || automatic && problem.mass().is_some()
         {
-            return Ok(Self::Exact(route::counter(frame, monitor, demand)?));
+            return Ok(Self::Exact(Counter::for_demand(frame, monitor, demand)?));
         }
         if let Some(csr) = problem.csr().filter(|_| automatic) {
             monitor.begin(Stage::Planning)?;

@@ -3,6 +3,7 @@
 use faer::Mat;
 
 use super::frame::Window;
+use super::krylov::SMALLEST_ROOM;
 use super::ritz::{Pair, Ritz, weighted};
 use super::{Frame, Monitor, Shortfall, Solution, Status, Wanted};
 use crate::block::append_columns;
@@ -108,6 +109,13 @@ impl<'a> Harvest<'a> {
             needed,
             limit,
         })
+    }
+
+    /// The vectors that a search may hold, beside the `expected` answers and `other_bytes`.
+    pub fn search_room(&self, expected: usize, other_bytes: u64) -> Result<usize> {
+        let least = SMALLEST_ROOM.min(2 * self.frame.problem.dim());
+        let spare = self.check_room(expected + least, other_bytes)?;
+        Ok((spare / self.frame.bytes(1)).min(1 << 30) as usize + SMALLEST_ROOM)
     }
 
     fn place(&self, pair: &Pair) -> Place {

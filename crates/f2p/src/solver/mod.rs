@@ -11,6 +11,7 @@ mod harvest;
 mod krylov;
 mod monitor;
 mod polynomial;
+mod progress;
 mod ritz;
 mod route;
 mod solution;
@@ -24,8 +25,9 @@ use sprs::CsMat;
 use frame::Frame;
 use harvest::Harvest;
 use monitor::{Halt, Monitor};
+pub use progress::{Progress, Stage};
 use route::Route;
-pub use solution::{Count, Density, Method, Progress, Shortfall, Solution, Stage, Status};
+pub use solution::{Count, Density, Method, Shortfall, Solution, Status};
 
 use crate::engine::EngineKind;
 use crate::error::{require, require_size};

@@ -7,7 +7,7 @@ use super::frame::Window;
 use super::krylov::{SMALLEST_ROOM, typical_basis};
 use super::monitor::{Flow, Halt};
 use super::polynomial::{self, Survey};
-use super::{Frame, Harvest, Monitor, Shortfall, Stage};
+use super::{Frame, Harvest, Monitor, Stage};
 use crate::Error;
 use crate::chebyshev::Domain;
 use crate::cost::{self, Demand, OrderSearch};
@@ -43,13 +43,15 @@ impl<'a> Route<'a> {
         }
         let route = match forced {
             EngineKind::Auto => Self::cheapest(frame, monitor)?,
-            EngineKind::Direct => {
-                Self::Direct(counter(frame, monitor, demand(frame, rough_scope(frame).2))?)
-            }
+            EngineKind::Direct => Self::Direct(Counter::for_demand(
+                frame,
+                monitor,
+                demand(frame, rough_scope(frame).2),
+            )?),
             EngineKind::Chebyshev => Self::Polynomial(Box::new(Survey::new(frame, monitor)?)),
-            EngineKind::Bicg | EngineKind::Diagonal => {
+            EngineKind::Bicg | EngineKind::Diagonal | EngineKind::Hybrid => {
                 return Err(Halt::Failed(Error::Unsupported {
-                    what: "the bicg and diagonal engines apply only the paper's filters",
+                    what: "the bicg, diagonal and hybrid engines apply only the paper's filters",
                     remedy: "choose the method f2p, feast2 or feast, or another engine",
                 }));
             }
@@ -135,44 +137,22 @@ impl<'a> Route<'a> {
                 let counter = frame
                     .options
                     .certify
-                    .then(|| counter(frame, monitor, Demand::COUNTING))
+                    .then(|| Counter::for_demand(frame, monitor, Demand::COUNTING))
                     .transpose()?;
                 let covered = polynomial::cover(frame, monitor, *survey, harvest)?;
-                counter.map_or(Ok(()), |mut counter| certify(&mut counter, covered, harvest))
+                if let Some(mut counter) = counter {
+                    let mismatch = counter.mismatch(covered, harvest)?;
+                    harvest.certified = mismatch.is_none();
+                    harvest.shortfall = harvest.shortfall.take().or(mismatch);
+                }
+                Ok(())
             }
         }
     }
 }
 
-/// Compares the pairs found in `covered` with its count by inertia.
-pub(super) fn certify(
-    counter: &mut Counter<'_>,
-    mut covered: Window,
-    harvest: &mut Harvest<'_>,
-) -> Flow<()> {
-    covered.lower = harvest.clear_point(covered.lower, -1.0);
-    covered.upper = harvest.clear_point(covered.upper, 1.0);
-    let (found, expected) = (harvest.count(covered), counter.count(covered)?);
-    harvest.certified = found == expected;
-    if !harvest.certified {
-        harvest.shortfall.get_or_insert(Shortfall::Count { found, expected });
-    }
-    Ok(())
-}
-
-/// A counter whose order suits `demand`.
-pub(super) fn counter<'a>(
-    frame: &'a Frame<'a>,
-    monitor: &'a Monitor<'a>,
-    demand: Demand,
-) -> Flow<Counter<'a>> {
-    monitor.begin(Stage::Planning)?;
-    let order = demand.order(&Graph::of(&frame.problem)?, f64::INFINITY)?;
-    Counter::new(frame, monitor, &order)
-}
-
 /// A counter, if its factor fits in memory beside a small basis.
-pub(super) fn fitting<'a>(
+fn fitting<'a>(
     frame: &'a Frame<'a>,
     monitor: &'a Monitor<'a>,
     order: &Elimination,

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use f2p::engine::{Diagonal, Direct, Engine, EngineKind, krylov_steps};
+use f2p::engine::{Diagonal, Direct, Engine, EngineKind, Hybrid, Recycler, krylov_steps};
 use f2p::faer::{Mat, Side};
 use f2p::filter::{Filter, Quadrature};
 use f2p::paper::{F2p, Iteration, State};
@@ -52,6 +52,7 @@ fn every_engine_gives_the_same_history_from_one_start_block() {
         (stored.clone(), EngineKind::Chebyshev),
         (stored.clone().with_simd(Simd::portable()), EngineKind::Chebyshev),
         (stored.clone(), EngineKind::Direct),
+        (stored.clone(), EngineKind::Hybrid),
         (stored.clone(), EngineKind::Bicg),
         (stored, EngineKind::Auto),
         (Problem::from_operator(&operator).unwrap(), EngineKind::Auto),
@@ -71,7 +72,8 @@ fn engines_multiply_eigenvectors_by_the_filter_value() {
     let (problem, filter) = (Problem::diagonal(&entries).unwrap(), filter(4.0, 5.0, 2.0));
     let start = Block::random(90, 19, 2);
     let expected = Mat::from_fn(90, 19, |i, j| filter.eval(entries[i]) * start.get(i, j).unwrap());
-    for kind in [EngineKind::Chebyshev, EngineKind::Direct, EngineKind::Bicg, EngineKind::Diagonal]
+    for kind in ["chebyshev", "direct", "hybrid", "bicg", "diagonal"]
+        .map(|name| name.parse::<EngineKind>().unwrap())
     {
         let (mut engine, mut block) =
             (kind.build(&problem, &filter, 19, 1, None).unwrap(), start.clone());
@@ -147,4 +149,75 @@ fn direct_engine_keeps_a_shared_circle_and_respects_memory() {
         Direct::new(&with_mass, &filter(5.0, 7.0, 3.0), None),
         Err(Error::Unsupported { .. })
     ));
+}
+
+/// The filter of a matrix, from its dense eigendecomposition.
+fn dense_filter(matrix: &f2p::sprs::CsMat<f64>, filter: &Filter) -> Mat<f64> {
+    let eigen = dense(matrix).self_adjoint_eigen(Side::Lower).unwrap();
+    let (vectors, n) = (eigen.U(), matrix.rows());
+    let gains = Vec::from_iter(eigen.S().column_vector().iter().map(|&x| filter.eval(x)));
+    Mat::from_fn(n, n, |i, j| vectors[(i, j)] * gains[j]) * vectors.transpose()
+}
+
+#[test]
+fn hybrid_engine_gives_the_filter_however_its_poles_are_shared_out() {
+    let matrix = banded(300, 3, 2);
+    let (problem, start) = (Problem::new(&matrix).unwrap(), Block::random(300, 5, 1));
+    let mut engine = Hybrid::new(&problem, &filter(10.0, 11.0, 4.0), None).unwrap();
+    let mut mixed = 0;
+    for (a, radius) in [(9.0, 4.0), (10.9, 4.0), (10.0, 0.6), (2.0, 40.0), (10.999, 15.0)] {
+        let filter = filter(a, 11.0, radius);
+        let expected = dense_filter(&matrix, &filter) * start.to_mat();
+        engine.retarget(&filter).unwrap();
+        let mut starved = Hybrid::new(&problem, &filter, Some(1000)).unwrap();
+        for engine in [&mut engine, &mut starved] {
+            let mut block = start.clone();
+            engine.apply(&mut block, 0).unwrap();
+            let error = (block.to_mat() - &expected).norm_l2() / start.to_mat().norm_l2();
+            assert!(error < 1e-10, "{a} {radius}: {error:e}");
+        }
+        assert_eq!(starved.work().solves, 0);
+        mixed += usize::from(engine.work().solves > 0 && engine.work().products > 0);
+    }
+    assert!(mixed >= 3, "{mixed}");
+    let coinciding = engine.retarget(&filter(10.0, 11.0, 0.5));
+    assert!(matches!(coinciding, Err(Error::Unsupported { .. })));
+}
+
+#[test]
+fn a_recycler_gives_the_filter_at_every_pass_for_less_work() {
+    let (n, m, passes) = (600, 10, 60);
+    let matrix = banded(n, 3, 5);
+    let (problem, filter) = (Problem::new(&matrix).unwrap(), filter(19.0, 21.0, 5.0));
+    let exact = dense_filter(&matrix, &filter);
+    let solves_with = |capacity: usize| {
+        let mut engine = Direct::new(&problem, &filter, None).unwrap();
+        let (mut recycler, mut block) = (Recycler::new(n, capacity), Block::random(n, m, 1));
+        for pass in 0..passes {
+            block.orthonormalize(0).unwrap();
+            let expected = &exact * block.to_mat();
+            recycler.apply(&mut engine, &mut block, pass).unwrap();
+            let error = (block.to_mat() - expected).norm_l2() / (m as f64).sqrt();
+            assert!(error < 1e-10, "capacity {capacity}, pass {pass}: {error:e}");
+        }
+        engine.work().solves
+    };
+    let plain = solves_with(0);
+    assert_eq!(plain, (16 * m * passes) as u64);
+    assert!(solves_with(3 * m) <= plain && 3 * solves_with(n) < plain);
+}
+
+#[test]
+fn a_recycler_survives_dependent_and_zero_columns() {
+    let matrix = banded(200, 2, 6);
+    let (problem, filter) = (Problem::new(&matrix).unwrap(), filter(5.0, 7.0, 3.0));
+    let (exact, random) = (dense_filter(&matrix, &filter), Block::random(200, 8, 1));
+    let (mut engine, mut recycler) =
+        (Direct::new(&problem, &filter, None).unwrap(), Recycler::new(200, 100));
+    for (rank, scale) in [(1, 1.0), (3, 1e-30), (2, 0.0), (8, 1e30)] {
+        let mut block = Block::from_fn(200, 20, |i, j| scale * random.get(i, j % rank).unwrap());
+        let (expected, size) = (&exact * block.to_mat(), block.to_mat().norm_l2());
+        recycler.apply(&mut engine, &mut block, 0).unwrap();
+        assert!((block.to_mat() - expected).norm_l2() <= 1e-10 * size, "rank {rank}");
+    }
 }

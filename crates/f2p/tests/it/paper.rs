@@ -139,7 +139,7 @@ fn the_sweep_finds_every_eigenvalue_once() {
     .unwrap();
     let expected =
         Vec::from_iter(spectrum(&matrix).into_iter().rev().filter(|&x| interval.contains(x)));
-    assert!(swept.complete && swept.windows.len() > 3);
+    assert!(swept.reached_end && swept.windows.len() > 3);
     assert_close(&swept.distinct().unwrap().values, &expected, 1e-10);
     assert!(swept.orthogonality().unwrap().norm_max() < 1e-8);
 }
@@ -156,9 +156,9 @@ fn the_sweep_never_stands_still() {
     let interval = Interval::new(0.0, 10.0).unwrap();
     let crowded_top = vec![9.9, 9.8, 9.7, 9.6, 9.5, 9.5, 5.0, 4.0, 3.0, 2.0];
     let swept = sweep(interval, 3, exact(crowded_top.clone())).unwrap();
-    assert!(swept.complete);
+    assert!(swept.reached_end);
     assert_eq!(swept.distinct().unwrap().values, crowded_top);
-    assert!(!sweep(interval, 3, exact(vec![9.5; 5])).unwrap().complete);
+    assert!(!sweep(interval, 3, exact(vec![9.5; 5])).unwrap().reached_end);
 }
 
 #[test]

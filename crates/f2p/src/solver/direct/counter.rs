@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::ldl::{Elimination, Inertia, Symbolic};
+use crate::Error;
+use crate::cost::{self, Demand};
+use crate::ldl::{Elimination, Graph, Inertia, Symbolic};
 use crate::solver::frame::Window;
 use crate::solver::monitor::Flow;
-use crate::solver::{Frame, Monitor, Stage};
-use crate::{Error, cost};
+use crate::solver::{Frame, Harvest, Monitor, Shortfall, Stage};
 
 /// A point, and how many eigenvalues lie below it.
 pub(in crate::solver) type Sample = (f64, usize);
@@ -46,6 +47,26 @@ impl<'a> Counter<'a> {
         let samples = vec![(bounds.0, 0), (bounds.1, problem.dim())];
         let seconds = (cost::factorization(elimination), cost::solve(elimination));
         Ok(Self { frame, monitor, symbolic, seconds, samples })
+    }
+
+    /// A counter whose order suits `demand`.
+    pub fn for_demand(
+        frame: &'a Frame<'a>,
+        monitor: &'a Monitor<'a>,
+        demand: Demand,
+    ) -> Flow<Self> {
+        monitor.begin(Stage::Planning)?;
+        Self::new(frame, monitor, &demand.order(&Graph::of(&frame.problem)?, f64::INFINITY)?)
+    }
+
+    /// How the pairs found in `covered` differ from its count, if they do.
+    pub fn mismatch(&mut self, covered: Window, harvest: &Harvest<'_>) -> Flow<Option<Shortfall>> {
+        let covered = Window {
+            lower: harvest.clear_point(covered.lower, -1.0),
+            upper: harvest.clear_point(covered.upper, 1.0),
+        };
+        let (found, expected) = (harvest.count(covered), self.count(covered)?);
+        Ok((found != expected).then_some(Shortfall::Count { found, expected }))
     }
 
     /// The number of eigenvalues below `point`.

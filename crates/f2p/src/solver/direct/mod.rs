@@ -7,7 +7,7 @@ pub(super) use counter::Counter;
 use shift_invert::ShiftInvert;
 
 use super::frame::Window;
-use super::krylov::{self, SMALLEST_ROOM, Search, adopt_start_vectors};
+use super::krylov::{self, Search, adopt_start_vectors};
 use super::monitor::Flow;
 use super::{Frame, Harvest, Monitor, Shortfall};
 use crate::Block;
@@ -45,7 +45,7 @@ pub(super) fn cover<'a>(
     mut counter: Counter<'a>,
     harvest: &mut Harvest<'a>,
 ) -> Flow<()> {
-    let (options, dim) = (frame.options, frame.problem.dim());
+    let options = frame.options;
     harvest.certified = true;
     let window = counter.clip(frame.search_window())?;
     if window.lower >= window.upper {
@@ -57,8 +57,7 @@ pub(super) fn cover<'a>(
         return Ok(());
     }
     let held = counter.symbolic.check_memory::<f64>(1, options.memory_limit)?;
-    let spare = harvest.check_room(expected + SMALLEST_ROOM.min(2 * dim), held)?;
-    let room = ((spare / frame.bytes(1)).min(1 << 30) as usize).saturating_add(SMALLEST_ROOM);
+    let room = harvest.search_room(expected, held)?;
     let (guesses, covered) =
         (adopt_start_vectors(frame, harvest)?, Window { upper: window.lower, ..window });
     Slicer { frame, monitor, counter, harvest, guesses, covered, lost: 0, room }.walk(window.upper)

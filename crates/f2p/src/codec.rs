@@ -11,21 +11,21 @@ fn invalid(reason: &str) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, reason)
 }
 
-pub(super) fn write_header(out: &mut impl Write) -> io::Result<()> {
+pub(crate) fn write_header(out: &mut impl Write) -> io::Result<()> {
     out.write_all(HEADER)
 }
 
-pub(super) fn read_header(input: &mut impl Read) -> io::Result<()> {
+pub(crate) fn read_header(input: &mut impl Read) -> io::Result<()> {
     let mut header = [0; 8];
     input.read_exact(&mut header)?;
     if &header == HEADER { Ok(()) } else { Err(invalid("it is not in format version 1")) }
 }
 
-pub(super) fn write_count(out: &mut impl Write, count: usize) -> io::Result<()> {
+pub(crate) fn write_count(out: &mut impl Write, count: usize) -> io::Result<()> {
     out.write_all(&(count as u64).to_le_bytes())
 }
 
-pub(super) fn read_count(input: &mut impl Read) -> io::Result<usize> {
+pub(crate) fn read_count(input: &mut impl Read) -> io::Result<usize> {
     let mut word = [0; 8];
     input.read_exact(&mut word)?;
     let count = u64::from_le_bytes(word);
@@ -35,7 +35,7 @@ pub(super) fn read_count(input: &mut impl Read) -> io::Result<usize> {
         .ok_or_else(|| invalid("a count is too large"))
 }
 
-pub(super) fn write_numbers(out: &mut impl Write, numbers: &[f64]) -> io::Result<()> {
+pub(crate) fn write_numbers(out: &mut impl Write, numbers: &[f64]) -> io::Result<()> {
     write_count(out, numbers.len())?;
     numbers.chunks(8192).try_for_each(|chunk| {
         out.write_all(Vec::from_iter(chunk.iter().map(|x| x.to_le_bytes())).as_flattened())
@@ -43,7 +43,7 @@ pub(super) fn write_numbers(out: &mut impl Write, numbers: &[f64]) -> io::Result
 }
 
 /// Memory grows only as data arrives, so a damaged count cannot exhaust it.
-pub(super) fn read_numbers(input: &mut impl Read) -> io::Result<Vec<f64>> {
+pub(crate) fn read_numbers(input: &mut impl Read) -> io::Result<Vec<f64>> {
     let length = 8 * read_count(input)? as u64;
     let mut bytes = Vec::new();
     if input.take(length).read_to_end(&mut bytes)? as u64 != length {
@@ -52,13 +52,13 @@ pub(super) fn read_numbers(input: &mut impl Read) -> io::Result<Vec<f64>> {
     Ok(bytes.as_chunks().0.iter().map(|&word| f64::from_le_bytes(word)).collect())
 }
 
-pub(super) fn write_block(out: &mut impl Write, block: &Block) -> io::Result<()> {
+pub(crate) fn write_block(out: &mut impl Write, block: &Block) -> io::Result<()> {
     write_count(out, block.nrows())?;
     write_count(out, block.ncols())?;
     block.panels().iter().try_for_each(|panel| write_numbers(out, bytemuck::cast_slice(panel)))
 }
 
-pub(super) fn read_block(input: &mut impl Read) -> io::Result<Block> {
+pub(crate) fn read_block(input: &mut impl Read) -> io::Result<Block> {
     let (nrows, ncols) = (read_count(input)?, read_count(input)?);
     let mut block = Block::zeros(nrows, 0);
     while block.ncols() < ncols {

@@ -1,0 +1,98 @@
+//! How many slices to cut and which peak to use on each, by predicted cost.
+
+use std::f64::consts::PI;
+
+use super::Survey;
+use super::shape::{Design, HIGHEST_DEGREE, cheapest, designs};
+use crate::Problem;
+use crate::chebyshev::Domain;
+use crate::solver::frame::Window;
+use crate::solver::monitor::Flow;
+use crate::solver::{Frame, krylov};
+
+/// No slice is wider: a peak needs some degree to tell its slice from the rest.
+pub(super) const WIDEST_ANGLE: f64 = PI / 4.0;
+
+/// No peak is made so wide that Lanczos must converge more pairs.
+const CROWD: f64 = 1000.0;
+
+/// The number of slices in which to find the `pairs` of `window`, and their cost. With no `survey`
+/// the spectrum is taken to be evenly dense.
+pub(in crate::solver) fn plan(
+    problem: &Problem<'_>,
+    domain: Domain,
+    survey: Option<&Survey<'_>>,
+    (window, pairs): (Window, f64),
+    room: f64,
+) -> (f64, f64) {
+    let angle = |window: Window| domain.angle(window.lower) - domain.angle(window.upper);
+    let at_share = |share: f64| match survey {
+        Some(survey) if 0.0 < share && share < 1.0 => {
+            survey.moments.quantile(window.lower, share * pairs, window.upper)
+        }
+        _ => domain.point(domain.angle(window.lower) - share * angle(window)),
+    };
+    // The slice that starts at a `share` of the pairs. One that is too wide is solved in pieces.
+    let price = |share: f64, parts: f64| {
+        let slice = Window { lower: at_share(share), upper: at_share(share + 1.0 / parts) };
+        let (whole, pieces) = (angle(slice).max(1e-12), (angle(slice) / WIDEST_ANGLE).max(1.0));
+        let piece =
+            Window { upper: domain.point(domain.angle(slice.lower) - whole / pieces), ..slice };
+        let survey = survey.filter(|_| parts == 1.0);
+        let count = |around: Window| {
+            survey.map_or(pairs / parts * angle(around) / whole, |survey| survey.count(around))
+        };
+        let best = cheapest(designs(problem, domain, piece, HIGHEST_DEGREE, count));
+        best.map_or(f64::INFINITY, |best| best.seconds * pieces)
+    };
+    krylov::best_division(pairs, room, |parts| {
+        let samples = parts.min(3.0);
+        let starts =
+            (0..samples as usize).map(|k| ((k as f64 + 0.5) / samples * parts).floor() / parts);
+        starts.map(|share| price(share, parts)).sum::<f64>() / samples
+    })
+}
+
+/// The cheapest design for `slice`, refining the density while sharper peaks look promising.
+pub(super) fn design(survey: &mut Survey<'_>, slice: Window, room: f64) -> Flow<Option<Design>> {
+    let mut previous = f64::INFINITY;
+    loop {
+        // The density can price only a peak that is about as wide as its resolution, or wider.
+        let highest =
+            if survey.is_finest() { HIGHEST_DEGREE } else { 3 * survey.moments.order() / 2 };
+        let (problem, domain) = (&survey.matrix.problem, survey.domain());
+        let sharpest =
+            designs(problem, domain, slice, HIGHEST_DEGREE, |window| survey.count(window)).next();
+        let priced = designs(problem, domain, slice, highest, |window| survey.count(window));
+        let best = cheapest(
+            priced.filter(|design| design.crowd <= krylov::largest_slice(room).min(CROWD)),
+        );
+        let settled =
+            |best: Design| 4 * best.shape.degree < 3 * highest || best.seconds > 0.9 * previous;
+        if sharpest.is_none_or(|sharpest| sharpest.shape.degree <= highest)
+            || best.is_some_and(settled)
+        {
+            return Ok(best.or(sharpest));
+        }
+        previous = best.map_or(f64::INFINITY, |best| best.seconds);
+        survey.refine(2 * survey.moments.order())?;
+    }
+}
+
+/// The part of the interval that holds the wanted pairs, and about how many they are.
+pub(in crate::solver) fn scope(frame: &Frame<'_>, survey: &Survey<'_>) -> (Window, f64) {
+    let (window, most) = (survey.clip(frame.search_window()), frame.options.most() as f64);
+    if window.lower >= window.upper {
+        return (window, 0.0);
+    }
+    let window = Window {
+        upper: survey.moments.quantile(window.lower, with_spares(most), window.upper),
+        ..window
+    };
+    (window, survey.count(window))
+}
+
+/// A few more than needed, since falling short costs a whole slice.
+pub(super) fn with_spares(pairs: f64) -> f64 {
+    1.1 * pairs + pairs.sqrt() + 4.0
+}

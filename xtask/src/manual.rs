@@ -1,0 +1,6 @@
+//! The Rust examples in the manual, which run as tests.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;
