@@ -29,6 +29,11 @@ pub struct Report {
     pub residual: f64,
     /// A peer's version, or our engine.
     pub detail: String,
+    /// Our solver's work, in single vectors; a peer reports none.
+    #[serde(default)]
+    pub products: u64,
+    #[serde(default)]
+    pub solves: u64,
 }
 
 #[derive(Debug, PartialEq)]

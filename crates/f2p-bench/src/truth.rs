@@ -42,6 +42,11 @@ impl Truth {
         Ok(Self { values, source, accuracy: workload.accuracy })
     }
 
+    /// The same for only the `count` largest values.
+    pub fn highest(&self, count: usize) -> Self {
+        Self { values: self.values[self.values.len().saturating_sub(count)..].to_vec(), ..*self }
+    }
+
     /// The largest relative error of a report's values, or why the report is wrong.
     pub fn verify(&self, report: &Report, most_residual: f64) -> std::result::Result<f64, String> {
         if report.values.len() != self.values.len() {

@@ -33,13 +33,17 @@ pub enum Job {
     Iterate(Iterate),
 }
 
-/// The automatic solver on a workload.
-#[derive(Deserialize, Serialize)]
+/// The solver on a workload.
+#[derive(Clone, Deserialize, Serialize)]
 pub struct Solve {
     pub matrix: String,
     pub mass: Option<String>,
     pub interval: (f64, f64),
     pub lowest: Option<usize>,
+    pub highest: Option<usize>,
+    pub method: String,
+    pub subspace: Option<usize>,
+    pub radius: Option<f64>,
     pub engine: String,
     pub tolerance: f64,
     pub certify: bool,
@@ -104,6 +108,10 @@ impl Solve {
             mass: workload.mass.clone(),
             interval: (workload.lower, workload.upper),
             lowest: workload.lowest,
+            highest: None,
+            method: f2p::Method::Auto.to_string(),
+            subspace: None,
+            radius: None,
             engine: EngineKind::Auto.to_string(),
             tolerance: TOLERANCE,
             certify: false,
@@ -118,9 +126,13 @@ impl Solve {
             let solver = Solver::new(&problem, Interval::new(self.interval.0, self.interval.1)?)
                 .tolerance(self.tolerance)
                 .engine(self.engine.parse()?)
+                .method(self.method.parse()?)
                 .certify(self.certify)
                 .memory_limit(limit);
-            Ok(self.lowest.into_iter().fold(solver, Solver::smallest).solve()?)
+            let solver = self.lowest.into_iter().fold(solver, Solver::smallest);
+            let solver = self.highest.into_iter().fold(solver, Solver::largest);
+            let solver = self.subspace.into_iter().fold(solver, Solver::subspace);
+            Ok(self.radius.into_iter().fold(solver, Solver::radius).solve()?)
         })?;
         if let Status::Partial(shortfall) = &solution.status {
             return Err(Error::Unverified(shortfall.to_string()));
@@ -134,6 +146,8 @@ impl Solve {
                 solution.engine,
                 if solution.certified { ", certified" } else { "" }
             ),
+            products: solution.work.products,
+            solves: solution.work.solves,
             values: solution.eigenvalues,
         })
     }

@@ -56,11 +56,16 @@ pub fn load(matrix: &str) -> Result<CsMat<f64>> {
     Ok(Loader::from_env().load(&matrix.parse()?)?.matrix)
 }
 
+/// The problem of the paper's Experiment 1.
+pub fn na5() -> Workload {
+    Workload::new("na5", "PARSEC/Na5", 11.8, 12.0).checked_by("Na5.txt")
+}
+
 /// The seven on which the solver is compared with its peers.
 pub fn standard(folder: &Path) -> Vec<Workload> {
     let file = |name: &str| folder.join(name).to_string_lossy().into_owned();
     vec![
-        Workload::new("na5", "PARSEC/Na5", 11.8, 12.0).checked_by("Na5.txt"),
+        na5(),
         Workload::new("andrews", "Andrews/Andrews", 17.95, 18.0)
             .checked_by("Andrews_17.85_18.02.txt"),
         Workload::new("si5h12", "PARSEC/Si5H12", -1.0, 1.0).checked_by("Si5H12_-1_1.txt"),

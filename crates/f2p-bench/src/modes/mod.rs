@@ -1,6 +1,7 @@
 //! What can be measured.
 
 mod kernels;
+mod methods;
 mod paper;
 mod solver;
 
@@ -18,6 +19,8 @@ pub enum Mode {
     Scaling,
     /// An outer iteration of the paper's experiments, beside the paper's way
     Paper,
+    /// FEAST and F₂P beside the automatic solver, to one accuracy
+    Methods,
     /// The inner loops, as shares of the machine's limits
     Kernels,
 }
@@ -30,6 +33,7 @@ impl Mode {
             Self::Threads => solver::threads(session),
             Self::Scaling => solver::scaling(session),
             Self::Paper => paper::run(session),
+            Self::Methods => methods::run(session),
             Self::Kernels => kernels::run(session),
         }
     }
