@@ -45,7 +45,10 @@ impl<'a> Resolvents<'a> {
 
     /// Refuses so many factors if they would not fit in memory.
     pub fn check_memory(&self, factors: usize) -> Result<()> {
-        self.symbolic.check_memory::<Complex64>(factors, self.limit).map(drop)
+        if factors > 0 {
+            self.symbolic.check_memory::<Complex64>(factors, self.limit)?;
+        }
+        Ok(())
     }
 
     /// Holds the factors of these poles and no others. Returns how many it had to make.
