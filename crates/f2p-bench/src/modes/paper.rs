@@ -35,8 +35,8 @@ fn cases(iterations: usize) -> Vec<(&'static str, Iterate)> {
     };
     vec![
         ("exp2", case("PARSEC/Na5", (11.8, 12.0), 60, 5.0, "chebyshev")),
-        ("exp5", case("Andrews/Andrews", (17.95, 18.0), 80, 2.0, "hybrid")),
-        ("exp5-direct", case("Andrews/Andrews", (17.95, 18.0), 80, 2.0, "direct")),
+        ("exp5-hybrid", case("Andrews/Andrews", (17.95, 18.0), 80, 2.0, "hybrid")),
+        ("exp5", case("Andrews/Andrews", (17.95, 18.0), 80, 2.0, "direct")),
         ("exp7", case("diagonal:1000000,density=1500,seed=1", (1.0, 1.11), 80, 2.0, "diagonal")),
     ]
 }
