@@ -13,6 +13,7 @@ const RADIUS: f64 = 5.0;
 /// Experiment 1's smallest subspace, which is below the count, and the pairs that it outputs.
 const FEW: (usize, usize) = (70, 17);
 
+/// FEAST is not run on a polynomial: its small circle makes that take over five minutes.
 fn runs(workload: &Workload) -> Vec<Solve> {
     let all = |method: &str, engine: &str| Solve {
         method: method.into(),
@@ -22,7 +23,6 @@ fn runs(workload: &Workload) -> Vec<Solve> {
     let papers = Solve { radius: Some(RADIUS), ..all("f2p", "chebyshev") };
     vec![
         all("auto", "chebyshev"),
-        all("feast", "chebyshev"),
         papers.clone(),
         all("auto", "direct"),
         all("feast", "direct"),
