@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-use anyhow::bail;
-use f2p::Simd;
+use anyhow::anyhow;
 use f2p_experiments::{Console, Event, Workspace};
 use f2p_matrices::{Loader, Progress};
 
@@ -12,13 +11,8 @@ static CONSOLE: LazyLock<Console> = LazyLock::new(Console::default);
 
 /// The checkout, set up by `F2P_SIMD`, `F2P_CACHE` and `F2P_MIRROR`.
 pub fn workspace(offline: bool) -> anyhow::Result<Workspace> {
-    let simd = match std::env::var_os("F2P_SIMD") {
-        Some(name) if name == "portable" => Simd::portable(),
-        Some(name) if !name.is_empty() && name != "auto" => {
-            bail!("F2P_SIMD is {name:?}; set it to `portable` or `auto`, or unset it")
-        }
-        _ => Simd::detect(),
-    };
+    let name = std::env::var_os("F2P_SIMD").unwrap_or_default();
+    let simd = name.to_string_lossy().parse().map_err(|cause| anyhow!("F2P_SIMD: {cause}"))?;
     let loader = Loader::from_env().offline(offline).progress(|progress| {
         if !matches!(progress, Progress::Downloading { bytes: 1.., .. }) {
             show(Event::Note(&progress.to_string()));

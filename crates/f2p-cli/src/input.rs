@@ -1,7 +1,7 @@
 //! The flags that name the matrices and the interval.
 
-use anyhow::{Result, bail, ensure};
-use f2p::{Interval, Problem, Simd, sprs::CsMat};
+use anyhow::{Context, Result, ensure};
+use f2p::{Interval, Problem, sprs::CsMat};
 use f2p_matrices::{Loaded, Loader, Progress, Source};
 
 use crate::{console, values};
@@ -74,11 +74,8 @@ pub struct Matrices {
 
 impl Matrices {
     pub fn problem(&self) -> Result<Problem<'_>> {
-        let simd = match std::env::var("F2P_SIMD").as_deref() {
-            Ok("portable") => Simd::portable(),
-            Ok("" | "auto") | Err(_) => Simd::detect(),
-            Ok(other) => bail!("F2P_SIMD is {other:?}; set it to portable, or unset it"),
-        };
+        let name = std::env::var_os("F2P_SIMD").unwrap_or_default();
+        let simd = name.to_string_lossy().parse().context("F2P_SIMD")?;
         let problem = Problem::new(&self.matrix)?.with_simd(simd);
         Ok(match &self.mass {
             Some(mass) => problem.with_mass(mass)?,

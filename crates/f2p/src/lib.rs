@@ -49,4 +49,4 @@ pub use problem::{Operator, Problem};
 pub use solver::{
     Count, Density, Method, Progress, Shortfall, Solution, Solver, Stage, Status, solve,
 };
-pub use {faer, sprs};
+pub use {faer, num_complex, sprs};

@@ -95,6 +95,11 @@ impl Block {
         Self { simd, ..self }
     }
 
+    /// Computes with the instruction set of `other` from now on.
+    pub(crate) fn adopt_simd(&mut self, other: &Self) {
+        self.simd = other.simd;
+    }
+
     pub(crate) fn panels(&self) -> &[Panel] {
         &self.panels
     }

@@ -86,13 +86,10 @@ impl Block {
         let terms = terms.map(|(block, small)| (block, Weights::new(small, 1.0)));
         let (outputs, task_rows) = (ncols.div_ceil(WIDTH), task_rows(*nrows));
         let tasks = (0..*nrows).into_par_iter().step_by(task_rows).map(|start| {
-            let mut scratch = vec![Row::ZERO; outputs * CACHED_ROWS];
+            let mut scratch = Scratch::new(outputs);
             let (mut squares, end) = (vec![Row::ZERO; outputs], (start + task_rows).min(*nrows));
             for first in (start..end).step_by(CACHED_ROWS) {
-                let count = CACHED_ROWS.min(end - first);
-                scratch.fill(Row::ZERO);
-                let mut out: Vec<_> =
-                    scratch.chunks_mut(CACHED_ROWS).map(|x| &mut x[..count]).collect();
+                let mut out = scratch.zeroed(end - first);
                 for (block, weights) in &terms {
                     let inputs = Vec::from_iter(block.panels.iter().map(|x| &x[first..]));
                     simd.run(Combine { weights, inputs: &inputs, out: &mut out });
@@ -115,24 +112,36 @@ impl Block {
         let simd = self.simd;
         split_rows(&mut self.panels, task_rows(self.nrows)).into_par_iter().for_each(
             |mut pieces| {
-                let mut scratch = vec![Row::ZERO; weights.outputs * CACHED_ROWS];
+                let mut scratch = Scratch::new(weights.outputs);
                 let height = pieces[0].len();
                 for first in (0..height).step_by(CACHED_ROWS) {
-                    let count = CACHED_ROWS.min(height - first);
-                    scratch.fill(Row::ZERO);
-                    let mut out: Vec<_> =
-                        scratch.chunks_mut(CACHED_ROWS).map(|x| &mut x[..count]).collect();
+                    let mut out = scratch.zeroed(height - first);
                     let inputs: Vec<&[Row]> =
                         pieces[..weights.inputs].iter().map(|x| &x[first..]).collect();
                     simd.run(Combine { weights: &weights, inputs: &inputs, out: &mut out });
                     for (piece, rows) in pieces.iter_mut().zip(out) {
-                        piece[first..first + count].copy_from_slice(rows);
+                        piece[first..first + rows.len()].copy_from_slice(rows);
                     }
                 }
             },
         );
         self.ncols = small.ncols();
         self.panels.truncate(weights.outputs);
+    }
+}
+
+/// [`CACHED_ROWS`] rows of each panel of a product that is never stored whole.
+struct Scratch(Vec<Row>);
+
+impl Scratch {
+    fn new(panels: usize) -> Self {
+        Self(vec![Row::ZERO; panels * CACHED_ROWS])
+    }
+
+    /// Each panel's rows, or as many as are `left`.
+    fn zeroed(&mut self, left: usize) -> Vec<&mut [Row]> {
+        self.0.fill(Row::ZERO);
+        self.0.chunks_mut(CACHED_ROWS).map(|rows| &mut rows[..left.min(CACHED_ROWS)]).collect()
     }
 }
 

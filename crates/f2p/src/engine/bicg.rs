@@ -6,7 +6,7 @@
 
 use num_complex::Complex64;
 
-use super::{Engine, EngineKind, Work};
+use super::{Engine, EngineKind, NO_MASS, Work};
 use crate::error::require_size;
 use crate::filter::{Circle, Filter};
 use crate::problem::Reordered;
@@ -29,7 +29,7 @@ pub struct Bicg<'a> {
 impl<'a> Bicg<'a> {
     /// Prepares to solve with the filter's poles.
     pub fn new(problem: &Problem<'a>, filter: &Filter) -> Result<Self> {
-        problem.require_standard("the bicg engine cannot use a mass matrix")?;
+        problem.require_standard(NO_MASS)?;
         Ok(Self {
             matrix: Reordered::new(problem),
             filter: filter.clone(),
@@ -43,6 +43,23 @@ impl<'a> Bicg<'a> {
     pub(crate) fn for_residual(self, residual: f64) -> Self {
         Self { tolerance: (residual / 100.0).clamp(1e-16, TOLERANCE), ..self }
     }
+
+    /// Passes `block` through the circles, and gives the steps that each took. Without `finish`,
+    /// the last circle's solutions are never formed.
+    fn pass(&self, block: &Block, finish: bool) -> Result<(Block, Vec<usize>)> {
+        let (problem, circles) = (&self.matrix.problem, self.filter.circles());
+        require_size("the block's vector", problem.dim(), block.nrows())?;
+        let mut steps = Vec::new();
+        let filtered = self.matrix.map(block, |start| {
+            circles.iter().try_fold(start.clone(), |x, circle| {
+                let solves = Solves::run(problem, circle, &x, self.tolerance)?;
+                steps.push(solves.tridiagonals.len());
+                let is_needed = finish || steps.len() < circles.len();
+                Ok(if is_needed { solves.sum(problem, circle, &x) } else { x })
+            })
+        })?;
+        Ok((filtered, steps))
+    }
 }
 
 impl Engine for Bicg<'_> {
@@ -51,19 +68,11 @@ impl Engine for Bicg<'_> {
     }
 
     fn apply(&mut self, block: &mut Block, _pass: usize) -> Result<()> {
-        let problem = &self.matrix.problem;
-        require_size("the block's vector", problem.dim(), block.nrows())?;
-        for circle in self.filter.circles() {
-            let mut steps = 0;
-            *block = self.matrix.map(block, |x| {
-                let solves = Solves::run(problem, circle, x, self.tolerance)?;
-                steps = solves.tridiagonals.len();
-                Ok(solves.sum(problem, circle, x))
-            })?;
-            self.work.products += (2 * steps * block.ncols()) as u64;
-            self.work.solves += (circle.poles().len() * block.ncols()) as u64;
-            self.work.krylov_steps = self.work.krylov_steps.max(Some(steps));
-        }
+        let (filtered, steps) = self.pass(block, true)?;
+        *block = filtered;
+        self.work.products += (2 * steps.iter().sum::<usize>() * block.ncols()) as u64;
+        self.work.solves += (self.filter.poles().count() * block.ncols()) as u64;
+        self.work.krylov_steps = self.work.krylov_steps.max(steps.into_iter().max());
         Ok(())
     }
 
@@ -75,24 +84,8 @@ impl Engine for Bicg<'_> {
 /// The paper's `#iter`: the most BiCG steps that any node needs for any of these columns, as
 /// they pass through the filter once.
 pub fn krylov_steps(problem: &Problem<'_>, filter: &Filter, columns: &Block) -> Result<usize> {
-    let Bicg { matrix, tolerance, .. } = Bicg::new(problem, filter)?;
-    let problem = &matrix.problem;
-    require_size("the block's vector", problem.dim(), columns.nrows())?;
-    let mut most = 0;
-    matrix.map(columns, |start| {
-        let mut x = start.clone();
-        let mut circles = filter.circles().iter().peekable();
-        while let Some(circle) = circles.next() {
-            let solves = Solves::run(problem, circle, &x, tolerance)?;
-            most = most.max(solves.tridiagonals.len());
-            // The last circle's solutions are not needed.
-            if circles.peek().is_some() {
-                x = solves.sum(problem, circle, &x);
-            }
-        }
-        Ok(x)
-    })?;
-    Ok(most)
+    let (_, steps) = Bicg::new(problem, filter)?.pass(columns, false)?;
+    Ok(steps.into_iter().max().unwrap_or(0))
 }
 
 /// The solves of one circle, in Lanczos coordinates.

@@ -1,6 +1,6 @@
 //! The whole filter as one polynomial in real arithmetic.
 
-use super::{Engine, EngineKind, Work};
+use super::{Engine, EngineKind, NO_MASS, Work};
 use crate::chebyshev::{Domain, Series};
 use crate::error::require_size;
 use crate::filter::{Filter, Pole};
@@ -23,7 +23,7 @@ pub struct Chebyshev<'a> {
 impl<'a> Chebyshev<'a> {
     /// Bounds the spectrum and expands the filter.
     pub fn new(problem: &Problem<'a>, filter: &Filter) -> Result<Self> {
-        problem.require_standard("the chebyshev engine cannot use a mass matrix")?;
+        problem.require_standard(NO_MASS)?;
         let matrix = Reordered::new(problem);
         let domain = Domain::of(&matrix.problem)?;
         Self::expand(matrix, domain, predicted_degree(domain, filter), |x| filter.eval(x))

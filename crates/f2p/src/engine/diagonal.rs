@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::{Engine, EngineKind, Work};
+use super::{Engine, EngineKind, NO_MASS, Work};
 use crate::error::require_size;
 use crate::filter::{Circle, Filter};
 use crate::{Block, Error, Problem, Result, random};
@@ -26,7 +26,7 @@ struct Gains {
 impl Diagonal {
     /// Evaluates the filter at every diagonal entry.
     pub fn new(problem: &Problem<'_>, filter: &Filter) -> Result<Self> {
-        problem.require_standard("the diagonal engine cannot use a mass matrix")?;
+        problem.require_standard(NO_MASS)?;
         let csr = problem.csr().filter(|csr| csr.is_diagonal()).ok_or(Error::Unsupported {
             what: "the diagonal engine needs a diagonal matrix",
             remedy: "use the chebyshev or the direct engine",

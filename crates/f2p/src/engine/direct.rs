@@ -1,7 +1,7 @@
 //! Filtering with one factorization a pole.
 
 use super::resolvents::{Resolvents, TYPICAL_RUN, demand};
-use super::{Engine, EngineKind, Work};
+use super::{Engine, EngineKind, NO_MASS, Work};
 use crate::error::require_size;
 use crate::filter::Filter;
 use crate::ldl::{Elimination, Graph};
@@ -17,6 +17,7 @@ pub struct Direct<'a> {
 impl<'a> Direct<'a> {
     /// Factors at every pole. If that would take more than `memory_limit` bytes, it refuses first.
     pub fn new(problem: &Problem<'a>, filter: &Filter, memory_limit: Option<u64>) -> Result<Self> {
+        problem.require_standard(NO_MASS)?;
         let demand = demand(filter.poles().count(), TYPICAL_RUN);
         let order = demand.order(&Graph::of(problem)?, f64::INFINITY)?;
         Self::with_order(problem, filter, &order, memory_limit)
@@ -28,7 +29,7 @@ impl<'a> Direct<'a> {
         order: &Elimination,
         memory_limit: Option<u64>,
     ) -> Result<Self> {
-        let resolvents = Resolvents::new(problem, order, memory_limit)?;
+        let resolvents = Resolvents::new(problem, order, memory_limit);
         let mut engine = Self { resolvents, filter: filter.clone(), work: Work::default() };
         engine.retarget(filter)?;
         Ok(engine)

@@ -2,7 +2,7 @@
 
 use super::chebyshev::{Chebyshev, degree_for};
 use super::resolvents::{Resolvents, TYPICAL_RUN, demand};
-use super::{Engine, EngineKind, Work};
+use super::{Engine, EngineKind, NO_MASS, Work};
 use crate::chebyshev::Domain;
 use crate::filter::{Filter, Pole};
 use crate::ldl::Graph;
@@ -26,7 +26,7 @@ pub struct Hybrid<'a> {
 impl<'a> Hybrid<'a> {
     /// Factors as many poles as is predicted to be fastest within `memory_limit` bytes.
     pub fn new(problem: &Problem<'a>, filter: &Filter, memory_limit: Option<u64>) -> Result<Self> {
-        problem.require_standard("the paper's filters have no mass matrix")?;
+        problem.require_standard(NO_MASS)?;
         let (columns, passes) = TYPICAL_RUN;
         let order = demand(filter.poles().count().div_ceil(2), TYPICAL_RUN)
             .order(&Graph::of(problem)?, f64::INFINITY)?;
@@ -34,9 +34,10 @@ impl<'a> Hybrid<'a> {
         let matrix = Reordered::new(problem);
         let domain = Domain::of(&matrix.problem)?;
         let mut engine = Self {
-            resolvents: Resolvents::new(problem, &order, memory_limit)?,
+            resolvents: Resolvents::new(problem, &order, memory_limit),
             pole_price: demand(1, TYPICAL_RUN).seconds(&order) / degree_seconds,
             poles: Vec::new(),
+            // The zero filter, until `retarget` has parted the poles.
             rest: Chebyshev::expand(matrix, domain, 0.0, |_| 0.0)?,
             work: Work::default(),
         };
@@ -77,6 +78,9 @@ impl Engine for Hybrid<'_> {
     }
 
     fn apply(&mut self, block: &mut Block, pass: usize) -> Result<()> {
+        if self.poles.is_empty() {
+            return self.rest.apply(block, pass);
+        }
         let mut near = block.clone();
         self.rest.apply(block, pass)?;
         self.resolvents.apply(&self.poles, &mut near)?;

@@ -34,6 +34,8 @@ use crate::named::named;
 use crate::problem::Reordered;
 use crate::{Block, Error, Problem, Result, cost};
 
+const NO_MASS: &str = "the paper's filters have no mass matrix";
+
 /// A filter of one matrix, ready to be applied.
 pub trait Engine {
     /// What to call it in reports.
@@ -114,7 +116,7 @@ impl EngineKind {
                 Box::new(Diagonal::new(problem, filter)?)
             }
             (Self::Auto, Some(_)) => {
-                problem.require_standard("the paper's filters have no mass matrix")?;
+                problem.require_standard(NO_MASS)?;
                 let domain = Domain::of(problem)?;
                 let degree = chebyshev::predicted_degree(domain, filter);
                 let polynomial = degree * columns as f64 * passes as f64 * cost::product(problem);

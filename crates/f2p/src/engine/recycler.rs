@@ -45,6 +45,13 @@ impl Recycler {
         Self { basis: none.clone(), images: none, capacity: capacity.min(dim / 2) }
     }
 
+    /// The bytes that it holds when full.
+    pub fn most_bytes(&self) -> u64 {
+        (2 * size_of::<f64>() as u64)
+            .saturating_mul(self.basis.nrows() as u64)
+            .saturating_mul(self.capacity as u64)
+    }
+
     /// Does what [`Engine::apply`] does, to 10⁻¹⁰ of each column's norm. Every call must bring an
     /// engine for the same matrix and filter.
     pub fn apply(&mut self, engine: &mut dyn Engine, block: &mut Block, pass: usize) -> Result<()> {
@@ -53,6 +60,7 @@ impl Recycler {
         if block.ncols() > self.capacity || !norms.iter().all(|norm| norm.is_normal()) {
             return engine.apply(block, pass);
         }
+        self.basis.adopt_simd(block);
         let known = self.basis.gram(block)?;
         let mut rest = block.clone();
         rest.add_product(&self.basis, 0, known.as_ref(), -1.0);
@@ -116,6 +124,9 @@ fn significant_part(rest: &Block, norms: &[f64]) -> Result<Block> {
     let m = norms.len();
     let gram = rest.symmetric_gram(rest);
     let relative = Mat::from_fn(m, m, |i, j| gram[(i, j)] / norms[i] / norms[j]);
+    if relative.diagonal().column_vector().sum() <= TOLERANCE * TOLERANCE {
+        return Ok(rest.blank(0));
+    }
     let (_, axes) = dense::eigen(relative.as_ref())?;
     let directions =
         rest.times(Mat::from_fn(m, m, |i, j| axes[(i, m - 1 - j)] / norms[i]).as_ref());

@@ -33,14 +33,13 @@ pub(super) struct Resolvents<'a> {
 }
 
 impl<'a> Resolvents<'a> {
-    pub fn new(problem: &Problem<'a>, order: &Elimination, limit: Option<u64>) -> Result<Self> {
-        problem.require_standard("the paper's filters have no mass matrix")?;
-        Ok(Self {
+    pub fn new(problem: &Problem<'a>, order: &Elimination, limit: Option<u64>) -> Self {
+        Self {
             problem: problem.clone(),
             symbolic: Arc::new(Symbolic::new(problem, order)),
             limit: limit.unwrap_or(u64::MAX),
             factors: Vec::new(),
-        })
+        }
     }
 
     /// Refuses so many factors if they would not fit in memory.

@@ -51,7 +51,8 @@ pub(crate) type Panel = Buffer<Row>;
 /// The instruction set that the sparse and tall-block kernels use.
 ///
 /// ```
-/// assert_eq!(f2p::Simd::portable().name(), "portable");
+/// assert_eq!("portable".parse::<f2p::Simd>()?.name(), "portable");
+/// # Ok::<(), f2p::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Simd(pulp::Arch);
@@ -96,6 +97,22 @@ impl Simd {
         #[cfg(target_arch = "x86_64")]
         sets.extend(pulp::x86::V3::try_new().map(|v3| Self(pulp::Arch::V3(v3))));
         sets
+    }
+}
+
+/// Reads `portable`, or `auto` or nothing for the widest available.
+impl std::str::FromStr for Simd {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> crate::Result<Self> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "portable" => Ok(Self::portable()),
+            "auto" | "" => Ok(Self::detect()),
+            _ => Err(crate::Error::Parameter {
+                name: "the instruction set",
+                requirement: format!("must be auto or portable, not {text:?}"),
+            }),
+        }
     }
 }
 

@@ -110,6 +110,7 @@ impl F2p {
         check_start(problem, &state.block)?;
         require_size("the start block's width", self.m, state.block.ncols())?;
         let (mu, num_out) = (self.mu(problem), self.num_out.unwrap_or(self.num_cmp));
+        state.block = state.block.with_simd(problem.simd());
         let mut observed = ControlFlow::Continue(());
         let stop = loop {
             let pass = state.history.len();

@@ -93,7 +93,7 @@ impl<'a> SubspaceIteration<'a> {
     ) -> Result<Outcome> {
         check_start(self.problem, &self.start)?;
         require(self.max_it > 0, "max_it", "must be at least 1")?;
-        let (mut block, mut history) = (self.start, Vec::new());
+        let (mut block, mut history) = (self.start.with_simd(self.problem.simd()), Vec::new());
         loop {
             filter(&mut block, history.len())?;
             check_start(self.problem, &block)?;

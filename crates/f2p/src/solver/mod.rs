@@ -12,6 +12,7 @@ mod krylov;
 mod monitor;
 mod polynomial;
 mod progress;
+mod questions;
 mod ritz;
 mod route;
 mod solution;
@@ -225,6 +226,8 @@ impl<'a> Solver<'a> {
             require_size("a start vector", self.problem.dim(), vectors.nrows())?;
             require(vectors.is_all_finite(), "the start vectors", "must be finite")?;
         }
+        let requirement = "of FEAST is set by the interval: leave it out, or choose feast2";
+        require(self.method != Method::Feast || self.radius.is_none(), "the radius", requirement)?;
         let tuned = self.subspace.is_some() || self.radius.is_some() || self.nodes.is_some();
         let requirement = "belong to the paper's methods: choose f2p, feast2 or feast";
         require(

@@ -25,7 +25,8 @@ const ROUGHNESS: f64 = 4.0;
 
 pub(super) enum Route<'a> {
     Direct(Counter<'a>),
-    Polynomial(Box<Survey<'a>>),
+    /// With the order that pricing the other route found, which a certificate can use.
+    Polynomial(Box<Survey<'a>>, Option<Elimination>),
 }
 
 impl<'a> Route<'a> {
@@ -48,7 +49,7 @@ impl<'a> Route<'a> {
                 monitor,
                 demand(frame, rough_scope(frame).2),
             )?),
-            EngineKind::Chebyshev => Self::Polynomial(Box::new(Survey::new(frame, monitor)?)),
+            EngineKind::Chebyshev => Self::Polynomial(Box::new(Survey::new(frame, monitor)?), None),
             EngineKind::Bicg | EngineKind::Diagonal | EngineKind::Hybrid => {
                 return Err(Halt::Failed(Error::Unsupported {
                     what: "the bicg, diagonal and hybrid engines apply only the paper's filters",
@@ -74,7 +75,7 @@ impl<'a> Route<'a> {
         let rough =
             surveying + polynomial::plan(problem, domain, None, (window, pairs), room(frame)).1;
         let Ok(graph) = Graph::of(problem) else {
-            return Ok(Self::Polynomial(Box::new(Survey::new(frame, monitor)?)));
+            return Ok(Self::Polynomial(Box::new(Survey::new(frame, monitor)?), None));
         };
 
         let ordering = 3.0 * cost::minimum_degree(&graph);
@@ -112,7 +113,7 @@ impl<'a> Route<'a> {
         if search.is_none() && (certify || rival > ordering) {
             search = Some(OrderSearch::new(&graph)?);
         }
-        if let Some(mut search) = search {
+        if let Some(search) = &mut search {
             search.improve(demand(frame, pairs), if certify { f64::INFINITY } else { rival })?;
             let certificate = if certify { Demand::COUNTING.seconds(&search.best) } else { 0.0 };
             if direct_seconds(frame, &search.best, pairs) < rival + certificate
@@ -121,7 +122,7 @@ impl<'a> Route<'a> {
                 return Ok(Self::Direct(counter));
             }
         }
-        Ok(Self::Polynomial(Box::new(survey)))
+        Ok(Self::Polynomial(Box::new(survey), search.map(|search| search.best)))
     }
 
     pub fn cover(
@@ -132,13 +133,13 @@ impl<'a> Route<'a> {
     ) -> Flow<()> {
         match self {
             Self::Direct(counter) => direct::cover(frame, monitor, counter, harvest),
-            Self::Polynomial(survey) => {
+            Self::Polynomial(survey, order) => {
                 // The certificate's memory is checked before the work that it would certify.
-                let counter = frame
-                    .options
-                    .certify
-                    .then(|| Counter::for_demand(frame, monitor, Demand::COUNTING))
-                    .transpose()?;
+                let counter = match (frame.options.certify, order) {
+                    (false, _) => None,
+                    (true, Some(order)) => Some(Counter::new(frame, monitor, &order)?),
+                    (true, None) => Some(Counter::for_demand(frame, monitor, Demand::COUNTING)?),
+                };
                 let covered = polynomial::cover(frame, monitor, *survey, harvest)?;
                 if let Some(mut counter) = counter {
                     let mismatch = counter.mismatch(covered, harvest)?;

@@ -61,6 +61,7 @@ pub enum Shortfall {
     /// The observer stopped the run.
     Stopped,
     /// Some pairs would not reach the tolerance.
+    #[non_exhaustive]
     Accuracy {
         /// The largest residual at which one stagnated.
         residual: f64,
@@ -68,6 +69,7 @@ pub enum Shortfall {
     /// Some pairs could not be told from their neighbours.
     Unresolved,
     /// The pairs found are not as many as inertia counts.
+    #[non_exhaustive]
     Count {
         /// Pairs found in the range that was counted.
         found: usize,

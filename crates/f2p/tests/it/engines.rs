@@ -144,11 +144,18 @@ fn direct_engine_keeps_a_shared_circle_and_respects_memory() {
     let fallback =
         EngineKind::Auto.build(&problem, &filter(5.0, 5.1, 0.05), 16, 50, Some(1000)).unwrap();
     assert_eq!(fallback.name(), "chebyshev");
-    let with_mass = problem.with_mass(&diagonal(&[2.0; 200])).unwrap();
-    assert!(matches!(
-        Direct::new(&with_mass, &filter(5.0, 7.0, 3.0), None),
-        Err(Error::Unsupported { .. })
-    ));
+}
+
+#[test]
+fn every_engine_refuses_a_mass_matrix() {
+    use EngineKind::{Auto, Bicg, Chebyshev, Diagonal, Direct, Hybrid};
+    for matrix in [banded(20, 2, 1), diagonal(&[1.0; 20])] {
+        let pencil = Problem::new(&matrix).unwrap().with_mass(&diagonal(&[2.0; 20])).unwrap();
+        for kind in [Auto, Bicg, Chebyshev, Diagonal, Direct, Hybrid] {
+            let refusal = kind.build(&pencil, &filter(5.0, 7.0, 3.0), 4, 5, None).err().unwrap();
+            assert!(refusal.to_string().contains("no mass matrix"), "{kind}: {refusal}");
+        }
+    }
 }
 
 /// The filter of a matrix, from its dense eigendecomposition.

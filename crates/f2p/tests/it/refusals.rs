@@ -63,6 +63,7 @@ fn options_that_cannot_be_met() {
         (solver(&stored).largest(0), "the number of pairs"),
         (solver(&stored).radius(3.0), "the paper's methods"),
         (solver(&stored).method(Method::F2p).radius(0.1), "the radius"),
+        (solver(&stored).method(Method::Feast).radius(9.0), "the radius of FEAST"),
         (solver(&stored).method(Method::F2p).subspace(0), "the subspace"),
         (solver(&stored).engine(EngineKind::Bicg), "bicg"),
         (solver(&stored).start_vectors(short.as_ref()), "a start vector"),
