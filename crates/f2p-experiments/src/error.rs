@@ -11,6 +11,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub enum Error {
     /// A mistake in a spec.
     #[error("{}:{line}: {message}\n{line:>5} | {excerpt}", path.display())]
+    #[non_exhaustive]
     Spec {
         /// The spec's file.
         path: PathBuf,
@@ -23,6 +24,7 @@ pub enum Error {
     },
     /// A file could not be read or written.
     #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
     File {
         /// The file.
         path: PathBuf,
@@ -31,6 +33,7 @@ pub enum Error {
     },
     /// A stored file is damaged, or has a newer format.
     #[error("{}: {message}", path.display())]
+    #[non_exhaustive]
     Format {
         /// The file.
         path: PathBuf,

@@ -3,6 +3,19 @@
 //! Data flows one way: a [`Spec`] gives cases, [`reproduce()`] runs them into records, and
 //! [`report()`] turns records into verdicts, tables and figures. [`check`] and [`bless`] track
 //! regressions. The `cargo xtask` commands are thin wrappers around these functions.
+//!
+//! ```
+//! use f2p_experiments::{Request, Spec, Workspace, reproduce};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let workspace = Workspace::new(folder.path(), f2p_matrices::Loader::from_env(), folder.path());
+//! let text = "[matrix]\nsource = 'laplace:40'\n[[case]]\ninterval = [1, 2]\nradius = 1\nm = 6";
+//! let mut request = Request::default();
+//! request.out = Some(folder.path().join("out"));
+//! reproduce(&workspace, &[Spec::parse("mine.toml".as_ref(), text)?], &request, &|_| {})?;
+//! assert!(folder.path().join("out/mine/tables/results.tex").is_file());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod baseline;
 mod cell;

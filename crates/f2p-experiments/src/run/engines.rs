@@ -1,17 +1,11 @@
-//! A case's engine, and the account of what it spends.
+//! A case's engine.
 
-use std::cell::{Cell, RefCell};
-
-use f2p::engine::{self, Bicg, Chebyshev, Diagonal, Direct, Hybrid, Recycler, Work};
+use f2p::Problem;
+use f2p::engine::{self, Bicg, Chebyshev, Diagonal, Direct, Hybrid};
 use f2p::filter::Filter;
-use f2p::{Block, Problem};
 
 use super::{Engine, Parameters, memory_limit};
-use crate::error::{Error, Result};
-use crate::record::Cost;
-
-/// A recycler starts afresh once it holds this many blocks.
-const RECYCLED_BLOCKS: usize = 32;
+use crate::error::Result;
 
 /// The last case's engine. The next case keeps its factors where the two filters share a pole.
 pub(super) enum Held<'a> {
@@ -63,51 +57,5 @@ impl<'a> Held<'a> {
             Self::Hybrid(hybrid) => hybrid.as_mut(),
             Self::Other(other) => other.as_mut(),
         }
-    }
-}
-
-/// An empty recycler for blocks of `m` vectors, if it would fit in memory when full.
-pub(super) fn recycler(dim: usize, m: usize) -> Result<Recycler> {
-    let capacity = (RECYCLED_BLOCKS * m).min(dim / 2);
-    let needed = 2 * size_of::<f64>() as u64 * dim as u64 * capacity as u64;
-    match memory_limit() {
-        Some(limit) if needed > limit => Err(Error::Request(format!(
-            "recycling needs up to {} MB and {} MB is free; lower m, or set `recycle = false`",
-            needed / 1_000_000,
-            limit / 1_000_000
-        ))),
-        _ => Ok(Recycler::new(dim, capacity)),
-    }
-}
-
-/// An engine that adds the work of each pass to a total that the iteration's observer can read.
-pub(super) struct Metered<'s, 'a> {
-    pub engine: &'s mut (dyn engine::Engine + 'a),
-    pub recycler: &'s RefCell<Option<Recycler>>,
-    pub spent: &'s Cell<Cost>,
-}
-
-impl engine::Engine for Metered<'_, '_> {
-    fn name(&self) -> &'static str {
-        self.engine.name()
-    }
-
-    fn apply(&mut self, block: &mut Block, pass: usize) -> f2p::Result<()> {
-        let before = self.engine.work();
-        match self.recycler.borrow_mut().as_mut() {
-            Some(recycler) => recycler.apply(self.engine, block, pass)?,
-            None => self.engine.apply(block, pass)?,
-        }
-        let after = self.engine.work();
-        let mut spent = self.spent.get();
-        spent.products += after.products - before.products;
-        spent.solves += after.solves - before.solves;
-        spent.krylov_steps = spent.krylov_steps.max(after.krylov_steps);
-        self.spent.set(spent);
-        Ok(())
-    }
-
-    fn work(&self) -> Work {
-        self.engine.work()
     }
 }

@@ -4,6 +4,7 @@
 mod checkpoint;
 mod engines;
 mod matrix;
+mod meter;
 mod parameters;
 mod reference;
 mod sweep;

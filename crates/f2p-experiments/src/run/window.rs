@@ -11,7 +11,8 @@ use f2p::paper::{self, Pairs, State};
 use f2p::{Block, Interval, Problem};
 
 use super::checkpoint::Checkpoint;
-use super::engines::{self, Held, Metered};
+use super::engines::Held;
+use super::meter::{self, Metered};
 use super::{Engine, Parameters, Runner};
 use crate::error::{Error, Result};
 use crate::progress::Event;
@@ -28,6 +29,15 @@ impl Runner<'_> {
         let problem = self.problem_for(case)?;
         let range = [interval.lower(), interval.upper()];
         let observer = self.observer;
+
+        // The engine comes first, so that a resumed run finds the same memory free for its factors.
+        let filter = case.filter(interval)?;
+
+        let setup = Instant::now();
+        let held = Held::after(self.held.take(), problem, case, &filter, seed)?;
+        let engine = self.held.insert(held).engine();
+        let setup_seconds = setup.elapsed().as_secs_f64();
+
         let mut checkpoint = Checkpoint::new(checkpoint.to_owned(), self.checkpoint_interval);
         let start = || Block::random(problem.dim(), case.m, seed);
         let (state, mut costs, recycled) = checkpoint
@@ -38,15 +48,11 @@ impl Runner<'_> {
         }
         let resumed = costs.last().copied().unwrap_or_default();
         let mu = paper::scale_factor(problem, seed);
-        let filter = case.filter(interval)?;
-
-        let setup = Instant::now();
-        let held = Held::after(self.held.take(), problem, case, &filter, seed)?;
-        let engine = self.held.insert(held).engine();
-        let setup_seconds = setup.elapsed().as_secs_f64();
-
-        let empty = case.recycle.then(|| engines::recycler(problem.dim(), case.m)).transpose()?;
-        let (recycler, spent) = (RefCell::new(recycled.or(empty)), Cell::new(resumed));
+        let recycler = match recycled {
+            None if case.recycle => Some(meter::recycler(problem.dim(), case.m)?),
+            recycled => recycled,
+        };
+        let (recycler, spent) = (RefCell::new(recycler), Cell::new(resumed));
         let mut clock = Instant::now();
         let mut failure = None;
         let mut metered = Metered { engine, recycler: &recycler, spent: &spent };
