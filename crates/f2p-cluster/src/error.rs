@@ -6,6 +6,7 @@ use std::{fmt, io, path::PathBuf};
 pub enum Error {
     /// A file or folder could not be read or written.
     #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
     File {
         /// The file or folder.
         path: PathBuf,
@@ -14,6 +15,7 @@ pub enum Error {
     },
     /// The profile has a mistake.
     #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
     Profile {
         /// The profile's file.
         path: PathBuf,
@@ -28,6 +30,7 @@ pub enum Error {
         "cannot run {program}: {cause}; run this on a cluster's login node, \
          or pass --dry-run to see the job script"
     )]
+    #[non_exhaustive]
     NoSlurm {
         /// `sbatch` or `squeue`.
         program: &'static str,
@@ -36,6 +39,7 @@ pub enum Error {
     },
     /// One of Slurm's commands refused.
     #[error("{program} failed: {message}")]
+    #[non_exhaustive]
     Slurm {
         /// `sbatch` or `squeue`.
         program: &'static str,

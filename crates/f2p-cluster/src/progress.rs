@@ -5,11 +5,13 @@ use std::fmt;
 #[non_exhaustive]
 pub enum Progress {
     /// Tasks from an earlier run are still in the queue.
+    #[non_exhaustive]
     Attached {
         /// How many.
         tasks: usize,
     },
     /// A job array was submitted.
+    #[non_exhaustive]
     Submitted {
         /// Slurm's job number.
         job: u64,
@@ -17,6 +19,7 @@ pub enum Progress {
         tasks: usize,
     },
     /// The counts have changed.
+    #[non_exhaustive]
     Status {
         /// Tasks whose result exists.
         done: usize,

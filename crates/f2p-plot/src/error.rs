@@ -6,6 +6,7 @@ use std::{fmt::Display, io, path::PathBuf};
 pub enum Error {
     /// The file name does not end in a format that this build writes.
     #[error("cannot tell the figure format of {}: end the name in {supported}", path.display())]
+    #[non_exhaustive]
     UnknownFormat {
         /// The file asked for.
         path: PathBuf,
@@ -14,6 +15,7 @@ pub enum Error {
     },
     /// The file could not be written.
     #[error("cannot write {}: {cause}", path.display())]
+    #[non_exhaustive]
     Write {
         /// The file asked for.
         path: PathBuf,

@@ -142,7 +142,7 @@ fn slurm_detaches_attaches_and_gathers() {
         fs::write(folder.join("go"), "").unwrap();
     };
     assert_eq!(batch.run(&slurm(&[]), |_| result.exists(), release).unwrap(), Outcome::Done);
-    assert_eq!(news[0], Progress::Attached { tasks: 1 });
+    assert!(matches!(news[0], Progress::Attached { tasks: 1, .. }), "{news:?}");
     assert!(!news.iter().any(|item| matches!(item, Progress::Submitted { .. })));
     let arrived = (0..600).any(|_| {
         thread::sleep(Duration::from_millis(100));
