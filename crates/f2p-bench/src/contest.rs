@@ -5,11 +5,12 @@ use std::{fmt, process::Command};
 use f2p::engine::EngineKind;
 
 use crate::{
-    Error, Result, machine,
+    Error, Result,
+    context::{Context, say},
+    machine,
     peer::{self, Peer},
     process::{self, Ending, Report},
-    report::figures,
-    session::{Session, say},
+    table::figures,
     truth::Truth,
     worker::{Job, Solve, TOLERANCE},
     workload::Workload,
@@ -39,9 +40,9 @@ impl Side {
         }
     }
 
-    fn command(self, session: &Session, workload: &Workload) -> Result<Command> {
+    fn command(self, context: &Context, workload: &Workload) -> Result<Command> {
         let engine = match self {
-            Self::Peer(peer) => return Ok(peer.command(session.root)),
+            Self::Peer(peer) => return Ok(peer.command(context.root)),
             Self::Forced(engine) => engine,
             Self::Ours | Self::OneThread => EngineKind::Auto,
         };
@@ -130,8 +131,8 @@ pub struct Contest {
 
 impl Contest {
     /// Runs our solver and then each of `rivals`, round after round.
-    pub fn hold(session: &Session, workload: Workload, rivals: &[Side]) -> Result<Self> {
-        let truth = Truth::of(&workload, session)?;
+    pub fn hold(context: &Context, workload: Workload, rivals: &[Side]) -> Result<Self> {
+        let truth = Truth::of(&workload, context)?;
         let scratch = tempfile::tempdir().map_err(Error::file(std::env::temp_dir()))?;
         let mut for_peers = Vec::new();
         if rivals.iter().any(|side| matches!(side, Side::Peer(_))) {
@@ -140,20 +141,20 @@ impl Contest {
         let entrant = |&side| Standing { side, runs: Vec::new(), value_error: 0.0, exit: None };
         let standings = [Side::Ours].iter().chain(rivals).map(entrant).collect();
         let mut contest = Self { workload, truth, standings };
-        for round in 0..session.flags.repeats.get() {
+        for round in 0..context.flags.repeats.get() {
             for index in 0..contest.standings.len() {
                 let (side, so_far) =
                     (contest.standings[index].side, contest.standings[index].seconds());
-                if round > 0 && so_far.is_none_or(|seconds| seconds > session.flags.repeat_under) {
+                if round > 0 && so_far.is_none_or(|seconds| seconds > context.flags.repeat_under) {
                     continue;
                 }
-                let mut command = side.command(session, &contest.workload)?;
+                let mut command = side.command(context, &contest.workload)?;
                 if matches!(side, Side::Peer(_)) {
                     command.args(&for_peers);
                 }
                 let cutoff =
-                    contest.cutoff(side).filter(|_| round == 0 && !session.flags.no_cutoff);
-                let limit = cutoff.unwrap_or(f64::MAX).min(session.flags.time_limit);
+                    contest.cutoff(side).filter(|_| round == 0 && !context.flags.no_cutoff);
+                let limit = cutoff.unwrap_or(f64::MAX).min(context.flags.time_limit);
                 let standing = &mut contest.standings[index];
                 standing.record(process::run(&mut command, limit)?, &contest.truth);
                 let name = contest.workload.name;

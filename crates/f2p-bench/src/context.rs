@@ -8,7 +8,7 @@ use std::{
 
 use crate::{Bench, Error, Result, machine, workload::Workload};
 
-pub struct Session<'a> {
+pub struct Context<'a> {
     pub flags: &'a Bench,
     pub root: &'a Path,
     pub out: PathBuf,
@@ -18,7 +18,7 @@ pub struct Session<'a> {
     pub machine: String,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Context<'a> {
     pub fn new(flags: &'a Bench, root: &'a Path) -> Result<Self> {
         let whole = flags.workload.is_empty() && flags.peer.is_empty() && flags.matrix.is_none();
         // Neither a selection nor an unoptimized build replaces the committed results.
@@ -26,7 +26,7 @@ impl<'a> Session<'a> {
         let or = |folder: &Option<PathBuf>, default| {
             folder.clone().unwrap_or_else(|| root.join(default))
         };
-        let session = Self {
+        let context = Self {
             flags,
             root,
             out: or(&flags.out, out),
@@ -34,8 +34,8 @@ impl<'a> Session<'a> {
             reference: or(&flags.reference, "../shared/reference"),
             machine: machine::describe(root),
         };
-        std::fs::create_dir_all(&session.out).map_err(Error::file(&session.out))?;
-        Ok(session)
+        std::fs::create_dir_all(&context.out).map_err(Error::file(&context.out))?;
+        Ok(context)
     }
 
     /// The workloads that the flags ask for, out of `offered`.

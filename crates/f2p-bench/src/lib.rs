@@ -5,6 +5,7 @@
 
 mod bicg;
 mod contest;
+mod context;
 mod error;
 mod machine;
 mod modes;
@@ -12,7 +13,7 @@ mod options;
 mod peer;
 mod process;
 mod report;
-mod session;
+mod table;
 mod truth;
 mod worker;
 mod workload;

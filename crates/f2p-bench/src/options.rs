@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{Result, modes::Mode, peer::Peer, session::Session, worker};
+use crate::{Result, context::Context, modes::Mode, peer::Peer, worker};
 
 /// Time the solver against its peers, and against the machine's limits
 #[derive(clap::Args)]
@@ -42,7 +42,7 @@ pub struct Bench {
     #[arg(long, value_name = "S", default_value_t = 15.0, value_parser = seconds)]
     pub(crate) repeat_under: f64,
     /// Stop any run after this many seconds
-    #[arg(long, value_name = "S", default_value_t = 300.0, value_parser = seconds)]
+    #[arg(long, value_name = "S", default_value_t = 900.0, value_parser = seconds)]
     pub(crate) time_limit: f64,
     /// Let slow peers and engines run on, instead of stopping them once they have clearly lost
     #[arg(long)]
@@ -81,7 +81,7 @@ impl Bench {
         if let Some(job) = &self.worker {
             return worker::serve(serde_json::from_str(job)?);
         }
-        let session = Session::new(self, root)?;
-        self.modes.iter().try_for_each(|mode| mode.run(&session))
+        let context = Context::new(self, root)?;
+        self.modes.iter().try_for_each(|mode| mode.run(&context))
     }
 }

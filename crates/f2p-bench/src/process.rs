@@ -67,6 +67,17 @@ pub fn run<T: DeserializeOwned>(command: &mut Command, limit: f64) -> Result<End
     })
 }
 
+/// The report of a run that must finish. An error calls it `name`.
+pub fn finish<T: DeserializeOwned>(command: &mut Command, limit: f64, name: &str) -> Result<T> {
+    match run(command, limit)? {
+        Ending::Finished(report) => Ok(report),
+        Ending::Stopped(_) => {
+            Err(Error::Unverified(format!("{name} takes longer than --time-limit")))
+        }
+        Ending::Failed(cause) => Err(Error::Unverified(format!("{name}: {cause}"))),
+    }
+}
+
 fn runs_past(lines: &Receiver<String>, deadline: Instant) -> bool {
     loop {
         match lines.recv_timeout(deadline.saturating_duration_since(Instant::now())) {

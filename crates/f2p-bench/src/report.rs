@@ -8,53 +8,9 @@ use f2p_plot::{Axis, Color, Figure, Layer, Marker};
 use crate::{
     Error, Result,
     contest::{Contest, Exit, Side, Standing},
-    session::{Session, print, say},
+    context::{Context, print, say},
+    table::{Table, figures},
 };
-
-/// Three significant figures.
-pub fn figures(value: f64) -> String {
-    let decimals = (2.0 - value.abs().log10().floor()).clamp(0.0, 9.0) as usize;
-    format!("{value:.decimals$}")
-}
-
-/// A ratio, or a dash if either side has no figure.
-pub fn ratio(above: Option<f64>, below: Option<f64>) -> String {
-    above.zip(below).map_or("–".into(), |(above, below)| format!("{:.2}", above / below))
-}
-
-/// Rows of cells; the first is the header.
-pub struct Table(Vec<Vec<String>>);
-
-impl Table {
-    pub fn new<'a>(header: impl IntoIterator<Item = &'a str>) -> Self {
-        Self(vec![header.into_iter().map(String::from).collect()])
-    }
-
-    pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
-        self.0.push(cells.into_iter().collect());
-    }
-
-    pub fn markdown(&self) -> String {
-        let escape = |cell: &String| cell.replace('|', "\\|").replace('<', "&lt;");
-        let mut rows: Vec<Vec<String>> =
-            self.0.iter().map(|row| row.iter().map(escape).collect()).collect();
-        rows.insert(1, vec!["---".into(); rows[0].len()]);
-        let width =
-            |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-        let line = |row: &Vec<String>| {
-            let cells =
-                row.iter().enumerate().map(|(column, cell)| format!("| {cell:0$} ", width(column)));
-            cells.chain(["|\n".into()]).collect::<String>()
-        };
-        rows.iter().map(line).collect()
-    }
-
-    fn write_csv(&self, out: impl Write) -> std::io::Result<()> {
-        let mut writer = csv::Writer::from_writer(out);
-        self.0.iter().try_for_each(|row| writer.write_record(row))?;
-        writer.flush()
-    }
-}
 
 fn write(
     path: &Path,
@@ -66,18 +22,18 @@ fn write(
 }
 
 /// Writes `mode.md` from `page` and `mode.csv` from `data`, and prints the page.
-pub fn publish(session: &Session, mode: &str, page: &str, data: &Table) -> Result<()> {
-    let page = format!("{page}\n{} Command: `cargo xtask bench {mode}`.\n", session.machine);
+pub fn publish(context: &Context, mode: &str, page: &str, data: &Table) -> Result<()> {
+    let page = format!("{page}\n{} Command: `cargo xtask bench {mode}`.\n", context.machine);
     print(&page);
-    write(&session.out.join(format!("{mode}.md")), |file| file.write_all(page.as_bytes()))?;
-    write(&session.out.join(format!("{mode}.csv")), |file| data.write_csv(file))?;
-    say(format_args!("wrote {mode}.md and {mode}.csv in {}", session.out.display()));
+    write(&context.out.join(format!("{mode}.md")), |file| file.write_all(page.as_bytes()))?;
+    write(&context.out.join(format!("{mode}.csv")), |file| data.write_csv(file))?;
+    say(format_args!("wrote {mode}.md and {mode}.csv in {}", context.out.display()));
     Ok(())
 }
 
 /// Publishes `summary` with every run's details and a figure. Fails if our solver did.
 pub fn publish_contests(
-    session: &Session,
+    context: &Context,
     mode: &str,
     summary: &str,
     contests: &[Contest],
@@ -85,17 +41,17 @@ pub fn publish_contests(
 ) -> Result<()> {
     let details = details(contests);
     let figure_name = format!("{mode}-times");
-    figure(contests, sides).save_all(&session.out, &figure_name)?;
+    figure(contests, sides).save_all(&context.out, &figure_name)?;
     let page = format!(
         "{summary}\n![Seconds on each workload]({figure_name}.svg)\n\n\
          Each run is a process of its own, and the sides take turns. A time is the median of the runs \
          listed, without reading the matrix; a run of over {} s is not repeated. \"> t\" was stopped \
          after t seconds. Memory is the process's resident peak while solving. Every count, eigenvalue and \
          residual was verified.\n\n{}",
-        session.flags.repeat_under,
+        context.flags.repeat_under,
         details.markdown(),
     );
-    publish(session, mode, &page, &details)?;
+    publish(context, mode, &page, &details)?;
 
     let is_fault = |standing: &Standing| match (standing.side, &standing.exit) {
         (Side::Peer(_), _) | (_, None) => false,

@@ -4,8 +4,8 @@ use std::{f64::consts::PI, fs};
 
 use crate::{
     Error, Result,
-    process::{self, Ending, Report},
-    session::Session,
+    context::Context,
+    process::{self, Report},
     worker::{Job, Solve},
     workload::Workload,
 };
@@ -18,10 +18,10 @@ pub struct Truth {
 }
 
 impl Truth {
-    pub fn of(workload: &Workload, session: &Session) -> Result<Self> {
+    pub fn of(workload: &Workload, context: &Context) -> Result<Self> {
         let file = workload
             .reference
-            .map(|name| session.reference.join(name))
+            .map(|name| context.reference.join(name))
             .filter(|path| path.exists());
         let closed_form = laplacian(&workload.matrix).filter(|_| workload.mass.is_none());
         let (mut values, source) = if let Some(values) = closed_form {
@@ -34,7 +34,7 @@ impl Truth {
                 |_| Error::Usage(format!("{} must hold one eigenvalue a line", path.display()));
             (values.map_err(malformed)?, "reference file")
         } else {
-            (certified(workload, session)?, "our certified answer")
+            (certified(workload, context)?, "our certified answer")
         };
         values.retain(|&value| workload.lower < value && value < workload.upper);
         values.sort_by(f64::total_cmp);
@@ -90,16 +90,10 @@ fn laplacian(matrix: &str) -> Option<Vec<f64>> {
     Some(values)
 }
 
-fn certified(workload: &Workload, session: &Session) -> Result<Vec<f64>> {
+fn certified(workload: &Workload, context: &Context) -> Result<Vec<f64>> {
     let job = Job::Solve(Solve { certify: true, tolerance: 1e-12, ..Solve::of(workload) });
-    match process::run::<Report>(&mut job.command()?, session.flags.time_limit)? {
-        Ending::Finished(report) => Ok(report.values),
-        Ending::Stopped(_) => Err(Error::Unverified(format!(
-            "certifying {} takes longer than --time-limit",
-            workload.name
-        ))),
-        Ending::Failed(cause) => Err(Error::Unverified(format!("{}: {cause}", workload.name))),
-    }
+    let name = format!("certifying {}", workload.name);
+    Ok(process::finish::<Report>(&mut job.command()?, context.flags.time_limit, &name)?.values)
 }
 
 #[cfg(test)]

@@ -14,9 +14,10 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Error, Result, machine,
+    Error, Result,
+    context::print,
+    machine,
     process::{READY, Report, SOLVED},
-    session::print,
     workload::{Workload, load},
 };
 

@@ -6,9 +6,11 @@ use f2p::{Block, Problem, probe};
 use num_complex::Complex64;
 
 use crate::{
-    Result, machine,
-    report::{Table, figures, publish},
-    session::{Session, say},
+    Result,
+    context::{Context, say},
+    machine,
+    report::publish,
+    table::{Table, figures},
     workload::load,
 };
 
@@ -82,13 +84,13 @@ impl Sheet {
     }
 }
 
-pub fn run(session: &Session) -> Result<()> {
+pub fn run(context: &Context) -> Result<()> {
     let offered = vec![
         ("na5", Some(("PARSEC/Na5", 11.9))),
         ("andrews", Some(("Andrews/Andrews", 17.975))),
         ("tall", None),
     ];
-    let chosen = session.select(offered, |workload| workload.0)?;
+    let chosen = context.select(offered, |workload| workload.0)?;
     let mut sheet = Sheet {
         table: Table::new([
             "workload",
@@ -117,5 +119,5 @@ pub fn run(session: &Session) -> Result<()> {
         figures(sheet.bandwidth / 1e9),
         sheet.table.markdown(),
     );
-    publish(session, "kernels", &page, &sheet.table)
+    publish(context, "kernels", &page, &sheet.table)
 }

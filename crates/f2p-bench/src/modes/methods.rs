@@ -1,8 +1,9 @@
 //! The paper's methods beside the automatic solver, to one accuracy.
 
-use crate::process::{self, Ending, Report};
-use crate::report::{Table, figures, publish};
-use crate::session::{Session, say};
+use crate::context::{Context, say};
+use crate::process::{self, Report};
+use crate::report::publish;
+use crate::table::{Table, figures};
 use crate::truth::Truth;
 use crate::worker::{Job, Solve, TOLERANCE};
 use crate::workload::{self, Workload};
@@ -13,7 +14,6 @@ const RADIUS: f64 = 5.0;
 /// Experiment 1's smallest subspace, which is below the count, and the pairs that it outputs.
 const FEW: (usize, usize) = (70, 17);
 
-/// FEAST is not run on a polynomial: its small circle makes that take over five minutes.
 fn runs(workload: &Workload) -> Vec<Solve> {
     let all = |method: &str, engine: &str| Solve {
         method: method.into(),
@@ -24,6 +24,8 @@ fn runs(workload: &Workload) -> Vec<Solve> {
     vec![
         all("auto", "chebyshev"),
         papers.clone(),
+        all("feast", "chebyshev"),
+        all("feast", "bicg"),
         all("auto", "direct"),
         all("feast", "direct"),
         all("f2p", "direct"),
@@ -32,17 +34,17 @@ fn runs(workload: &Workload) -> Vec<Solve> {
     ]
 }
 
-pub fn run(session: &Session) -> Result<()> {
+pub fn run(context: &Context) -> Result<()> {
     let mut table = Table::new([
         "workload", "pairs", "method", "engine", "m", "r", "products", "solves", "seconds", "runs",
         "residual",
     ]);
-    for workload in session.select(vec![workload::na5()], |workload| workload.name)? {
-        let whole = Truth::of(&workload, session)?;
+    for workload in context.select(vec![workload::na5()], |workload| workload.name)? {
+        let whole = Truth::of(&workload, context)?;
         for job in runs(&workload) {
             say(format_args!("{}: {} on {}", workload.name, job.method, job.engine));
             let truth = whole.highest(job.highest.unwrap_or(usize::MAX));
-            let reports = repeat(session, &job, &truth)?;
+            let reports = repeat(context, &job, &truth)?;
             let setting = |value: Option<String>| value.unwrap_or_else(|| "default".into());
             table.row([
                 workload.name.into(),
@@ -67,24 +69,20 @@ pub fn run(session: &Session) -> Result<()> {
         FEW.1,
         table.markdown()
     );
-    publish(session, "methods", &page, &table)
+    publish(context, "methods", &page, &table)
 }
 
 /// At least one verified run.
-fn repeat(session: &Session, job: &Solve, truth: &Truth) -> Result<Vec<Report>> {
-    let unverified =
-        |cause| Error::Unverified(format!("{} on {}: {cause}", job.method, job.engine));
+fn repeat(context: &Context, job: &Solve, truth: &Truth) -> Result<Vec<Report>> {
+    let name = format!("{} on {}", job.method, job.engine);
     let mut reports: Vec<Report> = Vec::new();
-    while reports.len() < session.flags.repeats.get()
-        && reports.iter().all(|report| report.seconds <= session.flags.repeat_under)
+    while reports.len() < context.flags.repeats.get()
+        && reports.iter().all(|report| report.seconds <= context.flags.repeat_under)
     {
         let mut command = Job::Solve(job.clone()).command()?;
-        let report = match process::run(&mut command, session.flags.time_limit)? {
-            Ending::Finished(report) => report,
-            Ending::Stopped(_) => return Err(unverified("it outlasts --time-limit".into())),
-            Ending::Failed(cause) => return Err(unverified(cause)),
-        };
-        truth.verify(&report, TOLERANCE).map_err(unverified)?;
+        let report = process::finish(&mut command, context.flags.time_limit, &name)?;
+        let wrong = |cause| Error::Unverified(format!("{name}: {cause}"));
+        truth.verify(&report, TOLERANCE).map_err(wrong)?;
         reports.push(report);
     }
     Ok(reports)

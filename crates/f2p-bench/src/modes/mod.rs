@@ -5,7 +5,7 @@ mod methods;
 mod paper;
 mod solver;
 
-use crate::{Result, session::Session};
+use crate::{Result, context::Context};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Mode {
@@ -26,15 +26,15 @@ pub enum Mode {
 }
 
 impl Mode {
-    pub fn run(self, session: &Session) -> Result<()> {
+    pub fn run(self, context: &Context) -> Result<()> {
         match self {
-            Self::Peers => solver::peers(session),
-            Self::Engines => solver::engines(session),
-            Self::Threads => solver::threads(session),
-            Self::Scaling => solver::scaling(session),
-            Self::Paper => paper::run(session),
-            Self::Methods => methods::run(session),
-            Self::Kernels => kernels::run(session),
+            Self::Peers => solver::peers(context),
+            Self::Engines => solver::engines(context),
+            Self::Threads => solver::threads(context),
+            Self::Scaling => solver::scaling(context),
+            Self::Paper => paper::run(context),
+            Self::Methods => methods::run(context),
+            Self::Kernels => kernels::run(context),
         }
     }
 }

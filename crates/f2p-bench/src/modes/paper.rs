@@ -11,10 +11,10 @@ use f2p::{
 use crate::{
     Error, Result,
     bicg::{self, Shadow},
-    machine,
-    process::{self, Ending},
-    report::{Table, figures, publish},
-    session::{Session, say},
+    context::{Context, say},
+    machine, process,
+    report::publish,
+    table::{Table, figures},
     worker::{Iterate, IterationReport, Job},
     workload::load,
 };
@@ -41,21 +41,14 @@ fn cases(iterations: usize) -> Vec<(&'static str, Iterate)> {
     ]
 }
 
-pub fn run(session: &Session) -> Result<()> {
-    let iterations = session.flags.repeats.get();
+pub fn run(context: &Context) -> Result<()> {
+    let iterations = context.flags.repeats.get();
     let mut table = Table::new(["workload", "measured", "seconds", "times_ours", "peak_mb"]);
-    for (name, case) in session.select(cases(iterations), |case| case.0)? {
+    for (name, case) in context.select(cases(iterations), |case| case.0)? {
         say(format_args!("{name}: {iterations} outer iterations on {}", case.matrix));
-        let report: IterationReport = match process::run(
-            &mut Job::Iterate(case.clone()).command()?,
-            session.flags.time_limit,
-        )? {
-            Ending::Finished(report) => report,
-            Ending::Stopped(_) => {
-                return Err(Error::Unverified(format!("{name} takes longer than --time-limit")));
-            }
-            Ending::Failed(cause) => return Err(Error::Unverified(format!("{name}: {cause}"))),
-        };
+        let mut command = Job::Iterate(case.clone()).command()?;
+        let report: IterationReport =
+            process::finish(&mut command, context.flags.time_limit, name)?;
         let mut row = |what: &str, seconds: f64, ours: Option<f64>, peak: Option<f64>| {
             let slower = ours.map(|ours| figures(seconds / ours));
             let peak = peak.map(|peak| format!("{peak:.0}"));
@@ -89,7 +82,7 @@ pub fn run(session: &Session) -> Result<()> {
          product uses every thread, and `sprs` one.\n\n{}",
         table.markdown()
     );
-    publish(session, "paper", &page, &table)
+    publish(context, "paper", &page, &table)
 }
 
 /// Seconds for one filter pass over m columns by single BiCG solves.

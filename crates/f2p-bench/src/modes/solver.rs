@@ -5,20 +5,21 @@ use f2p::engine::EngineKind;
 use crate::{
     Error, Result,
     contest::{Contest, PEER_RESIDUAL, Side},
+    context::{Context, say},
     peer::Peer,
-    report::{Table, figures, publish_contests, ratio},
-    session::{Session, say},
+    report::publish_contests,
+    table::{Table, figures, ratio},
     worker::TOLERANCE,
     workload::{self, Workload},
 };
 
-fn hold_all(session: &Session, offered: Vec<Workload>, rivals: &[Side]) -> Result<Vec<Contest>> {
+fn hold_all(context: &Context, offered: Vec<Workload>, rivals: &[Side]) -> Result<Vec<Contest>> {
     let hold = |workload: Workload| {
         let mut rivals = rivals.to_vec();
         rivals.sort_by_key(|&side| side != Side::Peer(workload.first_peer));
-        Contest::hold(session, workload, &rivals)
+        Contest::hold(context, workload, &rivals)
     };
-    session.workloads(offered)?.into_iter().map(hold).collect()
+    context.workloads(offered)?.into_iter().map(hold).collect()
 }
 
 /// A row a workload: its problem, each side's seconds, and the mode's own `extra` columns.
@@ -51,14 +52,14 @@ fn summary<const N: usize>(
     table.markdown()
 }
 
-fn installed_peers(session: &Session) -> Result<Vec<Side>> {
-    let (asked, mut found) = (&session.flags.peer, Vec::new());
+fn installed_peers(context: &Context) -> Result<Vec<Side>> {
+    let (asked, mut found) = (&context.flags.peer, Vec::new());
     for peer in Peer::ALL.into_iter().filter(|peer| asked.is_empty() || asked.contains(peer)) {
         let missing = format!(
             "{} is not installed; crates/f2p-bench/peers/install installs it",
             peer.label()
         );
-        match peer.is_installed(session.root) {
+        match peer.is_installed(context.root) {
             true => found.push(Side::Peer(peer)),
             false if asked.is_empty() => say(missing),
             false => return Err(Error::Usage(missing)),
@@ -67,9 +68,9 @@ fn installed_peers(session: &Session) -> Result<Vec<Side>> {
     Ok(found)
 }
 
-pub fn peers(session: &Session) -> Result<()> {
-    let peers = installed_peers(session)?;
-    let contests = hold_all(session, workload::standard(&session.matrices), &peers)?;
+pub fn peers(context: &Context) -> Result<()> {
+    let peers = installed_peers(context)?;
+    let contests = hold_all(context, workload::standard(&context.matrices), &peers)?;
     let table = summary(&contests, &peers, ["speed-up", "memory ratio"], |contest| {
         let theirs = contest.best_rival().and_then(|rival| rival.peak_mb());
         [ratio(contest.speedup(), Some(1.0)), ratio(contest.ours().peak_mb(), theirs)]
@@ -88,13 +89,13 @@ pub fn peers(session: &Session) -> Result<()> {
          are against the fastest peer, whose memory includes Python's. SciPy and MKL are told the count, and a \
          peer's residual may reach {PEER_RESIDUAL:e}.\n\n{table}\n{mean}\n"
     );
-    publish_contests(session, "peers", &page, &contests, &peers)
+    publish_contests(context, "peers", &page, &contests, &peers)
 }
 
-pub fn engines(session: &Session) -> Result<()> {
+pub fn engines(context: &Context) -> Result<()> {
     let forced = [EngineKind::Chebyshev, EngineKind::Direct].map(Side::Forced);
-    let offered = [workload::standard(&session.matrices), workload::varied()].concat();
-    let contests = hold_all(session, offered, &forced)?;
+    let offered = [workload::standard(&context.matrices), workload::varied()].concat();
+    let contests = hold_all(context, offered, &forced)?;
     let table = summary(&contests, &forced, ["choice", "over the best forced"], |contest| {
         let choice = contest.ours().runs.first().map(|run| run.detail.clone());
         [choice.unwrap_or_default(), ratio(Some(1.0), contest.speedup())]
@@ -102,24 +103,24 @@ pub fn engines(session: &Session) -> Result<()> {
     let page = format!(
         "# The choice of engine\n\nSeconds, with the automatic choice and with each engine forced.\n\n{table}"
     );
-    publish_contests(session, "engines", &page, &contests, &forced)
+    publish_contests(context, "engines", &page, &contests, &forced)
 }
 
-pub fn threads(session: &Session) -> Result<()> {
+pub fn threads(context: &Context) -> Result<()> {
     let single = [Side::OneThread];
-    let contests = hold_all(session, workload::standard(&session.matrices), &single)?;
+    let contests = hold_all(context, workload::standard(&context.matrices), &single)?;
     let table =
         summary(&contests, &single, ["gain"], |contest| [ratio(contest.speedup(), Some(1.0))]);
     let page =
         format!("# The gain from threads\n\nSeconds, on every thread and on one.\n\n{table}");
-    publish_contests(session, "threads", &page, &contests, &single)
+    publish_contests(context, "threads", &page, &contests, &single)
 }
 
-pub fn scaling(session: &Session) -> Result<()> {
-    let chosen = session.select(workload::scaling(), |workload| workload.name)?;
+pub fn scaling(context: &Context) -> Result<()> {
+    let chosen = context.select(workload::scaling(), |workload| workload.name)?;
     let contests: Vec<_> = chosen
         .into_iter()
-        .map(|workload| Contest::hold(session, workload, &[]))
+        .map(|workload| Contest::hold(context, workload, &[]))
         .collect::<Result<_>>()?;
     let base = contests.iter().find(|contest| contest.workload.name == "base").map(Contest::ours);
     let table = summary(&contests, &[], ["time over base", "memory over base"], |contest| {
@@ -131,5 +132,5 @@ pub fn scaling(session: &Session) -> Result<()> {
     let page = format!(
         "# Growth of the cost\n\nSeconds, at ten times the rows and at ten times the pairs.\n\n{table}"
     );
-    publish_contests(session, "scaling", &page, &contests, &[])
+    publish_contests(context, "scaling", &page, &contests, &[])
 }
