@@ -18,6 +18,8 @@ fn runs(workload: &Workload) -> Vec<Solve> {
     let all = |method: &str, engine: &str| Solve {
         method: method.into(),
         engine: engine.into(),
+        // One stopping rule for all. On an estimated count the paper's methods run on to be sure.
+        certify: true,
         ..Solve::of(workload)
     };
     let papers = Solve { radius: Some(RADIUS), ..all("f2p", "chebyshev") };
@@ -25,7 +27,6 @@ fn runs(workload: &Workload) -> Vec<Solve> {
         all("auto", "chebyshev"),
         papers.clone(),
         all("feast", "chebyshev"),
-        all("feast", "bicg"),
         all("auto", "direct"),
         all("feast", "direct"),
         all("f2p", "direct"),
@@ -63,7 +64,8 @@ pub fn run(context: &Context) -> Result<()> {
     }
     let page = format!(
         "# The paper's methods beside the automatic solver\n\nAll 84 pairs of Na5 in (11.8, 12), or the \
-         largest {}, to a residual of {TOLERANCE:e}, each answer verified. Products and solves count single \
+         largest {}, to a residual of {TOLERANCE:e}, each answer verified. Every run stops on a count by \
+         inertia. Products and solves count single \
          vectors inside the filter; a solve is real for `auto` and complex for the others. Seconds are the median \
          of the runs, with the count and any factorizations.\n\n{}",
         FEW.1,
