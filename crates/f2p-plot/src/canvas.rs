@@ -95,13 +95,8 @@ impl<'a> Canvas<'a> {
         self.draw(DashedPathElement::new(units(points), dash, gap, pen))
     }
 
-    pub(crate) fn fill(
-        &self,
-        points: &[Point],
-        color: RGBColor,
-        opacity: f64,
-    ) -> Result<(), Error> {
-        self.draw(Polygon::new(units(points), color.mix(opacity).filled()))
+    pub(crate) fn fill(&self, points: &[Point], color: RGBColor) -> Result<(), Error> {
+        self.draw(Polygon::new(units(points), color.filled()))
     }
 
     pub(crate) fn marker(&self, marker: Marker, at: Point, color: RGBColor) -> Result<(), Error> {

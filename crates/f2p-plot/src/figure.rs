@@ -56,7 +56,7 @@ impl Figure {
         self
     }
 
-    /// Draws `layer` over those added before it.
+    /// Draws `layer` over those added before it. A band lies under all that is not one.
     #[must_use]
     pub fn layer(mut self, mut layer: Layer) -> Self {
         if matches!(layer.shape, Shape::Markers(_)) {

@@ -17,10 +17,13 @@ const MARKER_SPACING: f64 = 6.0;
 pub(crate) fn svg(figure: &Figure) -> Result<String, Error> {
     let layout = Layout::of(figure);
     canvas::page((layout.width, layout.height), |canvas| {
+        // Bands go underneath, so that nothing need be transparent. Transparency would make the
+        // bytes of a PDF differ from run to run.
+        let (bands, others): (Vec<_>, Vec<_>) =
+            figure.layers.iter().partition(|layer| matches!(layer.shape, Shape::Band(_)));
+        bands.into_iter().try_for_each(|layer| data(canvas, &layout, layer))?;
         grid(canvas, &layout)?;
-        for layer in &figure.layers {
-            data(canvas, &layout, layer)?;
-        }
+        others.into_iter().try_for_each(|layer| data(canvas, &layout, layer))?;
         frame(canvas, &layout)?;
         labels(canvas, &layout, figure);
         legend(canvas, &layout)
@@ -170,10 +173,10 @@ fn stroke(canvas: &Canvas, layer: &Layer, path: &[Point]) -> Result<(), Error> {
 
 fn area(canvas: &Canvas, layer: &Layer, outline: &[Point]) -> Result<(), Error> {
     if matches!(layer.shape, Shape::Bars(_)) {
-        canvas.fill(outline, tint(ink(layer), 0.45), 1.0)?;
+        canvas.fill(outline, tint(ink(layer), 0.45))?;
         canvas.stroke(outline, pen(ink(layer), 0.3))
     } else {
-        canvas.fill(outline, ink(layer), 0.25)
+        canvas.fill(outline, tint(ink(layer), 0.25))
     }
 }
 

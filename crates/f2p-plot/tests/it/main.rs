@@ -130,3 +130,12 @@ fn the_pdf_is_vector_with_its_font_and_the_png_is_a_column_wide() {
     let width = u32::from_be_bytes(read("a.b.png")[16..20].try_into().unwrap());
     assert!((f64::from(width) / 300.0 * 25.4 - 85.0).abs() < 0.2);
 }
+
+#[cfg(feature = "export")]
+#[test]
+fn one_figure_gives_one_pdf() {
+    let bands = (1..=4).map(f64::from).map(|x| Layer::x_band(format!("from {x}"), x, x + 0.5));
+    let figure = convergence("F_{2}P").layers(bands);
+    let first = figure.to_pdf().unwrap();
+    assert!((0..4).all(|_| figure.to_pdf().unwrap() == first));
+}
