@@ -32,7 +32,6 @@ impl Runner<'_> {
 
         // The engine comes first, so that a resumed run finds the same memory free for its factors.
         let filter = case.filter(interval)?;
-
         let setup = Instant::now();
         let held = Held::after(self.held.take(), problem, case, &filter, seed)?;
         let engine = self.held.insert(held).engine();
