@@ -153,6 +153,7 @@ fn every_engine_refuses_a_mass_matrix() {
         let pencil = Problem::new(&matrix).unwrap().with_mass(&diagonal(&[2.0; 20])).unwrap();
         for kind in [Auto, Bicg, Chebyshev, Diagonal, Direct, Hybrid] {
             let refusal = kind.build(&pencil, &filter(5.0, 7.0, 3.0), 4, 5, None).err().unwrap();
+            assert!(matches!(refusal, Error::Unsupported { .. }), "{kind}: {refusal}");
             assert!(refusal.to_string().contains("no mass matrix"), "{kind}: {refusal}");
         }
     }
