@@ -5,7 +5,8 @@ use std::{env, fs, io};
 
 use xxhash_rust::xxh3::Xxh3;
 
-const NUMERICAL_SOURCES: [&str; 3] = ["../f2p/src", "src/run", "src/spec/parameters.rs"];
+const NUMERICAL_SOURCES: [&str; 5] =
+    ["../f2p/src", "../f2p-linalg/src", "../f2p-paper/src", "src/run", "src/spec/parameters.rs"];
 const NUMERICAL_CRATES: [&str; 9] =
     ["f2p", "faer", "feral-metis", "pulp", "rand", "rand_distr", "rand_xoshiro", "rustfft", "sprs"];
 const LOCK_FILE: &str = "../../Cargo.lock";

@@ -18,38 +18,18 @@
 //! The crate opens no file, prints nothing and keeps no global state. It runs on the current rayon
 //! pool, and one seed gives one result whatever the number of threads.
 
-mod bisection;
-mod block;
-mod chebyshev;
-mod codec;
-mod cost;
-mod dense;
-pub mod engine;
-mod error;
-pub mod filter;
-mod interval;
-mod kernel;
-mod ldl;
-mod named;
-pub mod paper;
 #[cfg(feature = "probe")]
 #[doc(hidden)]
 pub mod probe;
-mod problem;
-mod random;
-mod rayleigh_ritz;
-mod scalar;
 mod solver;
-#[cfg(test)]
-mod testing;
-mod tridiagonal;
 
-pub use block::Block;
-pub use error::{Error, Result};
-pub use interval::Interval;
-pub use kernel::Simd;
-pub use problem::{FallibleOperator, Operator, OperatorError, Problem};
-pub use scalar::Scalar;
+#[doc(inline)]
+pub use f2p_linalg::{
+    Block, Error, FallibleOperator, Interval, Operator, OperatorError, Problem, Result, Scalar,
+    Simd,
+};
+#[doc(inline)]
+pub use f2p_paper::{engine, filter, paper};
 pub use solver::{
     Count, Density, Method, Progress, Shortfall, Solution, Solver, Stage, Status, solve,
 };

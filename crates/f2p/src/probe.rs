@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
+use f2p_linalg::block::Layout;
+use f2p_linalg::error::require;
+use f2p_linalg::kernel::WIDTH;
+use f2p_linalg::kernel::product::Step;
+use f2p_linalg::ldl::{Elimination, Graph, Scalar, Symbolic};
+use f2p_linalg::problem::Reordered;
+use f2p_linalg::scalar::with_number;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use crate::block::Layout;
-use crate::error::require;
-use crate::kernel::WIDTH;
-use crate::kernel::product::Step;
-use crate::ldl::{Elimination, Graph, Scalar, Symbolic};
-use crate::problem::Reordered;
-use crate::scalar::with_number;
 use crate::{Block, Problem, Result};
 
 /// Products in one run of [`block_product`], which panels take without waiting for each other.

@@ -1,5 +1,7 @@
 //! From the locked pairs to a solution.
 
+use f2p_linalg::dense;
+use f2p_linalg::scalar::Number;
 use faer::Mat;
 
 use super::accuracy::{Certificate, Pair, is_undetermined, relative_residuals, residuals};
@@ -8,9 +10,8 @@ use super::locked::Locked;
 use super::monitor::Monitor;
 use super::ritz::{ORTHOGONALITY, Ritz};
 use super::solution::{Shortfall, Solution, Status};
+use crate::Result;
 use crate::engine::EngineKind;
-use crate::scalar::Number;
-use crate::{Result, dense};
 
 /// Vectors that overlap by more may belong to one eigenvalue.
 const DISTINCT: f64 = 0.01;

@@ -2,6 +2,11 @@
 
 use std::f64::consts::PI;
 
+use f2p_linalg::chebyshev::Domain;
+use f2p_linalg::cost::{self, Demand};
+use f2p_linalg::kernel::WIDTH;
+use f2p_linalg::ldl::Graph;
+
 use super::accuracy::{CheckedCount, Place, is_undetermined, is_wide};
 use super::direct::{self, Counter};
 use super::factorizer::Factorizer;
@@ -13,11 +18,7 @@ use super::progress::Stage;
 use super::solution::{Count, Shortfall};
 use super::window::{Side, Window};
 use crate::Error;
-use crate::chebyshev::Domain;
-use crate::cost::{self, Demand};
 use crate::engine::EngineKind;
-use crate::kernel::WIDTH;
-use crate::ldl::Graph;
 
 /// No more eigenvalues than this are computed, to see on which side of an end they lie.
 const MOST_PLACED: usize = 200;

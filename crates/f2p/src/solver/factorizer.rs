@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use f2p_linalg::cost::{self, Demand};
+use f2p_linalg::ldl::{Elimination, Graph, Symbolic};
+
 use super::monitor::{Flow, Monitor};
 use super::progress::Stage;
 use crate::Problem;
-use crate::cost::{self, Demand};
-use crate::ldl::{Elimination, Graph, Symbolic};
 
 #[derive(Clone)]
 pub(super) struct Factorizer {

@@ -2,11 +2,11 @@
 
 use std::time::Instant;
 
+use f2p_linalg::scalar::Number;
 use faer::Mat;
 
 use super::options::{Options, Wanted};
 use super::solution::{Solution, Status};
-use crate::scalar::Number;
 use crate::{Interval, Result};
 
 /// `solve` answers for the smallest or the largest pairs.

@@ -111,7 +111,7 @@ impl<'a> Monitor<'a> {
 
     /// A seed that this run has not used.
     pub fn fresh_seed(&self) -> u64 {
-        crate::random::derive(self.options.seed, &[self.draws.replace(self.draws.get() + 1)])
+        f2p_linalg::random::derive(self.options.seed, &[self.draws.replace(self.draws.get() + 1)])
     }
 
     pub fn tally(&self, add: impl FnOnce(&mut Work)) {

@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use f2p_linalg::error::{require, require_size};
+
 use super::progress::Progress;
 use super::solution::Method;
 use crate::engine::EngineKind;
-use crate::error::{require, require_size};
 use crate::{Block, Interval, Problem, Result};
 
 pub(super) type Observer<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;

@@ -2,6 +2,10 @@
 
 use std::f64::consts::PI;
 
+use f2p_linalg::chebyshev::Domain;
+use f2p_linalg::cost::{self, Demand, OrderSearch};
+use f2p_linalg::ldl::Graph;
+
 use super::direct::{self, Counter, width_for_few};
 use super::factorizer::Factorizer;
 use super::frame::{Frame, Priority};
@@ -9,9 +13,6 @@ use super::krylov::{SMALLEST_ROOM, basis_for, typical_basis};
 use super::monitor::{Flow, Monitor};
 use super::progress::Stage;
 use super::window::Window;
-use crate::chebyshev::Domain;
-use crate::cost::{self, Demand, OrderSearch};
-use crate::ldl::Graph;
 
 pub(super) struct DirectPrice<'a> {
     frame: &'a Frame<'a>,
@@ -27,7 +28,8 @@ impl<'a> DirectPrice<'a> {
 
     /// The least that the route could cost: a few times its cheapest ordering.
     pub fn least_seconds(&self) -> f64 {
-        let ordering = |csr: &crate::problem::Csr| cost::minimum_degree(csr.dim(), csr.entries());
+        let ordering =
+            |csr: &f2p_linalg::problem::Csr| cost::minimum_degree(csr.dim(), csr.entries());
         self.frame
             .problem
             .csr()

@@ -1,13 +1,14 @@
 //! Questions about the spectrum that need no eigenvectors: counts, densities and seams.
 
+use f2p_linalg::cost::Demand;
+use f2p_linalg::error::require;
+
 use super::counting::{Counting, Range, count_at_end, count_past, estimate, order_for};
 use super::frame::Frame;
 use super::monitor::{Flow, Halt, Monitor};
 use super::options::{Options, Wanted};
 use super::solution::{Count, Density};
 use super::window::{Side, Window};
-use crate::cost::Demand;
-use crate::error::require;
 use crate::{Error, Result};
 
 /// Seconds that an exact answer is worth, however quick an estimate would be.

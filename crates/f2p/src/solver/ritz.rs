@@ -1,12 +1,12 @@
 //! Ritz pairs of the matrices themselves, each with its measured accuracy.
 
+use f2p_linalg::rayleigh_ritz::rayleigh_ritz;
+use f2p_linalg::scalar::{Number, with_number};
 use faer::Mat;
 use num_complex::Complex64;
 
 use super::accuracy::{Pair, Resolvent, measure};
 use super::frame::{Frame, Pencil};
-use crate::rayleigh_ritz::rayleigh_ritz;
-use crate::scalar::{Number, with_number};
 use crate::{Block, Result};
 
 /// The largest inner product left between two vectors of an answer.

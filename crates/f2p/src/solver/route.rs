@@ -3,6 +3,9 @@
 //! Pricing a route takes time too, so the likelier winner is priced first, and the other only if it
 //! could still win. If the polynomial route then cannot settle the question, the direct one takes over.
 
+use f2p_linalg::cost::Demand;
+use f2p_linalg::ldl::Graph;
+
 use super::accuracy::Certificate;
 use super::direct::{self, Counter};
 use super::frame::{Frame, Priority};
@@ -14,9 +17,7 @@ use super::polynomial::{self, Quadrature, Slicer, Survey};
 use super::pricing::{DirectPrice, demand, room, rough_scope};
 use super::solution::Shortfall;
 use super::window::{Side, Window};
-use crate::cost::Demand;
 use crate::engine::EngineKind;
-use crate::ldl::Graph;
 use crate::{Block, Error};
 
 /// Seconds that nobody minds spending on a certified answer.
@@ -53,7 +54,7 @@ pub(super) fn cover<'a>(
     let automatic = match options.engine {
         EngineKind::Auto => problem.csr().is_some(),
         EngineKind::Direct | EngineKind::Chebyshev => false,
-        EngineKind::Bicg | EngineKind::Diagonal | EngineKind::Hybrid => {
+        _ => {
             return Err(Halt::Failed(Error::Unsupported {
                 what: "the bicg, diagonal and hybrid engines apply only the paper's filters",
                 remedy: "choose the method f2p, feast2 or feast, or another engine",

@@ -1,5 +1,7 @@
 //! One solve, from the options to the solution.
 
+use f2p_linalg::scalar::Number;
+
 use super::answer::{self, Ending};
 use super::frame::{Frame, Pencil};
 use super::krylov::SMALLEST_ROOM;
@@ -11,7 +13,6 @@ use super::route;
 use super::solution::{Method, Shortfall, Solution};
 use super::{contour, counting};
 use crate::engine::EngineKind;
-use crate::scalar::Number;
 use crate::{Error, Result};
 
 pub(super) fn solve<T: Number>(options: &Options<'_>) -> Result<Solution<T>> {

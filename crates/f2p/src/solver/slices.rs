@@ -1,5 +1,8 @@
 //! Solving an interval in independent slices: where they overlap, and joining their vectors.
 
+use f2p_linalg::cost::Demand;
+use f2p_linalg::error::{require, require_size};
+use f2p_linalg::scalar::Number;
 use faer::Mat;
 
 use super::accuracy::{measure, relative_residuals, residuals};
@@ -10,9 +13,6 @@ use super::options::{Options, Wanted};
 use super::questions::{EXACT_COUNT_SECONDS, ask, seams};
 use super::ritz::Ritz;
 use super::solution::Method;
-use crate::cost::Demand;
-use crate::error::{require, require_size};
-use crate::scalar::Number;
 use crate::{Block, Interval, Result};
 
 /// Each side of an overlap is this share of the narrower slice.

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
+use f2p_linalg::named;
 use faer::Mat;
 
 use crate::engine::{EngineKind, Work};
-use crate::named::named;
 
 /// The eigenpairs of an interval.
 #[derive(Clone, Debug)]

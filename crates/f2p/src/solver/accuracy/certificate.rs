@@ -1,7 +1,8 @@
 //! Proof that no eigenvalue is missing.
 
+use f2p_linalg::ldl::Inertia;
+
 use super::Enclosure;
-use crate::ldl::Inertia;
 use crate::solver::solution::Shortfall;
 use crate::solver::window::Window;
 

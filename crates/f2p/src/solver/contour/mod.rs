@@ -4,6 +4,9 @@ mod judge;
 
 use std::ops::ControlFlow;
 
+use f2p_linalg::cost::Demand;
+use f2p_linalg::error::require;
+
 use judge::Judge;
 
 use super::accuracy::Certificate;
@@ -15,9 +18,7 @@ use super::options::Options;
 use super::progress::Stage;
 use super::solution::{Method, Shortfall};
 use super::window::{Side, Window};
-use crate::cost::Demand;
 use crate::engine::{Bicg, EngineKind};
-use crate::error::require;
 use crate::filter::{Filter, Quadrature};
 use crate::paper::{F2p, State};
 use crate::{Block, Error, Interval};

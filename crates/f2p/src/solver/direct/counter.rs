@@ -1,7 +1,8 @@
 //! The count of eigenvalues below any point, by Sylvester's law of inertia.
 
+use f2p_linalg::ldl::Inertia;
+
 use crate::Error;
-use crate::ldl::Inertia;
 use crate::solver::accuracy::CheckedCount;
 use crate::solver::factorizer::Factorizer;
 use crate::solver::frame::{Frame, Pencil};

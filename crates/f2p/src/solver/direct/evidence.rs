@@ -65,7 +65,7 @@ impl Counter<'_> {
     ) -> Flow<Option<Certificate>> {
         let copies =
             locked.enclosures().iter().filter(|member| member.window().meets(last.window()));
-        let spread = crate::dense::largest(
+        let spread = f2p_linalg::dense::largest(
             copies.map(|member| (member.value - last.value).abs() + member.bound),
         );
         // The counts at the ends of the points up to `slack` after the last pair, each moved

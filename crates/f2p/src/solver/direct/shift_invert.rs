@@ -2,16 +2,18 @@
 
 use std::cell::{Cell, RefCell};
 
+use f2p_linalg::dense;
+use f2p_linalg::kernel::Panel;
+use f2p_linalg::ldl::RealShift;
+
 use super::Counter;
-use crate::kernel::Panel;
-use crate::ldl::RealShift;
 use crate::solver::accuracy::{Resolvent, lanczos_precision, residuals};
 use crate::solver::frame::Frame;
 use crate::solver::krylov::Transform;
 use crate::solver::monitor::{Flow, Monitor};
 use crate::solver::progress::Stage;
 use crate::solver::window::Window;
-use crate::{Block, Error, dense};
+use crate::{Block, Error};
 
 /// Where in the slice to put the shift: off center, since structured matrices have eigenvalues at
 /// round places. The last few lie in a slice that is widened by the second number.

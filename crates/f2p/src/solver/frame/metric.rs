@@ -2,15 +2,17 @@
 //!
 //! (A − σB)⁻¹B is self-adjoint in the inner product of B, and of any other combination of A and B.
 
+use f2p_linalg::block::InnerProduct;
+use f2p_linalg::chebyshev::Domain;
+use f2p_linalg::dense;
+use f2p_linalg::ldl::Inertia;
+use f2p_linalg::problem::Csr;
+
 use super::Sizes;
-use crate::block::InnerProduct;
-use crate::chebyshev::Domain;
-use crate::ldl::Inertia;
-use crate::problem::Csr;
 use crate::solver::factorizer::Factorizer;
 use crate::solver::monitor::{Flow, Monitor};
 use crate::solver::progress::Stage;
-use crate::{Error, Problem, Result, dense};
+use crate::{Error, Problem, Result};
 
 /// A mass matrix of finite elements, with a unit diagonal, seldom has a smaller eigenvalue.
 const USUAL_FLOOR: f64 = 1.0 / 40.0;

@@ -6,6 +6,11 @@ mod sizes;
 
 use std::borrow::Cow;
 
+use f2p_linalg::block::InnerProduct;
+use f2p_linalg::cost::Demand;
+use f2p_linalg::dense;
+use f2p_linalg::ldl::Graph;
+
 pub(super) use metric::{Metric, Pencil};
 use scaling::{OUT_OF_RANGE, Scaling};
 pub(super) use sizes::Sizes;
@@ -15,10 +20,7 @@ use super::monitor::{Flow, Monitor};
 use super::options::{Options, Wanted};
 use super::solution::Method;
 use super::window::{Side, Window};
-use crate::block::InnerProduct;
-use crate::cost::Demand;
-use crate::ldl::Graph;
-use crate::{Block, Problem, Result, dense};
+use crate::{Block, Problem, Result};
 
 /// Searches and counts start this share of the scale outside the interval, where an eigenvalue on
 /// its end seldom disturbs them.

@@ -3,9 +3,9 @@
 //! A pencil's rows and columns are scaled until B has a diagonal of order one. So (A, B) and
 //! (DAD, DBD) become the same problem, for any diagonal D.
 
+use f2p_linalg::problem::Csr;
 use num_complex::Complex64;
 
-use crate::problem::Csr;
 use crate::{Error, Problem, Result};
 
 /// Rows of a mass matrix whose exponents differ by no more are scaled alike, which needs no copy of the matrices.

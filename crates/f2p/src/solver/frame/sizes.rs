@@ -1,9 +1,9 @@
 //! The sizes of the rows, which bound the scales that eigenvalues can have.
 
+use f2p_linalg::problem::Csr;
 use num_complex::Complex64;
 
 use crate::Problem;
-use crate::problem::Csr;
 
 /// A row's *stiffness* is its size in A over its size in B, in the units of an eigenvalue.
 pub(in crate::solver) struct Sizes {

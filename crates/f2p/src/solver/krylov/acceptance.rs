@@ -39,7 +39,7 @@ impl Acceptance<'_> {
                 excess if pair.is_undecided(frame) => excess.max(pair.error / pair.rounding()),
                 excess => excess,
             };
-            let worst = crate::dense::largest(ritz.pairs.iter().map(lag));
+            let worst = f2p_linalg::dense::largest(ritz.pairs.iter().map(lag));
             if worst <= 1.0 || pass > 1 && worst >= 0.8 * previous {
                 break;
             }

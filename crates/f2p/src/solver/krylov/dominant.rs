@@ -1,8 +1,9 @@
 //! The first few pairs, as the dominant ones of a transform, with no count beforehand.
 
+use f2p_linalg::kernel::WIDTH;
+
 use super::round::{Goal, Search};
 use crate::Block;
-use crate::kernel::WIDTH;
 use crate::solver::accuracy::{Enclosure, Place};
 use crate::solver::locked::Locked;
 use crate::solver::monitor::Flow;

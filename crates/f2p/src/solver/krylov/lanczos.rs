@@ -1,13 +1,14 @@
 //! Block Lanczos with full reorthogonalization and thick restarts.
 
+use f2p_linalg::dense;
+use f2p_linalg::scalar::Number;
 use faer::Mat;
 
 use super::Transform;
 use super::spectrum::{Mode, Spectrum};
-use crate::scalar::Number;
 use crate::solver::frame::{Frame, Pencil};
 use crate::solver::monitor::{Flow, Monitor};
-use crate::{Block, Error, Result, dense};
+use crate::{Block, Error, Result};
 
 /// Orthogonality to the basis is lost by ε times the cancellation; past this it is restored.
 const HARMLESS_CANCELLATION: f64 = 500.0;

@@ -8,14 +8,16 @@ mod round;
 mod spectrum;
 mod threshold;
 
+use f2p_linalg::cost;
+use f2p_linalg::kernel::WIDTH;
+
 pub(super) use acceptance::adopt_start_vectors;
 pub(super) use dominant::{COUNTED_CLUSTER, find_first};
 pub(super) use round::{Goal, Search};
 
 use super::accuracy::Resolvent;
 use super::monitor::Flow;
-use crate::kernel::WIDTH;
-use crate::{Block, cost};
+use crate::Block;
 
 /// A function F of the pencil, self-adjoint in the frame's inner product.
 pub(super) trait Transform {

@@ -3,20 +3,22 @@
 //! A round sees no more copies of an eigenvalue than its block is wide, so rounds repeat, on wider
 //! blocks, until the count is met or a fresh look finds nothing.
 
+use f2p_linalg::kernel::WIDTH;
+use f2p_linalg::scalar::{Number, with_number};
+use f2p_linalg::{cost, dense};
+
 use super::acceptance::Acceptance;
 use super::lanczos::{Coordinates, Lanczos};
 use super::spectrum::{Mode, Spectrum};
 use super::threshold::threshold;
 use super::{SMALLEST_ROOM, Transform, basis_for};
-use crate::kernel::WIDTH;
-use crate::scalar::{Number, with_number};
 use crate::solver::accuracy::Pair;
 use crate::solver::frame::Frame;
 use crate::solver::locked::Locked;
 use crate::solver::monitor::{Flow, Halt, Monitor};
 use crate::solver::progress::Stage;
 use crate::solver::window::{Side, Window};
-use crate::{Block, Error, Result, cost, dense};
+use crate::{Block, Error, Result};
 
 /// Before this many steps a small residual may only mean that nothing has been seen yet.
 const FEWEST_STEPS: usize = 4;

@@ -1,7 +1,7 @@
 //! The Ritz values of the transform, and what they say about convergence.
 
 use super::Transform;
-use crate::dense;
+use f2p_linalg::dense;
 
 /// Converged pairs this strong are kept although they lie outside the slice: they show an
 /// eigenvalue on its end, and start the next slice.

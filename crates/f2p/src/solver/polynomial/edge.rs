@@ -3,17 +3,19 @@
 //! The degree is odd, so that an eigenvalue beyond the estimated upper end gets a negative gain and
 //! is never taken for a wanted one. A degree of 1 is Lanczos on the matrix itself.
 
+use f2p_linalg::chebyshev::{Domain, Series};
+use f2p_linalg::cost;
+use f2p_linalg::problem::Reordered;
+
 use super::peak::multiply;
 use super::quadrature::{Edge, Quadrature};
-use crate::chebyshev::{Domain, Series};
-use crate::problem::Reordered;
 use crate::solver::accuracy::lanczos_precision;
 use crate::solver::frame::{Frame, Priority};
 use crate::solver::krylov::{self, COUNTED_CLUSTER, Goal, Search, Transform};
 use crate::solver::locked::Locked;
 use crate::solver::monitor::{Flow, Monitor};
 use crate::solver::window::{Side, Window};
-use crate::{Block, Problem, cost};
+use crate::{Block, Problem};
 
 /// Beyond this many pairs, slices are faster.
 const FEW: usize = 64;

@@ -1,15 +1,17 @@
 //! The transform p(A), where p is a polynomial peak over the slice.
 
+use f2p_linalg::chebyshev::Series;
+use f2p_linalg::cost;
+use f2p_linalg::problem::Reordered;
+
 use super::Survey;
 use super::shape::{DEEPEST_LOBE, Shape};
-use crate::chebyshev::Series;
-use crate::problem::Reordered;
+use crate::Block;
 use crate::solver::accuracy::lanczos_precision;
 use crate::solver::frame::Frame;
 use crate::solver::krylov::Transform;
 use crate::solver::monitor::{Flow, Monitor};
 use crate::solver::window::Window;
-use crate::{Block, cost};
 
 /// The threshold for wanted pairs lies this far below the least gain in the slice, so that an
 /// eigenvalue on an end is clearly wanted.

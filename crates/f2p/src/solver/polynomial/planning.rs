@@ -2,10 +2,11 @@
 
 use std::f64::consts::PI;
 
+use f2p_linalg::chebyshev::Domain;
+
 use super::Survey;
 use super::shape::{Design, HIGHEST_DEGREE, cheapest, designs};
 use crate::Problem;
-use crate::chebyshev::Domain;
 use crate::solver::frame::{Frame, Priority};
 use crate::solver::krylov;
 use crate::solver::monitor::Flow;

@@ -3,11 +3,12 @@
 //! The run's Gauss rule approximates the density of the spectrum (stochastic Lanczos quadrature),
 //! and is sharpest at the ends.
 
-use crate::cost;
+use f2p_linalg::tridiagonal::{Recurrence, gauss_rule};
+
 use crate::solver::frame::Frame;
 use crate::solver::monitor::{Flow, Monitor};
 use crate::solver::progress::Stage;
-use crate::tridiagonal::{Recurrence, gauss_rule};
+use f2p_linalg::cost;
 
 const PROBES: usize = 2;
 const FIRST_STEPS: usize = 12;

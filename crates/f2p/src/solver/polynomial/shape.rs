@@ -5,10 +5,12 @@
 
 use std::f64::consts::PI;
 
-use crate::chebyshev::{Domain, Series};
+use f2p_linalg::chebyshev::{Domain, Series};
+use f2p_linalg::cost;
+
+use crate::Problem;
 use crate::solver::krylov;
 use crate::solver::window::Window;
-use crate::{Problem, cost};
 
 /// At the angle δ from its center, a peak of degree d has about the gain cos²(π/2·dδ/`FOOT`).
 const FOOT: f64 = 5.5;

@@ -1,14 +1,16 @@
 //! What products alone tell about the spectrum: its bounds and its density, as finely as needed.
 
-use crate::bisection::bisect;
-use crate::chebyshev::{Domain, Moments};
-use crate::kernel::WIDTH;
-use crate::problem::Reordered;
+use f2p_linalg::bisection::bisect;
+use f2p_linalg::chebyshev::{Domain, Moments};
+use f2p_linalg::cost;
+use f2p_linalg::kernel::WIDTH;
+use f2p_linalg::problem::Reordered;
+
+use crate::Problem;
 use crate::solver::frame::Frame;
 use crate::solver::monitor::{Flow, Monitor};
 use crate::solver::progress::Stage;
 use crate::solver::window::Window;
-use crate::{Problem, cost};
 
 const FIRST_ORDER: usize = 48;
 const HIGHEST_ORDER: usize = 1 << 16;

@@ -1,0 +1,76 @@
+//! What every engine offers, and the engines' names.
+
+use f2p_linalg::named;
+
+use crate::{Block, Result};
+
+pub(super) const NO_MASS: &str = "the paper's filters have no mass matrix";
+
+/// A filter of one matrix, ready to be applied.
+pub trait Engine {
+    /// What to call it in reports.
+    fn name(&self) -> &'static str;
+
+    /// Replaces `block` by the filter of the matrix times it. `pass` counts the caller's
+    /// iterations from 0, so that an engine with noise can repeat it in a resumed run.
+    fn apply(&mut self, block: &mut Block, pass: usize) -> Result<()>;
+
+    /// The work done so far.
+    fn work(&self) -> Work {
+        Work::default()
+    }
+}
+
+/// Work done, counted in single vectors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Work {
+    /// Products of the matrix with a vector, inside filters.
+    pub products: u64,
+    /// Shifted linear systems solved.
+    pub solves: u64,
+    /// Sparse factorizations.
+    pub factorizations: u64,
+    /// The most steps that any Krylov solve took: the paper's `#iter`.
+    pub krylov_steps: Option<usize>,
+}
+
+impl Work {
+    #[doc(hidden)]
+    pub fn add(&mut self, other: Self) {
+        self.products += other.products;
+        self.solves += other.solves;
+        self.factorizations += other.factorizations;
+        self.krylov_steps = self.krylov_steps.max(other.krylov_steps);
+    }
+}
+
+/// An engine, by name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EngineKind {
+    /// `Chebyshev` or `Direct`, whichever is predicted to be faster within the memory limit.
+    #[default]
+    Auto,
+    /// A polynomial of the matrix: [`Chebyshev`](super::Chebyshev).
+    Chebyshev,
+    /// Sparse factorizations: [`Direct`](super::Direct).
+    Direct,
+    /// The paper's Krylov solves: [`Bicg`](super::Bicg).
+    Bicg,
+    /// Division, for a diagonal matrix: [`Diagonal`](super::Diagonal).
+    Diagonal,
+    /// Factorizations for a few poles, and a polynomial for the others: [`Hybrid`](super::Hybrid).
+    Hybrid,
+}
+
+named!(
+    EngineKind,
+    "the engine",
+    Auto = "auto",
+    Chebyshev = "chebyshev",
+    Direct = "direct",
+    Bicg = "bicg",
+    Diagonal = "diagonal",
+    Hybrid = "hybrid"
+);

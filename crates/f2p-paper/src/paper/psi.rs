@@ -1,0 +1,115 @@
+//! Algorithm 4: power subspace iteration for the largest eigenvalues of an interval.
+
+use std::ops::ControlFlow;
+
+use f2p_linalg::error::require_size;
+use f2p_linalg::random;
+
+use super::ritz::{Projection, Selection};
+use super::{F2p, Iteration, Outcome, Stop, check_start};
+use crate::{Block, Problem, Result};
+
+/// An accepted iteration of Algorithm 4: what its lines 43-45 keep.
+pub(super) struct Accepted {
+    pub found: Selection,
+    /// The orthonormal Y that the pairs were taken from.
+    pub basis: Block,
+    pub eigm_history: Vec<f64>,
+    /// `iter` − 1.
+    pub power_steps: usize,
+}
+
+/// How Algorithm 4 ended.
+pub(super) struct Ending {
+    pub last: Accepted,
+    /// (A − σI)Y, if the loop ended after line 55; otherwise the Y returned is `last.basis`.
+    pub advanced: Option<Block>,
+    pub stop: Stop,
+}
+
+impl F2p {
+    /// Algorithm 4 alone, for at most `sub_max_it` iterations, from a block that already lies in
+    /// the interval's eigenspace. The observer sees each accepted iteration.
+    pub fn psi(
+        &self,
+        problem: &Problem<'_>,
+        start: Block,
+        mut observer: impl FnMut(&Iteration) -> ControlFlow<()>,
+    ) -> Result<Outcome> {
+        self.check()?;
+        check_start(problem, &start)?;
+        require_size("the start block's width", self.m, start.ncols())?;
+        let mut history = Vec::new();
+        let watch = |accepted: &Accepted| {
+            let iteration = accepted.found.iteration(accepted.power_steps.min(1));
+            let observed = observer(&iteration).map_break(|()| Stop::Observer);
+            history.push(iteration);
+            if (0.0..self.tolerance).contains(&accepted.found.error()) {
+                return ControlFlow::Break(Stop::Tolerance);
+            }
+            observed
+        };
+        let Ending { last, stop, .. } =
+            self.power_iterate(problem, start, self.mu(problem), Vec::new(), 0, watch)?;
+        Ok(Outcome { pairs: last.found.pairs(&last.basis, self.num_cmp), history, stop })
+    }
+
+    /// Algorithm 4, with the paper's line numbers.
+    pub(super) fn power_iterate(
+        &self,
+        problem: &Problem<'_>,
+        mut block: Block,
+        mu: f64,
+        mut eigm_history: Vec<f64>,
+        pass: usize,
+        mut watch: impl FnMut(&Accepted) -> ControlFlow<Stop>,
+    ) -> Result<Ending> {
+        let mut kept: Option<Accepted> = None;
+        let mut power_steps = 0;
+        loop {
+            // Lines 3-23: the largest `num_cmp` Ritz pairs in (a, b).
+            let seed = random::derive(self.seed, &[pass as u64, power_steps as u64]);
+            let ritz = Projection::new(problem, block, seed)?;
+            let inside = ritz.inside(self.interval);
+            let found = ritz.select(&inside[..inside.len().min(self.num_cmp)], mu);
+
+            // Lines 25-37: go back a step if the count changed or the error grew.
+            let was_better = |kept: &mut Accepted| {
+                found.values.len() != kept.found.values.len() || found.error() > kept.found.error()
+            };
+            if let Some(last) = kept.take_if(was_better) {
+                return Ok(Ending { last, advanced: None, stop: Stop::NeedsCorrection });
+            }
+            let Projection { basis, image, values, .. } = ritz;
+            let mut last =
+                Accepted { found, basis, eigm_history: eigm_history.clone(), power_steps };
+            if let ControlFlow::Break(stop) = watch(&last) {
+                return Ok(Ending { last, advanced: None, stop });
+            }
+
+            // Lines 39-41: no power step while few Ritz values are inside.
+            let enough_inside = self.m as f64 <= self.theta * inside.len() as f64;
+            let Some(&smallest) = inside.last().filter(|_| enough_inside && self.sub_max_it > 1)
+            else {
+                let stop = if enough_inside { Stop::MaxIterations } else { Stop::NeedsCorrection };
+                return Ok(Ending { last, advanced: None, stop });
+            };
+
+            // Lines 47-55: shift halfway between a and the averaged estimate of λ_m.
+            eigm_history.push(values[smallest]);
+            eigm_history.drain(..eigm_history.len().saturating_sub(self.num_eigm));
+            let eigm = eigm_history.iter().sum::<f64>() / eigm_history.len() as f64;
+            let sigma =
+                self.interval.lower() + self.shift_fraction * (eigm - self.interval.lower());
+            block = image;
+            block.add_multiple(&last.basis, -sigma);
+
+            power_steps += 1;
+            if power_steps == self.sub_max_it {
+                last.eigm_history = eigm_history;
+                return Ok(Ending { last, advanced: Some(block), stop: Stop::MaxIterations });
+            }
+            kept = Some(last);
+        }
+    }
+}
