@@ -4,6 +4,7 @@ use std::fmt;
 
 use sprs::CsMat;
 
+use super::occupations::{self, Occupations};
 use super::{Options, Uniform, rows};
 use crate::error::Fault;
 
@@ -36,34 +37,25 @@ impl Heisenberg {
         let bonds = Vec::from_iter(couplings.flat_map(|(distance, coupling)| {
             (0..sites).map(move |site| (1u64 << site | 1 << ((site + distance) % sites), coupling))
         }));
-        let n = (0..up as u64).fold(1, |ways, k| ways * (sites as u64 - k) / (k + 1)) as usize;
+        let n = occupations::count(sites, up);
         rows::check_size(n, 1 + bonds.len() / 2)?;
 
-        let states = std::iter::successors(Some((1 << up) - 1), |&state| Some(following(state)));
-        let states = Vec::from_iter(states.take(n));
+        let states = Occupations::new(sites, up);
         let mut random = Uniform::new(self.seed);
         let fields = Vec::from_iter((0..sites).map(|_| self.disorder * random.between(-0.5, 0.5)));
         Ok(rows::assemble(n, |row, entries| {
-            let state = states[row];
+            let state = states.state(row);
             let spin = |site: usize| (state >> site & 1) as f64 - 0.5;
             let mut diagonal: f64 = (0..sites).map(|site| fields[site] * spin(site)).sum();
             for &(pair, coupling) in &bonds {
-                let opposed = (state & pair).count_ones() == 1;
-                diagonal += coupling * self.anisotropy * if opposed { -0.25 } else { 0.25 };
-                if opposed {
-                    let flipped = states.partition_point(|&other| other < state ^ pair);
-                    entries.push((flipped, coupling / 2.0));
-                }
+                let flipped = states.moved(row, pair);
+                let alignment = if flipped.is_some() { -0.25 } else { 0.25 };
+                diagonal += coupling * self.anisotropy * alignment;
+                entries.extend(flipped.map(|column| (column, coupling / 2.0)));
             }
             entries.push((row, diagonal));
         }))
     }
-}
-
-/// The next larger number with as many bits set.
-fn following(state: u64) -> u64 {
-    let carried = state + (1 << state.trailing_zeros());
-    carried | (state ^ carried) >> (state.trailing_zeros() + 2)
 }
 
 impl fmt::Display for Heisenberg {

@@ -9,10 +9,13 @@ mod elastic;
 mod grid;
 mod hamiltonian;
 mod heisenberg;
+mod hubbard;
 mod lattice;
 mod network;
+mod occupations;
 mod options;
 mod rows;
+mod tetrahedra;
 mod uniform;
 
 use std::fmt;
@@ -25,9 +28,11 @@ use elastic::Elastic;
 use grid::Grid;
 use hamiltonian::Hamiltonian;
 use heisenberg::Heisenberg;
+use hubbard::Hubbard;
 use lattice::Lattice;
 use network::Network;
 use options::Options;
+use tetrahedra::Tetrahedra;
 use uniform::Uniform;
 
 /// A generated matrix, parsed from text. It displays with every option spelt out.
@@ -38,9 +43,11 @@ use uniform::Uniform;
 /// | `diagonal:N,density=1500,seed=1` | N uniform random eigenvalues around 0, `density` to a unit interval |
 /// | `hamiltonian:NxNxN,wells=5,order=12,spacing=0.5,seed=1` | −½Δ plus Gaussian wells, on a grid of 1 to 3 dimensions |
 /// | `heisenberg:N,anisotropy=1,next=0,disorder=0,seed=1` | a ring of N spins ½, half of which point up |
+/// | `hubbard:N,repulsion=4` | an open Hubbard chain of N sites with N electrons |
 /// | `lattice:NxNxN,flux=0,disorder=0,seed=1` | a tight-binding lattice with random site energies; complex with a magnetic flux |
 /// | `network:N,degree=16,groups=20,exponent=0.7,isolated=0,weight=1,laplacian=false,seed=1` | a random graph with communities |
 /// | `elastic:NxNxN,poisson=0.3,mass=false,massless=0,points=2` | the stiffness or mass of a clamped block |
+/// | `tetrahedra:NxNxN,jitter=0.2,mass=false,seed=1` | the stiffness or mass of the Laplacian on an irregular mesh |
 /// | `cavity:NxNxN` | Maxwell's curl-curl operator in a conducting box |
 ///
 /// Options may be left out; the table shows their defaults.
@@ -53,9 +60,11 @@ enum Kind {
     Diagonal { size: usize, density: f64, seed: u64 },
     Hamiltonian(Hamiltonian),
     Heisenberg(Heisenberg),
+    Hubbard(Hubbard),
     Lattice(Lattice),
     Network(Network),
     Elastic(Elastic),
+    Tetrahedra(Tetrahedra),
     Cavity(Cavity),
 }
 
@@ -78,7 +87,9 @@ impl Generator {
             }
             Kind::Hamiltonian(ref hamiltonian) => hamiltonian.build(),
             Kind::Heisenberg(ref ring) => ring.build(),
+            Kind::Hubbard(ref chain) => chain.build(),
             Kind::Elastic(ref block) => block.build(),
+            Kind::Tetrahedra(ref mesh) => mesh.build(),
             Kind::Cavity(ref cavity) => cavity.build(),
             Kind::Lattice(ref lattice) => return lattice.build(),
             Kind::Network(ref network) => return network.build(),
@@ -100,15 +111,17 @@ fn parse(text: &str) -> Result<Kind, String> {
         },
         "hamiltonian" => Kind::Hamiltonian(Hamiltonian::new(size.parse()?, &mut options)?),
         "heisenberg" => Kind::Heisenberg(Heisenberg::new(options::size(size)?, &mut options)?),
+        "hubbard" => Kind::Hubbard(Hubbard::new(options::size(size)?, &mut options)?),
         "lattice" => Kind::Lattice(Lattice::new(size.parse()?, &mut options)?),
         "network" => Kind::Network(Network::new(options::size(size)?, &mut options)?),
         "elastic" => Kind::Elastic(Elastic::new(&size.parse()?, &mut options)?),
+        "tetrahedra" => Kind::Tetrahedra(Tetrahedra::new(&size.parse()?, &mut options)?),
         "cavity" => Kind::Cavity(Cavity::new(&size.parse()?)?),
         _ => {
             return Err(
                 "there is no such file, and the generators are laplace:NxNxN, diagonal:N, \
-                        hamiltonian:NxNxN, heisenberg:N, lattice:NxNxN, network:N, elastic:NxNxN \
-                        and cavity:NxNxN"
+                        hamiltonian:NxNxN, heisenberg:N, hubbard:N, lattice:NxNxN, network:N, \
+                        elastic:NxNxN, tetrahedra:NxNxN and cavity:NxNxN"
                     .into(),
             );
         }
@@ -136,9 +149,11 @@ impl fmt::Display for Generator {
             }
             Kind::Hamiltonian(hamiltonian) => write!(f, "hamiltonian:{hamiltonian}"),
             Kind::Heisenberg(ring) => write!(f, "heisenberg:{ring}"),
+            Kind::Hubbard(chain) => write!(f, "hubbard:{chain}"),
             Kind::Lattice(lattice) => write!(f, "lattice:{lattice}"),
             Kind::Network(network) => write!(f, "network:{network}"),
             Kind::Elastic(block) => write!(f, "elastic:{block}"),
+            Kind::Tetrahedra(mesh) => write!(f, "tetrahedra:{mesh}"),
             Kind::Cavity(cavity) => write!(f, "cavity:{cavity}"),
         }
     }

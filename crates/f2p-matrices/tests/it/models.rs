@@ -1,6 +1,6 @@
 //! The generators of physical models, against what physics says of them.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use f2p_matrices::{AnyMatrix, Source, num_complex::Complex64};
 use sprs::CsMat;
@@ -52,6 +52,54 @@ fn spin_rings_have_their_exact_ground_states() {
     let fields = &real("heisenberg:7,disorder=1") - &real("heisenberg:7");
     assert_eq!(fields.nnz(), 35);
     assert!(fields.iter().all(|(_, (row, column))| row == column));
+}
+
+#[test]
+fn hubbard_chains_have_their_exact_ground_states() {
+    // With no repulsion, each spin fills the lowest standing waves.
+    let filled = |sites: u32, electrons: u32| -> f64 {
+        (1..=electrons).map(|k| -2.0 * (PI * f64::from(k) / f64::from(sites + 1)).cos()).sum()
+    };
+    for (text, exact) in [
+        ("hubbard:2", 2.0 - 8f64.sqrt()),
+        ("hubbard:2,repulsion=-3", -4.0),
+        ("hubbard:5,repulsion=0", filled(5, 2) + filled(5, 3)),
+        ("hubbard:6,repulsion=0", 2.0 * filled(6, 3)),
+        // Exchanging the particles and holes of one spin turns U into −U, and adds U N/2.
+        ("hubbard:4", ground_energy("hubbard:4,repulsion=-4") + 8.0),
+    ] {
+        assert!((ground_energy(text) - exact).abs() < 1e-10, "{text}");
+    }
+}
+
+#[test]
+fn regular_tetrahedra_give_the_seven_point_laplacian() {
+    let difference = &real("tetrahedra:5x5x5,jitter=0") - &real("laplace:4x4x4").map(|x| x / 5.0);
+    assert!(difference.data().iter().all(|x| x.abs() < 1e-14));
+    // The hat function of the middle node has the volume of one cell.
+    let volumes = times(&real("tetrahedra:4x4x4,jitter=0,mass=true"), &[1.0; 27]);
+    assert!((volumes[13] - 1.0 / 64.0).abs() < 1e-16);
+}
+
+#[test]
+fn irregular_tetrahedra_approach_the_lowest_mode_of_the_cube_from_above() {
+    let excess = |cells: &str| {
+        let stiffness = real(&format!("tetrahedra:{cells}"));
+        let mass = real(&format!("tetrahedra:{cells},mass=true"));
+        let step = 0.5 / stiffness.data().iter().copied().fold(0.0, f64::max);
+        let (mut x, mut quotient) = (vec![1.0; mass.rows()], 0.0);
+        // Gradient descent on the Rayleigh quotient.
+        for _ in 0..1000 {
+            let (kx, mx) = (times(&stiffness, &x), times(&mass, &x));
+            quotient = dot(&x, &kx) / dot(&x, &mx);
+            (0..x.len()).for_each(|i| x[i] -= step * (kx[i] - quotient * mx[i]));
+        }
+        quotient / (3.0 * PI * PI) - 1.0
+    };
+    // Linear elements have an error of order h².
+    let (coarse, fine) = (excess("6x7x8"), excess("12x14x16"));
+    assert!(fine > 0.0 && (3.5..4.5).contains(&(coarse / fine)), "{coarse} {fine}");
+    assert_ne!(real("tetrahedra:3x3x3"), real("tetrahedra:3x3x3,seed=2"));
 }
 
 #[test]
@@ -116,6 +164,10 @@ fn a_cavity_has_the_power_sums_of_its_modes() {
 fn bad_models_are_explained() {
     for (text, cause) in [
         ("heisenberg:64", "3 to 32"),
+        ("hubbard:1", "2 to 17"),
+        ("tetrahedra:4x4x1", "from 2 up"),
+        ("tetrahedra:4x4x4,jitter=0.5", "`jitter` must be"),
+        ("tetrahedra:1e30x1e30x1e30", "too large"),
         ("network:5,groups=6", "`groups` must be"),
         ("network:9,weight=-1,laplacian=true", "positive `weight`"),
         ("network:1e30", "too large"),
