@@ -3,21 +3,25 @@
 While that program compiles, so do the programs of the release's users. Run this on the released
 commit, and name the new modules in crates/f2p-released/tests/released/main.rs:
 
-    RUSTC_BOOTSTRAP=1 RUSTDOCFLAGS='-Z unstable-options --output-format json' \\
-        cargo doc --workspace --no-deps
-    python3 .ci/api/freeze.py crates/f2p-released/v0_1_0/api \\
-        target/doc/f2p{,_cluster,_experiments,_matrices,_plot}.json
+    export RUSTDOCFLAGS='-Z unstable-options --output-format json --document-hidden-items'
+    RUSTC_BOOTSTRAP=1 cargo doc --workspace --no-deps
+    python3 .ci/api/freeze.py crates/f2p-released/v0_3_0/api \\
+        target/doc/f2p{,_cluster,_experiments,_matrices,_plot}.json \\
+        --internal target/doc/f2p_{linalg,paper}.json
+
+An internal crate is frozen only where one of the others re-exports it. Hidden items are left out,
+but rustdoc must list them, or it would drop the paths of what hidden modules define.
 """
 
 from __future__ import annotations
 
+import argparse
 import json
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from syntax import Json, Syntax, angled, tagged
+from syntax import STANDARD, Json, Syntax, angled, tagged
 
 UNSTABLE_TRAITS = ("Freeze", "StructuralPartialEq", "UnsafeUnpin", "TrivialClone")
 NO_GENERICS: Json = {"params": [], "where_predicates": []}
@@ -28,27 +32,36 @@ class Crate:
         document = json.loads(file.read_text())
         self.index: dict[str, Json] = document["index"]
         self.syntax = Syntax(public, document["paths"])
-        root = self.item(document["root"])
-        self.name: str = root["name"]
-        self.exports = sorted(self.exported(root, self.name), key=lambda export: export[0])
-        for path, item in self.exports:
-            if item:
-                public.setdefault("::".join(document["paths"][str(item["id"])]["path"]), path)
+        self.root = self.item(document["root"])
+        self.name: str = self.root["name"]
 
     def item(self, number: int) -> Json:
         return self.index.get(str(number))
 
-    def exported(self, module: Json, prefix: str) -> Iterator[tuple[str, Json]]:
-        """Each public path with its item, which is None if another crate defines it."""
-        for item in map(self.item, module["inner"]["module"]["items"]):
-            name = item["name"]
+    def visible(self, numbers: list[int]) -> list[Json]:
+        items = filter(None, map(self.item, numbers))
+        return [item for item in items if {"other": "#[doc(hidden)]"} not in item["attrs"]]
+
+    def origin(self, number: int | str) -> str:
+        """The path at which an item is defined."""
+        return "::".join(self.syntax.paths[str(number)]["path"])
+
+    def definitions(self) -> Definitions:
+        own = self.index.keys() & self.syntax.paths.keys()
+        return {self.origin(number): (self, self.index[number]) for number in own}
+
+    def exported(self, module: Json, prefix: str, internal: Definitions) -> Iterator[Export]:
+        for item in self.visible(module["inner"]["module"]["items"]):
+            name, owner = item["name"], self
             if use := item["inner"].get("use"):
                 if use["is_glob"]:
                     raise NotImplementedError(f"{prefix} re-exports {use['source']}::*")
                 name, item = use["name"], self.item(use["id"])
-            yield f"{prefix}::{name}", item
+                if not item:
+                    owner, item = internal.get(self.origin(use["id"]), (self, None))
+            yield f"{prefix}::{name}", owner, item
             if item and "module" in item["inner"]:
-                yield from self.exported(item, f"{prefix}::{name}")
+                yield from owner.exported(item, f"{prefix}::{name}", internal)
 
     def uses(self, path: str, item: Json) -> Iterator[str]:
         """Items that compile only while `path` keeps its promises."""
@@ -165,7 +178,7 @@ class Crate:
                 continue
             subject = self.syntax.type(block["for"])
             syntax = replace(self.syntax, self_type=subject)
-            members = [*filter(None, map(self.item, block["items"]))]
+            members = self.visible(block["items"])
             if not block["trait"]:
                 for member in members:
                     name = f"{path}::{member['name']}"
@@ -188,23 +201,48 @@ class Crate:
             promised = " + ".join(traits)
             yield f"fn has_traits_{number}{header}(x: {subject}) -> impl {promised}{clause} {{ x }}"
 
+    def seal(self, trait: Json) -> Json:
+        """The supertrait that users cannot name, if there is one."""
+        for number in (bound["trait_bound"]["trait"]["id"] for bound in trait["bounds"]):
+            origin = self.origin(number)
+            if origin.startswith(f"{self.name}::") and origin not in self.syntax.public:
+                return self.item(number)["inner"]["trait"]
+        return None
+
+    def sealed(self, path: str, trait: Json, seal: Json) -> Iterator[str]:
+        """Users cannot implement it, but rely on its types and on its standard supertraits."""
+        for index, number in enumerate(trait["implementations"]):
+            subject = self.syntax.type(self.item(number)["inner"]["impl"]["for"])
+            yield f"fn is_implemented_{index}(x: {subject}) -> impl {path} {{ x }}"
+        standard = [
+            bound
+            for bound in seal["bounds"]
+            if self.origin(bound["trait_bound"]["trait"]["id"]).split("::")[0] in STANDARD
+        ]
+        if bounds := replace(self.syntax, self_type="T").bounds(standard):
+            yield f"fn has_bounds<T: {path}>(x: T) -> impl {bounds} {{ x }}"
+
     def trait(self, path: str, trait: Json) -> Iterator[str]:
         """Calls each method, and implements the trait with all of them and with the fewest."""
         methods = [*map(self.item, trait["items"])]
-        syntax = replace(self.syntax, self_type=f"impl {path}")
+        header, named = self.applied(path, trait["generics"])
+        syntax = replace(self.syntax, self_type=f"impl {named}")
         for method in methods:
-            yield self.call(f"{path}::{method['name']}", method, syntax, NO_GENERICS)
+            yield self.call(f"{path}::{method['name']}", method, syntax, trait["generics"])
         if trait["is_dyn_compatible"]:
-            yield f"fn is_dyn_compatible(_: &dyn {path}) {{}}"
-        if trait["bounds"]:
-            yield f"fn has_bounds(x: impl {path}) -> impl {syntax.bounds(trait['bounds'])} {{ x }}"
+            yield f"fn is_dyn_compatible{header}(_: &dyn {named}) {{}}"
+        if seal := self.seal(trait):
+            yield from self.sealed(path, trait, seal)
+            return
+        if bounds := syntax.bounds(trait["bounds"]):
+            yield f"fn has_bounds{header}(x: impl {named}) -> impl {bounds} {{ x }}"
         # The least that the released bounds allow: a pointer is neither Send nor Sync.
         markers = {"Send": "std::cell::Cell<u8>", "Sync": "std::sync::MutexGuard<'static, u8>"}
         required = [marker for marker in markers if marker in syntax.bounds(trait["bounds"])]
         content = "u8" if len(required) == 2 else markers[required[0]] if required else "*mut u8"
         for name in ("Fewest", "All"):
             yield f"struct {name}({content});"
-            yield f"impl {path} for {name} {{"
+            yield f"impl{header} {named} for {name} {{"
             for method in methods:
                 function = method["inner"]["function"]
                 if name == "All" or not function["has_body"]:
@@ -214,24 +252,44 @@ class Crate:
                     yield f"    fn {method['name']}{signature} {{ loop {{}} }}"
             yield "}"
 
-    def program(self) -> str:
-        lines = [f"// @generated by .ci/api/freeze.py from the released `{self.name}`. Never edit."]
-        for path, item in self.exports:
-            lines.append(f"mod {path.replace('::', '_')} {{")
-            lines.extend(f"    {line}" for line in self.uses(path, item))
-            lines.append("}")
-        return "\n".join(lines).replace("std::option::", "").replace("std::vec::Vec", "Vec") + "\n"
+
+# Items by the path at which they are defined, each with its crate.
+Definitions = dict[str, tuple[Crate, Json]]
+# A public path, and its item with the crate that defines it. An outside crate's item is None.
+Export = tuple[str, Crate, Json]
 
 
-def main(folder: Path, files: list[Path]) -> None:
+def program(name: str, exports: list[Export]) -> str:
+    lines = [f"// @generated by .ci/api/freeze.py from the released `{name}`. Never edit."]
+    for path, owner, item in exports:
+        lines.append(f"mod {path.replace('::', '_')} {{")
+        lines.extend(f"    {line}" for line in owner.uses(path, item))
+        lines.append("}")
+    return "\n".join(lines).replace("std::option::", "").replace("std::vec::Vec", "Vec") + "\n"
+
+
+def main(folder: Path, libraries: list[Path], internal: list[Path]) -> None:
     public: dict[str, str] = {}
-    crates = [Crate(file, public) for file in files]
+    definitions: Definitions = {}
+    for file in internal:
+        definitions |= Crate(file, public).definitions()
+    exports = {}
+    for crate in (Crate(file, public) for file in libraries):
+        found = crate.exported(crate.root, crate.name, definitions)
+        exports[crate.name] = sorted(found, key=lambda export: export[0])
+        for path, owner, item in exports[crate.name]:
+            if item:
+                public.setdefault(owner.origin(item["id"]), path)
     folder.mkdir(parents=True, exist_ok=True)
-    for crate in crates:
-        (folder / f"{crate.name}.rs").write_text(crate.program())
+    for name, listed in exports.items():
+        (folder / f"{name}.rs").write_text(program(name, listed))
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 3:
-        sys.exit(__doc__)
-    main(Path(sys.argv[1]), [Path(name) for name in sys.argv[2:]])
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("libraries", type=Path, nargs="+")
+    parser.add_argument("--internal", type=Path, nargs="+", default=[])
+    main(**vars(parser.parse_args()))

@@ -10,6 +10,8 @@ Json = Any
 STANDARD = ("core", "alloc", "std")
 # rustdoc names a foreign item by the place that defines it, which may be private.
 FACADES = {"clap_builder": "clap", "serde_core": "serde"}
+# The standard library re-exports its items one module deep, except from these.
+NESTED_MODULES = (("sync", "atomic"),)
 
 
 def tagged(value: Json) -> tuple[str, Json]:
@@ -33,7 +35,8 @@ class Syntax:
         if public := self.public.get("::".join(parts)):
             return public
         if crate in STANDARD:
-            return f"std::{modules[0]}::{name}"
+            depth = 2 if tuple(modules[:2]) in NESTED_MODULES else 1
+            return "::".join(["std", *modules[:depth], name])
         return f"{FACADES.get(crate, crate)}::{name}"
 
     def path(self, path: Json, extra: tuple[str, ...] = ()) -> str:
