@@ -1,5 +1,6 @@
 //! Arrays that are filled on any thread, and handed to NumPy without another copy.
 
+use f2p::Block;
 use f2p::faer::MatRef;
 use numpy::ndarray::{Array2, ShapeBuilder};
 use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyReadonlyArray2};
@@ -50,6 +51,17 @@ impl<T: Element + Copy + Default> Columns<T> {
 
     pub fn view(&self) -> MatRef<'_, T> {
         MatRef::from_column_major_slice(&self.entries, self.shape.0, self.shape.1)
+    }
+}
+
+impl Columns {
+    pub fn of_block(block: &Block) -> Self {
+        Self::of(block.to_mat().as_ref())
+    }
+
+    pub fn block(&self) -> Block {
+        let matrix = self.view();
+        Block::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)])
     }
 }
 

@@ -5,21 +5,25 @@
 
 mod arrays;
 mod errors;
+mod filters;
 mod load;
 mod matrix;
 mod paper;
 mod pools;
 mod problem;
 mod solver;
+mod steps;
 mod worker;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
     use crate::{
+        filters::{Engine, Filter},
         load::load,
         paper::{iterate, sweep},
         solver::{count, density, solve},
+        steps::{State, power_step, rayleigh_ritz},
     };
 
     #[pymodule_export]

@@ -27,6 +27,7 @@ pub struct Parameters {
     tol: f64,
     engine: String,
     seed: u64,
+    scale: Option<f64>,
     radius: Option<f64>,
     num_cmp: usize,
     num_out: usize,
@@ -35,11 +36,11 @@ pub struct Parameters {
     sub_max_it: Option<usize>,
     shift_fraction: Option<f64>,
     memory_limit: Option<u64>,
-    threads: Option<usize>,
+    pub threads: Option<usize>,
 }
 
 /// The fields of `pyf2p.paper.Iteration`, in order.
-type Step = (Vector, Vector, f64, usize);
+pub type Step = (Vector, Vector, f64, usize);
 
 /// The fields of `pyf2p.paper.Outcome`.
 #[derive(IntoPyObject)]
@@ -65,7 +66,11 @@ struct Sweep {
 }
 
 impl Parameters {
-    fn step(&self, iteration: &Iteration) -> Step {
+    pub fn interval(&self) -> f2p::Result<Interval> {
+        Interval::new(self.interval.0, self.interval.1)
+    }
+
+    pub fn step(&self, iteration: &Iteration) -> Step {
         let tau_r = iteration.error(self.num_out).unwrap_or(f64::NAN);
         let Iteration { values, residuals, power_steps, .. } = iteration.clone();
         (Vector(values), Vector(residuals), tau_r, power_steps)
@@ -79,7 +84,7 @@ impl Parameters {
         Filter::two_circles(interval, self.radius.unwrap_or(2.0 * interval.width()), &rule)
     }
 
-    fn method(&self, interval: Interval) -> F2p {
+    pub fn method(&self, interval: Interval) -> F2p {
         let mut method = F2p::new(interval, self.m)
             .num_cmp(self.num_cmp)
             .num_out(self.num_out)
@@ -87,6 +92,7 @@ impl Parameters {
             .tolerance(self.tol)
             .seed(self.seed);
         method = set(method, self.num_eigm, F2p::num_eigm);
+        method = set(method, self.scale, F2p::scale);
         method = set(method, self.theta, F2p::theta);
         method = set(method, self.sub_max_it, F2p::sub_max_it);
         set(method, self.shift_fraction, F2p::shift_fraction)
@@ -104,10 +110,7 @@ impl Parameters {
         if let Some(limit) = limit.filter(|&limit| limit < needed) {
             return Err(f2p::Error::Memory { what: "the subspace", needed, limit });
         }
-        let start = match start.map(Columns::view) {
-            Some(given) => Block::from_fn(given.nrows(), given.ncols(), |i, j| given[(i, j)]),
-            None => Block::random(dim, self.m, self.seed),
-        };
+        let start = start.map_or_else(|| Block::random(dim, self.m, self.seed), Columns::block);
         let observer = |iteration: &Iteration| caller.report(|| self.step(iteration));
         let (outcome, engine, done) = if self.circles == 0 {
             let method = SubspaceIteration::new(problem, start).max_it(self.max_it);
@@ -124,7 +127,7 @@ impl Parameters {
         let summary = Outcome {
             interval: (interval.lower(), interval.upper()),
             eigenvalues: Vector(outcome.pairs.values.clone()),
-            eigenvectors: Columns::of(outcome.pairs.vectors.to_mat().as_ref()),
+            eigenvectors: Columns::of_block(&outcome.pairs.vectors),
             residuals: Vector(outcome.pairs.residuals.clone()),
             history: outcome.history.iter().map(|iteration| self.step(iteration)).collect(),
             stop: match outcome.stop {
@@ -148,8 +151,7 @@ pub fn iterate<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let start = start.as_ref().map(Columns::copied_from).transpose()?;
     pencil.run(parameters.threads, progress, move |problem, caller| {
-        let interval = Interval::new(parameters.interval.0, parameters.interval.1)?;
-        Ok(parameters.search(problem, interval, start.as_ref(), caller)?.0)
+        Ok(parameters.search(problem, parameters.interval()?, start.as_ref(), caller)?.0)
     })
 }
 
@@ -162,7 +164,7 @@ pub fn sweep<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let start = start.as_ref().map(Columns::copied_from).transpose()?;
     pencil.run(parameters.threads, progress, move |problem, caller| {
-        let interval = Interval::new(parameters.interval.0, parameters.interval.1)?;
+        let interval = parameters.interval()?;
         let mut windows = Vec::<Outcome>::new();
         let stopped =
             |windows: &[Outcome]| windows.last().is_some_and(|last| last.stop == "stopped");
@@ -178,7 +180,7 @@ pub fn sweep<'py>(
         let pairs = sweep.distinct()?;
         Ok::<_, Failure>(Sweep {
             eigenvalues: Vector(pairs.values),
-            eigenvectors: Columns::of(pairs.vectors.to_mat().as_ref()),
+            eigenvectors: Columns::of_block(&pairs.vectors),
             residuals: Vector(pairs.residuals),
             reached_end: sweep.reached_end && !stopped(&windows),
             windows,

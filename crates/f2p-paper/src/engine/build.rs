@@ -21,6 +21,19 @@ impl EngineKind {
         passes: usize,
         memory_limit: Option<u64>,
     ) -> Result<Box<dyn Engine + 'a>> {
+        Ok(self.build_sendable(problem, filter, columns, passes, memory_limit)?)
+    }
+
+    /// The same, for the Python package, which keeps an engine between calls on different threads.
+    #[doc(hidden)]
+    pub fn build_sendable<'a>(
+        self,
+        problem: &Problem<'a>,
+        filter: &Filter,
+        columns: usize,
+        passes: usize,
+        memory_limit: Option<u64>,
+    ) -> Result<Box<dyn Engine + Send + 'a>> {
         Ok(match (self, problem.csr()) {
             (Self::Chebyshev, _) | (Self::Auto, None) => Box::new(Chebyshev::new(problem, filter)?),
             (Self::Direct, _) => Box::new(Direct::new(problem, filter, memory_limit)?),

@@ -6,7 +6,7 @@ use f2p_linalg::error::require_size;
 use f2p_linalg::random;
 
 use super::ritz::{Projection, Selection};
-use super::{F2p, Iteration, Outcome, Stop, check_start};
+use super::{F2p, Iteration, Outcome, Pairs, Stop, check_start};
 use crate::{Block, Problem, Result};
 
 /// An accepted iteration of Algorithm 4: what its lines 43-45 keep.
@@ -54,6 +54,43 @@ impl F2p {
         Ok(Outcome { pairs: last.found.pairs(&last.basis, self.num_cmp), history, stop })
     }
 
+    /// One iteration of Algorithm 4 without lines 25-37, for the Python package. It gives the pairs,
+    /// σ if it took a power step, and the next block.
+    #[doc(hidden)]
+    pub fn power_step(
+        &self,
+        problem: &Problem<'_>,
+        block: Block,
+        eigm_history: &mut Vec<f64>,
+    ) -> Result<(Pairs, Option<f64>, Block)> {
+        self.check()?;
+        check_start(problem, &block)?;
+        let ritz = Projection::new(problem, block, self.seed)?;
+        let inside = ritz.inside(self.interval);
+        let found = ritz.select(&inside[..inside.len().min(self.num_cmp)], self.mu(problem));
+        let Projection { basis, mut image, values, .. } = ritz;
+        let pairs = found.pairs(&basis, self.num_cmp);
+        let Some(&smallest) = inside.last().filter(|_| self.are_enough(inside.len())) else {
+            return Ok((pairs, None, basis));
+        };
+        let sigma = self.shift(eigm_history, values[smallest]);
+        image.add_multiple(&basis, -sigma);
+        Ok((pairs, Some(sigma), image))
+    }
+
+    /// Lines 39-41: whether so many Ritz values in the interval allow a power step.
+    fn are_enough(&self, inside: usize) -> bool {
+        self.m as f64 <= self.theta * inside as f64
+    }
+
+    /// Lines 47-54: σ is halfway between a and the averaged estimate of λ_m.
+    fn shift(&self, eigm_history: &mut Vec<f64>, estimate: f64) -> f64 {
+        eigm_history.push(estimate);
+        eigm_history.drain(..eigm_history.len().saturating_sub(self.num_eigm));
+        let eigm = eigm_history.iter().sum::<f64>() / eigm_history.len() as f64;
+        self.interval.lower() + self.shift_fraction * (eigm - self.interval.lower())
+    }
+
     /// Algorithm 4, with the paper's line numbers.
     pub(super) fn power_iterate(
         &self,
@@ -88,19 +125,15 @@ impl F2p {
             }
 
             // Lines 39-41: no power step while few Ritz values are inside.
-            let enough_inside = self.m as f64 <= self.theta * inside.len() as f64;
+            let enough_inside = self.are_enough(inside.len());
             let Some(&smallest) = inside.last().filter(|_| enough_inside && self.sub_max_it > 1)
             else {
                 let stop = if enough_inside { Stop::MaxIterations } else { Stop::NeedsCorrection };
                 return Ok(Ending { last, advanced: None, stop });
             };
 
-            // Lines 47-55: shift halfway between a and the averaged estimate of λ_m.
-            eigm_history.push(values[smallest]);
-            eigm_history.drain(..eigm_history.len().saturating_sub(self.num_eigm));
-            let eigm = eigm_history.iter().sum::<f64>() / eigm_history.len() as f64;
-            let sigma =
-                self.interval.lower() + self.shift_fraction * (eigm - self.interval.lower());
+            // Lines 47-55: the power step.
+            let sigma = self.shift(&mut eigm_history, values[smallest]);
             block = image;
             block.add_multiple(&last.basis, -sigma);
 

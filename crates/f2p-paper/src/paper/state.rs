@@ -32,6 +32,11 @@ impl State {
         &self.block
     }
 
+    #[doc(hidden)]
+    pub fn best(&self) -> &Pairs {
+        &self.best
+    }
+
     /// The iterations done.
     pub fn history(&self) -> &[Iteration] {
         &self.history

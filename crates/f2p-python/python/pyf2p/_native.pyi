@@ -1,17 +1,61 @@
 from collections.abc import Callable
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias, final
 
 from ._matrices import Array, Pencil, Reals
 
-__all__ = ["VERSION", "count", "density", "iterate", "load", "solve", "sweep"]
+__all__ = [
+    "VERSION",
+    "Engine",
+    "Filter",
+    "State",
+    "count",
+    "density",
+    "iterate",
+    "load",
+    "power_step",
+    "rayleigh_ritz",
+    "solve",
+    "sweep",
+]
 
 _Fields: TypeAlias = dict[str, Any]
 _Progress: TypeAlias = Callable[[Any], bool] | None
 _Name: TypeAlias = str | PathLike[str]
+_Pairs: TypeAlias = tuple[Reals, Reals, Reals]
+_Work: TypeAlias = tuple[int, int, int, int | None]
 
 VERSION: str
 
+@final
+class Filter:
+    def __new__(cls, shape: _Fields) -> Self: ...
+    def values(self, points: Reals) -> Reals: ...
+
+@final
+class Engine:
+    def __new__(cls, filter: Filter, settings: _Fields) -> Self: ...
+    def apply(self, pencil: Pencil, block: Array) -> tuple[Reals, str, _Work]: ...
+
+@final
+class State:
+    @staticmethod
+    def at(start: Array) -> State: ...
+    @staticmethod
+    def load(saved: bytes) -> State: ...
+    def save(self) -> bytes: ...
+    def shape(self) -> tuple[int, int]: ...
+    def iterations(self) -> int: ...
+    def block(self) -> Reals: ...
+    def pairs(self) -> _Pairs: ...
+    def step(self, pencil: Pencil, parameters: _Fields, filtered: Array) -> tuple[State, Any]: ...
+
+def rayleigh_ritz(
+    pencil: Pencil, block: Array, interval: tuple[float, float], threads: int | None
+) -> _Pairs: ...
+def power_step(
+    pencil: Pencil, parameters: _Fields, block: Array, estimates: list[float]
+) -> tuple[_Pairs, float | None, Reals, list[float]]: ...
 def solve(
     pencil: Pencil, settings: _Fields, start: Array | None, progress: _Progress
 ) -> _Fields: ...

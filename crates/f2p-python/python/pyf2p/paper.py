@@ -4,6 +4,9 @@ They run as in the paper's experiments, with the paper's names for the parameter
 matrices. They are for study: their pairs may be unconverged or incomplete, and `pyf2p.solve` is far
 faster. τ_r is the largest relative residual ‖Ax − λx‖/(μ‖x‖) among the pairs of an iteration.
 
+To build a variant, take their parts: a `Filter`, the `Engine` that applies it, `rayleigh_ritz`,
+`power_step`, and the `State` of F₂P between two iterations.
+
 >>> import numpy as np, pyf2p
 >>> A = np.diag(np.arange(200.0))
 >>> run = pyf2p.paper.f2p(A, (90.5, 110.5), m=12, num_out=3, tol=1e-8)
@@ -23,38 +26,34 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import ends, given, integer, not_negative, observer, real, text
-from ._matrices import Matrix, Pencil, Reals, converted
+from ._arguments import integer, observer
+from ._filters import Engine, Filter
+from ._matrices import Matrix, Reals
+from ._parameters import parameters, real_pencil
 from ._results import Work, describe
 from ._solver import Interval
+from ._steps import Iteration, Pairs, PowerStep, State, power_step, rayleigh_ritz
 
 __all__ = [
+    "Engine",
     "F2pOptions",
+    "Filter",
     "FilterOptions",
     "Iteration",
     "Options",
     "Outcome",
+    "Pairs",
+    "PowerStep",
+    "State",
     "Sweep",
     "f2p",
     "feast",
     "feast2",
+    "power_step",
     "psi",
+    "rayleigh_ritz",
     "sweep",
 ]
-
-
-@dataclass(frozen=True, eq=False)
-class Iteration:
-    """What one outer iteration found."""
-
-    eigenvalues: Reals
-    """The Ritz values that it watched, descending."""
-    residuals: Reals
-    """The relative residual of each."""
-    tau_r: float
-    """The largest of the first `num_out` residuals; NaN if there were none."""
-    power_steps: int
-    """The accepted products with A − σI."""
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -166,29 +165,15 @@ def _run(
     if unknown := [name for name in options if name not in known.__annotations__]:
         names = ", ".join(known.__annotations__)
         raise TypeError(f"{unknown[0]} is not an option of this method: choose from {names}")
-    pencil, m = Pencil.of(converted("A", A)), integer("m", m)
-    if pencil.is_complex:
-        raise TypeError("the paper's methods need a real matrix: use pyf2p.solve")
+    pencil, m = real_pencil(A), integer("m", m)
     if m > pencil.matrix.dim:
         raise ValueError(f"m must be at most the matrix's {pencil.matrix.dim} rows, not {m}")
     start = pencil.start_vectors("start", options.get("start"))
     if start is not None and start.shape[1] != m:
         raise ValueError(f"start must have m = {m} columns, not {start.shape[1]}")
-
     num_cmp = max(m // 2, 1) if known is F2pOptions else m
-    values = {"max_it": 50, "tol": 0, "seed": 0, "q": 8, "engine": "auto", "num_cmp": num_cmp}
-    values |= {name: value for name, value in (options | method).items() if value is not None}
-    values.setdefault("num_out", values["num_cmp"])
-    parameters = {"m": m, "circles": method["circles"], "interval": ends(method["interval"])}
-    for check, names in [
-        (integer, "max_it seed q num_cmp num_out num_eigm sub_max_it memory_limit threads"),
-        (not_negative, "tol theta"),
-        (real, "radius shift_fraction"),
-        (text, "engine"),
-    ]:
-        parameters |= given(check, **{name: values.get(name) for name in names.split()})
     progress = observer(options.get("progress"), lambda fields: Iteration(*fields))
-    return function(pencil, parameters, start, progress)
+    return function(pencil, parameters(m, num_cmp, **options, **method), start, progress)
 
 
 def _outcome(history: list[Any], work: Any, **fields: Any) -> Outcome:
