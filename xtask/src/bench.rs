@@ -7,7 +7,8 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{anyhow, ensure};
 
-use crate::context::{outside_cargo, root};
+use crate::cargo::outside_cargo;
+use crate::checkout::root;
 
 /// Time the solver against its peers, and against the machine's limits
 #[derive(clap::Args)]

@@ -2,7 +2,8 @@ use std::process::ExitCode;
 
 use anyhow::anyhow;
 
-use crate::context::{outside_cargo, root};
+use crate::cargo::outside_cargo;
+use crate::checkout::root;
 
 /// Run the tests, lints and checks of .ci/run, and name those that this machine has to skip
 #[derive(clap::Args)]

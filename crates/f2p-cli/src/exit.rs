@@ -6,3 +6,9 @@ pub enum Exit {
     Complete = 0,
     Partial = 3,
 }
+
+impl From<Exit> for std::process::ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(exit as u8)
+    }
+}

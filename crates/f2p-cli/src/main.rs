@@ -18,9 +18,9 @@ mod values;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use commands::{completions, count, density, fetch, info, search, solve};
+use commands::{completions, count, density, fetch, info, search, solve, study};
 use exit::Exit;
 
 /// The eigenpairs of a sparse symmetric or Hermitian matrix, in an interval or a few of them, with nothing to tune
@@ -56,34 +56,34 @@ enum Command {
     Fetch(fetch::Args),
     Search(search::Args),
     Slices(Box<commands::slices::Args>),
+    Study(Box<study::Args>),
     Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
-    let outcome = run(Cli::parse());
+    let cli = Cli::from_arg_matches(&study::study().with_examples(Cli::command()).get_matches());
+    let outcome = run(cli.unwrap_or_else(|mistake| mistake.exit()));
     console::clear();
-    ExitCode::from(match outcome {
-        Ok(exit) => exit as u8,
-        Err(error) => {
-            console::say(format_args!("error: {error:#}"));
-            use f2p_cluster::Error::{NoSlurm, Slurm, Tasks};
-            match error.downcast_ref() {
-                Some(NoSlurm { .. } | Slurm { .. } | Tasks(_)) => 1,
-                _ => 2,
-            }
-        }
+    outcome.unwrap_or_else(|error| {
+        console::say(format_args!("error: {error:#}"));
+        use f2p_cluster::Error::{NoSlurm, Slurm, Tasks};
+        ExitCode::from(match error.downcast_ref() {
+            Some(NoSlurm { .. } | Slurm { .. } | Tasks(_)) => 1,
+            _ => 2,
+        })
     })
 }
 
-fn run(cli: Cli) -> Result<Exit> {
+fn run(cli: Cli) -> Result<ExitCode> {
     console::set_quiet(cli.quiet);
     rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.map_or(0, usize::from))
         .build_global()
         .context("cannot start the threads; ask for fewer with --threads")?;
     match cli.command {
-        Command::Solve(args) => return solve::run(*args),
-        Command::Slices(args) => return commands::slices::run(*args),
+        Command::Solve(args) => return solve::run(*args).map(Into::into),
+        Command::Slices(args) => return commands::slices::run(*args).map(Into::into),
+        Command::Study(args) => return Ok(study::study().quiet(cli.quiet).run(args.command)),
         Command::Count(args) => count::run(args),
         Command::Density(args) => density::run(args),
         Command::Info(args) => info::run(args),
@@ -91,5 +91,5 @@ fn run(cli: Cli) -> Result<Exit> {
         Command::Search(args) => search::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),
     }
-    .map(|()| Exit::Complete)
+    .map(|()| Exit::Complete.into())
 }

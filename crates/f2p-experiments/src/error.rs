@@ -43,12 +43,29 @@ pub enum Error {
     /// The request cannot be carried out as it stands.
     #[error("{0}")]
     Request(String),
+    /// A case was still running at its `time_limit`.
+    #[error("it was stopped at its time limit of {seconds} s")]
+    #[non_exhaustive]
+    TimeLimit {
+        /// The limit.
+        seconds: f64,
+    },
+    /// Some cases failed. The others were run, stored and rendered.
+    #[error("{} case{} failed:\n{}", cases.len(), if cases.len() == 1 { "" } else { "s" }, cases.join("\n"))]
+    #[non_exhaustive]
+    Failed {
+        /// Each with its cause.
+        cases: Vec<String>,
+    },
     /// The matrix could not be had.
     #[error(transparent)]
     Matrix(#[from] f2p_matrices::Error),
     /// A figure could not be drawn.
     #[error(transparent)]
     Figure(#[from] f2p_plot::Error),
+    /// The tasks could not be run on the cluster.
+    #[error(transparent)]
+    Cluster(#[from] f2p_cluster::Error),
     /// The solver refused or failed.
     #[error(transparent)]
     Solver(#[from] f2p::Error),

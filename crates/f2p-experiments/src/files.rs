@@ -1,4 +1,4 @@
-//! Atomic writes, versioned JSON and locks.
+//! Atomic writes, versioned JSON, locks and paths.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
@@ -81,7 +81,7 @@ pub(crate) fn version_refusal(version: u32, newest: u32) -> Option<String> {
     (version > newest).then(|| {
         format!(
             "format version {version} is newer than this build reads ({newest}); \
-             update the checkout"
+             update F2P"
         )
     })
 }
@@ -111,6 +111,26 @@ pub(crate) fn with_extension(folder: &Path, extension: &str) -> Result<Vec<PathB
     Ok(paths)
 }
 
+/// The files in a folder and in all its subfolders, by their paths from it.
+pub(crate) fn under(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for path in entries(folder)? {
+        let name = PathBuf::from(path.file_name().unwrap_or_default());
+        if path.is_file() {
+            found.push(name);
+        } else if !path.is_symlink() {
+            found.extend(under(&path)?.into_iter().map(|inner| name.join(inner)));
+        }
+    }
+    Ok(found)
+}
+
+/// Copies a file with its permissions.
+pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
+    create_parent(to)?;
+    fs::copy(from, to).map(drop).map_err(at(from))
+}
+
 /// Removes a file or folder, if it is there.
 pub(crate) fn remove(path: &Path) -> Result<()> {
     let removal = if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
@@ -135,4 +155,30 @@ pub(crate) fn lock(path: &Path, before_waiting: impl FnOnce()) -> Result<File> {
 /// A file name that stands for `content`.
 pub(crate) fn digest(content: impl AsRef<[u8]>) -> String {
     format!("{:032x}", xxhash_rust::xxh3::xxh3_128(content.as_ref()))
+}
+
+pub(crate) fn same_place(first: &Path, second: &Path) -> bool {
+    resolve(first) == resolve(second)
+}
+
+/// The absolute form of a path that need not exist, with links and `..` resolved.
+pub(crate) fn resolve(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    absolute.components().fold(PathBuf::new(), |mut place, part| {
+        if part == std::path::Component::ParentDir {
+            place.pop();
+        } else {
+            place.push(part);
+        }
+        place.canonicalize().unwrap_or(place)
+    })
+}
+
+/// The way from the folder `start` to `end`, both resolved, with `/` between its parts.
+pub(crate) fn relative(start: &Path, end: &Path) -> String {
+    let shared = start.components().zip(end.components()).take_while(|(x, y)| x == y).count();
+    let up = start.components().skip(shared).map(|_| "..".into());
+    let down = end.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
+    let parts = Vec::from_iter(up.chain(down));
+    if parts.is_empty() { ".".into() } else { parts.join("/") }
 }

@@ -3,7 +3,7 @@
 //! Data flows one way: a [`Spec`] gives cases, [`reproduce()`] runs them into records, and
 //! [`report()`] turns records into verdicts, tables and figures. [`check`] and [`bless`] track
 //! regressions, [`Tracking`] does so in any folder, and [`compare`] sets two results side by side.
-//! The `cargo xtask` commands are thin wrappers around these functions.
+//! A [`Method`] is a solver of your own, and [`Study`] the command line of `f2p study` around all this.
 //!
 //! ```
 //! use f2p_experiments::{Request, Spec, Workspace, reproduce};
@@ -18,21 +18,31 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Each folder uses only those listed after it: commands, report, judge, run, store, spec.
+// Each folder uses only those listed after it: cli, commands, report, judge, run, store, method, spec.
+mod cli;
 mod commands;
 mod error;
 mod files;
+mod fingerprints;
 mod judge;
+mod method;
 mod report;
 mod run;
 mod spec;
 mod store;
 
+pub use cli::Study;
+#[doc(hidden)]
+pub use cli::StudyCommand;
+#[doc(hidden)]
+pub use commands::trial;
 pub use commands::{Plan, Tracking, bless, bless_records, check, compare, reproduce};
 pub use error::{Error, Result};
 pub use judge::regression::Regression;
+pub use method::{Answer, Iterate, Method, Task};
 pub use report::{Console, list, report, restyle};
 pub use run::progress::{Event, Observer, Place};
-pub use spec::{Engine, Overrides, Spec};
+pub use spec::{Engine, Overrides, Question, Setting, Spec};
 pub use store::request::Request;
 pub use store::workspace::Workspace;
+pub use {f2p, f2p_matrices};

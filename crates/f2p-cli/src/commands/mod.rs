@@ -8,3 +8,4 @@ pub mod info;
 pub mod search;
 pub mod slices;
 pub mod solve;
+pub mod study;

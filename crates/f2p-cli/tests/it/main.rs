@@ -12,5 +12,7 @@ mod refusals;
 mod sandbox;
 mod slices;
 mod solve;
+#[cfg(unix)]
+mod study;
 mod survey;
 mod truth;

@@ -4,18 +4,19 @@ use std::path::{Path, PathBuf};
 
 use super::reproduce;
 use crate::error::{Error, Result};
-use crate::files;
+use crate::files::{self, resolve};
+use crate::fingerprints;
+use crate::report;
 use crate::run::job::Job;
 use crate::run::progress::Observer;
 use crate::spec::{Overrides, Spec};
 use crate::store::plan::{Content, Experiment, Task};
-use crate::store::provenance::SOLVER_HASH;
 use crate::store::record::Record;
 use crate::store::request::Request;
-use crate::store::workspace::{Workspace, resolve};
+use crate::store::workspace::Workspace;
 
 /// Independent tasks, one for each case and seed. Its folder is named after its content, so a
-/// change of spec, matrix or solver gives a new plan.
+/// change of spec, matrix, method or solver gives a new plan.
 pub struct Plan {
     folder: PathBuf,
     content: Content,
@@ -40,7 +41,12 @@ impl Plan {
             // Only the folder is resolved: a link to a spec gives the experiment its name.
             let path = resolve(&Path::new(".").join(path).with_file_name(""))
                 .join(path.file_name().unwrap_or_default());
-            experiments.push(Experiment { path, text: text.clone(), matrix_hash });
+            experiments.push(Experiment {
+                path,
+                text: text.clone(),
+                matrix_hash,
+                method_hash: method_hash(job.spec),
+            });
             tasks.extend(job.runs.iter().map(|run| Task {
                 name: format!("{name} case {}, seed {}", run.number, run.seed),
                 experiment,
@@ -49,7 +55,8 @@ impl Plan {
             }));
         }
         let request = Request { out: request.out.as_deref().map(resolve), ..request.clone() };
-        let content = Content { solver_hash: SOLVER_HASH.into(), request, experiments, tasks };
+        let content =
+            Content { solver_hash: fingerprints::SOLVER.into(), request, experiments, tasks };
         let text = serde_json::to_vec(&content)
             .map_err(|cause| Error::Request(format!("cannot write the plan: {cause}")))?;
         let plan =
@@ -100,18 +107,20 @@ impl Plan {
             ))
         })?;
         let experiment = &experiments[task.experiment];
-        let spec = Spec::parse(&experiment.path, &experiment.text)?;
+        let spec = workspace.parse_spec(&experiment.path, &experiment.text)?;
         let overrides = Overrides {
             seed: Some(task.seed),
-            seeds: None,
+            seeds: Some(1),
             cases: vec![task.case],
             ..request.overrides
         };
         let job = Job::new(workspace, &spec, &overrides)?;
         let was_planned = |hash: &String| experiment.matrix_hash.split(',').any(|own| own == hash);
-        if solver_hash != SOLVER_HASH || !job.check_matrices()?.iter().all(was_planned) {
+        let is_same_code =
+            solver_hash == fingerprints::SOLVER && experiment.method_hash == method_hash(&spec);
+        if !is_same_code || !job.check_matrices()?.iter().all(was_planned) {
             return Err(Error::Request(
-                "the solver or the matrix has changed since the plan was made; make it again"
+                "the solver, a method or the matrix has changed since the plan was made; make it again"
                     .into(),
             ));
         }
@@ -120,9 +129,9 @@ impl Plan {
     }
 
     /// Stores and renders each experiment whose tasks are all done, as a local run would. It is an
-    /// error if any task is not.
+    /// error if any task is not, and [`Error::Failed`] if a case has failed.
     pub fn merge(&self, workspace: &Workspace, observer: Observer) -> Result<()> {
-        let mut missing = Vec::new();
+        let (mut missing, mut failures) = (Vec::new(), Vec::new());
         for (index, experiment) in self.content.experiments.iter().enumerate() {
             let (mut records, earlier) = (Vec::new(), missing.len());
             for (number, task) in
@@ -134,8 +143,13 @@ impl Plan {
                 }
             }
             if missing.len() == earlier {
-                let spec = Spec::parse(&experiment.path, &experiment.text)?;
-                reproduce::store(workspace, &spec, &records, &self.content.request, observer)?;
+                let spec = workspace.parse_spec(&experiment.path, &experiment.text)?;
+                let request = self.content.request.for_spec(&spec);
+                let folder = request.root(workspace, &spec)?.join(&spec.name);
+                let warning = report::changed_numbers(&spec, &folder);
+                failures.extend(reproduce::store(
+                    workspace, &spec, &records, &request, warning, observer,
+                )?);
             }
         }
         if !missing.is_empty() {
@@ -148,7 +162,13 @@ impl Plan {
         if self.content.request.fresh {
             files::remove(&Record::folder(&self.folder))?;
         }
-        Ok(())
+        // So must it try again what had no answer.
+        for (number, _) in self.tasks() {
+            if self.record(number).is_ok_and(|record| !record.has_answer()) {
+                files::remove(&self.record_path(number))?;
+            }
+        }
+        reproduce::conclude(failures)
     }
 
     fn record_path(&self, number: usize) -> PathBuf {
@@ -158,4 +178,9 @@ impl Plan {
     fn record(&self, number: usize) -> Result<Record> {
         files::read_json(&self.record_path(number))
     }
+}
+
+fn method_hash(spec: &Spec) -> String {
+    let added = spec.methods_used().filter(|method| method.name.is_added());
+    Vec::from_iter(added.map(|method| method.fingerprint())).join(",")
 }

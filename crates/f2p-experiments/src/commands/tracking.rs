@@ -2,19 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
+use super::reproduce::{cached_log, conclude, failures};
 use crate::error::{Error, Result, at, unknown_name};
+use crate::files::same_place;
 use crate::judge::baseline;
 use crate::judge::history::History;
 use crate::judge::regression::{Comparison, Regression};
 use crate::report::{self, ReportFile};
 use crate::run::job::Job;
-use crate::run::progress::{Event, Observer};
+use crate::run::progress::{Event, Observer, Run};
 use crate::spec::{Overrides, Spec};
 use crate::store::cell::{duration, scientific};
-use crate::store::provenance::Provenance;
+use crate::store::record::Record;
 use crate::store::results::Results;
+use crate::store::row::Row;
 use crate::store::summary::{self, Summary};
-use crate::store::workspace::{Workspace, same_place};
+use crate::store::workspace::Workspace;
 
 /// The baselines of one folder, and their history.
 ///
@@ -51,20 +54,71 @@ impl<'a> Tracking<'a> {
         report: Option<&Path>,
         observer: Observer,
     ) -> Result<Vec<Regression>> {
-        let report = report.map(ReportFile::new).transpose()?;
-        let prepare = |spec| {
-            Ok((
-                Job::new(self.workspace, spec, overrides)?,
-                // Blessing is no remedy where it would be refused.
-                baseline::load(&self.root, spec, overrides)
-                    .or_else(|missing| self.admit(spec).and(Err(missing)))?,
-            ))
+        // Blessing is no remedy where it would be refused.
+        let blessed = |spec: &Spec| {
+            baseline::load(self.workspace, &self.root, spec, &spec.overrides(overrides))
+                .or_else(|missing| self.admit(spec).and(Err(missing)))
         };
+        self.hold(specs, overrides, &blessed, report, observer)
+    }
+
+    /// As [`check`](Self::check), with the folder's own records in the place of baselines.
+    pub fn check_records(
+        &self,
+        specs: &[Spec],
+        report: Option<&Path>,
+        observer: Observer,
+    ) -> Result<Vec<Regression>> {
+        let recorded = |spec: &Spec| {
+            let results = Results::load(spec, &self.root.join(&spec.name))?;
+            let runs = Job::new(self.workspace, spec, &Overrides::default())?.runs;
+            Ok((String::new(), self.summary_of(spec, &results.records, &runs)?))
+        };
+        self.hold(specs, &Overrides::default(), &recorded, report, observer)
+    }
+
+    /// `records`, if they are those of `runs`.
+    pub(super) fn summary_of(
+        &self,
+        spec: &Spec,
+        records: &[Record],
+        runs: &[Run],
+    ) -> Result<Summary> {
+        let is_recorded = |run: &Run| {
+            let is_its = |record: &Record| {
+                (record.case, record.seed) == (run.number, run.seed)
+                    && record.parameters.same_settings(&run.case)
+            };
+            records.iter().any(is_its)
+        };
+        let is_whole = records.len() == runs.len() && runs.iter().all(is_recorded);
+        Summary::of(spec, records).filter(|_| is_whole).ok_or_else(|| {
+            Error::Request(format!(
+                "{} has no complete run of {}; run `{} reproduce` with the same arguments first",
+                self.root.display(),
+                spec.name,
+                self.workspace.command
+            ))
+        })
+    }
+
+    /// Holds each spec to the rows that `earlier` gives, with the name of their history.
+    fn hold(
+        &self,
+        specs: &[Spec],
+        overrides: &Overrides,
+        earlier: &dyn Fn(&Spec) -> Result<(String, Summary)>,
+        report: Option<&Path>,
+        observer: Observer,
+    ) -> Result<Vec<Regression>> {
+        let report = report.map(ReportFile::new).transpose()?;
+        let prepare = |spec| Ok((Job::new(self.workspace, spec, overrides)?, earlier(spec)?));
         let jobs = specs.iter().map(prepare).collect::<Result<Vec<_>>>()?;
         let history = History::load(self.workspace, &self.root)?;
         let mut comparisons = Vec::new();
         for (job, (blessed_as, baseline)) in jobs {
-            let (name, now) = (baseline::name(job.spec, overrides), run(&job, true, observer)?);
+            let name = baseline::name(job.spec, &job.spec.overrides(overrides));
+            let now = summary_of_run(job.spec, &job.execute(true, observer, |_| Ok(()))?)?;
             let mut comparison =
                 Comparison::with_baseline(&name, job.spec.check, &baseline.rows, &now.rows);
             history.warn_of_drift(&blessed_as, &mut comparison);
@@ -75,8 +129,17 @@ impl<'a> Tracking<'a> {
                 let warn = |warning| format!("warning: {name} {}: {warning}", change.place());
                 lines.extend(change.warnings.iter().map(warn));
             }
+            let unjudged = comparison.changes.iter().filter(|change| {
+                change.failures.is_empty()
+                    && !(change.row.has_answer()
+                        && change.old.as_ref().is_some_and(Row::has_answer))
+            });
+            let unjudged = match unjudged.count() {
+                0 => String::new(),
+                count => format!(" of which {count} could not be judged"),
+            };
             lines.push(format!(
-                "{name}: {verdict}; {} rows, {} better than the baseline; {} (baseline {}, not judged)",
+                "{name}: {verdict}; {} rows{unjudged}, {} better than the baseline; {} (baseline {}, not judged)",
                 now.rows.len(),
                 comparison.improved(),
                 duration(summary::seconds(&now.rows)),
@@ -89,17 +152,19 @@ impl<'a> Tracking<'a> {
         Ok(comparisons.iter().flat_map(Comparison::regressions).collect())
     }
 
-    /// Runs `specs`, or reuses runs of the same code, and makes the rows their baselines.
+    /// Runs `specs`, or reuses runs of the same code, and makes the rows their baselines. A spec
+    /// with a case that fails is not blessed.
     pub fn bless(&self, specs: &[Spec], overrides: &Overrides, observer: Observer) -> Result<()> {
         let job = |spec| self.admit(spec).and(Job::new(self.workspace, spec, overrides));
         let jobs = specs.iter().map(job).collect::<Result<Vec<_>>>()?;
         std::fs::create_dir_all(&self.root).map_err(at(&self.root))?;
         for job in jobs {
-            let mut baseline = run(&job, false, observer)?;
-            // A reused run names the commit that first made it, which had this same solver.
-            let Provenance { commit, dirty, .. } = Provenance::current(self.workspace);
-            baseline.provenance = Provenance { commit, dirty, ..baseline.provenance };
-            self.store(job.spec, &baseline::name(job.spec, overrides), baseline, observer)?;
+            let baseline = summary_of_run(
+                job.spec,
+                &self.answers(job.spec, job.execute(false, observer, |_| Ok(()))?)?,
+            )?;
+            let name = baseline::name(job.spec, &job.spec.overrides(overrides));
+            self.store(job.spec, &name, baseline, observer)?;
         }
         Ok(())
     }
@@ -109,21 +174,22 @@ impl<'a> Tracking<'a> {
         let recorded = |spec| {
             self.admit(spec)?;
             let results = Results::load(spec, &self.root.join(&spec.name))?;
-            let is_whole = results.records.len() == spec.cases.len()
-                && (results.records.iter()).all(|record| {
-                    record.seed == spec.seed && spec.case(record.case) == Some(&record.parameters)
-                });
-            Summary::of(spec, &results.records).filter(|_| is_whole).ok_or_else(|| {
-                Error::Request(format!(
-                    "{} has no complete run of {}; run `cargo xtask reproduce` with the same arguments first",
-                    self.root.display(),
-                    spec.name
-                ))
-            })
+            let runs = Job::new(self.workspace, spec, &Overrides::default())?.runs;
+            self.summary_of(spec, &results.records, &runs)?;
+            summary_of_run(spec, &self.answers(spec, results.records)?)
         };
         let summaries = specs.iter().map(recorded).collect::<Result<Vec<_>>>()?;
         let mut all = specs.iter().zip(summaries);
-        all.try_for_each(|(spec, summary)| self.store(spec, &spec.name, summary, observer))
+        all.try_for_each(|(spec, summary)| {
+            self.store(spec, &baseline::name(spec, &spec.flags), summary, observer)
+        })
+    }
+
+    /// The records that can be blessed: all but the skipped ones, if none has failed.
+    fn answers(&self, spec: &Spec, mut records: Vec<Record>) -> Result<Vec<Record>> {
+        conclude(failures(spec, &records, |record| cached_log(self.workspace, record)))?;
+        records.retain(Record::has_answer);
+        Ok(records)
     }
 
     /// Every blessing of the baseline `name` as a table, for the given `cases` or for all.
@@ -197,9 +263,9 @@ impl<'a> Tracking<'a> {
     }
 }
 
-fn run(job: &Job, fresh: bool, observer: Observer) -> Result<Summary> {
-    let records = job.execute(fresh, observer, |_| Ok(()))?;
-    Summary::of(job.spec, &records).ok_or_else(|| Error::Request("there is nothing to run".into()))
+fn summary_of_run(spec: &Spec, records: &[Record]) -> Result<Summary> {
+    Summary::of(spec, records)
+        .ok_or_else(|| Error::Request(format!("every case of {} was skipped", spec.name)))
 }
 
 /// [`Tracking::check`] against the committed baselines.

@@ -20,10 +20,11 @@ pub(crate) fn check(results: &Results, claim: &Claim, rows: &[&Row]) -> Finding 
     let spec = results.spec;
     let table = spec.table(claim.table.as_ref());
     let other_table = spec.table(claim.other_table.as_ref().or(claim.table.as_ref()));
-    let cases = spec.chosen(table, &claim.cases);
+    let cases = spec.claimed(claim);
     let other_cases = claim.other_cases.as_ref().map_or(&cases, |cases| cases.get_ref());
     let full_rows = |table: &Table, case: usize| -> Vec<&Row> {
-        let wanted = |row: &&Row| row.case == case && results.is_full_length(table, row);
+        let wanted =
+            |row: &&Row| row.case == case && row.has_answer() && results.is_full_length(table, row);
         rows.iter().copied().filter(wanted).collect()
     };
     let (mut complete, mut measured, mut applied) = (true, true, false);

@@ -1,5 +1,6 @@
 //! Every row of every blessing, and the slow drift that only they can show.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -9,7 +10,7 @@ use super::regression::Comparison;
 use super::rule::Limits;
 use crate::error::Result;
 use crate::files;
-use crate::spec::{Check, Quantity, Spec};
+use crate::spec::{Check, Engine, Parameters, Quantity};
 use crate::store::cell::Cell;
 use crate::store::git;
 use crate::store::provenance::Provenance;
@@ -27,7 +28,7 @@ pub(crate) struct History {
     pub entries: Vec<Blessing>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Blessing {
     pub baseline: String,
     /// In UTC. Version 1 had none, and gets its commit's if git knows it.
@@ -49,11 +50,15 @@ pub(crate) struct Entry {
     pub tau_lambda: Option<f64>,
     pub limits: Limits,
     pub details: Option<Details>,
+    /// Whether the latest blessing has no case with its settings.
+    #[serde(skip)]
+    pub is_dropped: bool,
 }
 
 /// Which row an entry is.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Reading {
+    /// 0 for a dropped case whose number now belongs to another.
     pub case: usize,
     pub window: usize,
     pub seed: u64,
@@ -65,6 +70,15 @@ pub(crate) struct Reading {
 pub(crate) struct Details {
     /// Stands for the parameters and the matrix.
     pub settings: String,
+    /// The same without the ways of applying the filter that give the same rows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kind: Option<String>,
+    /// The case's name by its settings.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub key: Option<String>,
+    /// The fingerprint of its method's code.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solver_hash: Option<String>,
     pub s: usize,
     pub eig_out: usize,
     pub iterations: usize,
@@ -81,15 +95,17 @@ impl Entry {
         let Row {
             s, eig_out, iterations, power_steps, bicg_iter, products, solves, seconds, ..
         } = *row;
-        let parameters = serde_json::to_string(&row.parameters).unwrap_or_default();
-        let settings = files::digest(parameters + &row.content())[..12].to_owned();
         Self {
             reading: Some(Reading { case, window, seed, max_it, num_out }),
             tau_r,
             tau_lambda,
             limits: Limits::of(rule, row),
+            is_dropped: false,
             details: Some(Details {
-                settings,
+                settings: digest(&row.parameters, row),
+                kind: Some(kind(row)),
+                key: row.key.clone(),
+                solver_hash: row.solver_hash.clone(),
                 s,
                 eig_out,
                 iterations,
@@ -105,7 +121,8 @@ impl Entry {
     fn is_like(&self, other: &Self) -> bool {
         let [own, others] =
             [self, other].map(|entry| entry.details.as_ref().map(|details| &details.settings));
-        self.reading == other.reading && own == others
+        let unnumbered = |entry: &Self| entry.reading.map(|reading| Reading { case: 0, ..reading });
+        unnumbered(self) == unnumbered(other) && own == others
     }
 
     fn value(&self, quantity: Quantity) -> Cell {
@@ -115,6 +132,28 @@ impl Entry {
             _ => self.details.as_ref().map(|details| details.iterations).into(),
         }
     }
+}
+
+fn digest(parameters: &Parameters, row: &Row) -> String {
+    files::digest(serde_json::to_string(parameters).unwrap_or_default() + &row.content())[..12]
+        .into()
+}
+
+/// The ways to run `case` that give its rows, the plainest first.
+fn equivalents(case: &Parameters) -> Vec<Parameters> {
+    let engines = match case.engine.can_recycle() && case.has_filter() {
+        true => vec![Engine::Chebyshev, Engine::Direct, Engine::Hybrid],
+        false => vec![case.engine],
+    };
+    let savings = [(false, false), (true, false), (false, true)];
+    let with = |engine| {
+        savings.map(|(recycle, condense)| Parameters { engine, recycle, condense, ..case.clone() })
+    };
+    engines.into_iter().flat_map(with).collect()
+}
+
+fn kind(row: &Row) -> String {
+    digest(&equivalents(&row.parameters)[0].effective(), row)
 }
 
 impl History {
@@ -138,6 +177,18 @@ impl History {
     }
 
     pub(crate) fn add(&mut self, name: &str, rule: &Check, baseline: &Summary) {
+        // An entry of an earlier release has no `kind`, but may have the digest of an equivalent.
+        let of_row = |row: &Row| {
+            equivalents(&row.parameters)
+                .into_iter()
+                .map(|way| (digest(&way, row), kind(row)))
+                .collect::<Vec<_>>()
+        };
+        let known = BTreeMap::from_iter(baseline.rows.iter().flat_map(of_row));
+        let earlier = self.entries.iter_mut().flat_map(|blessing| &mut blessing.rows);
+        for details in earlier.filter_map(|entry| entry.details.as_mut()) {
+            details.kind = details.kind.take().or_else(|| known.get(&details.settings).cloned());
+        }
         let now = std::time::SystemTime::UNIX_EPOCH.elapsed().ok();
         self.entries.push(Blessing {
             baseline: name.into(),
@@ -152,11 +203,13 @@ impl History {
     /// The baselines' names, in order.
     pub(crate) fn names(&self) -> Vec<&str> {
         let names = self.entries.iter().map(|blessing| blessing.baseline.as_str());
-        names.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+        names.collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    pub(crate) fn of(&self, name: &str) -> Vec<&Blessing> {
-        self.entries.iter().filter(|blessing| blessing.baseline == name).collect()
+    /// The blessings of a baseline, in which each case has its number in the latest.
+    pub(crate) fn of(&self, name: &str) -> Vec<Blessing> {
+        let own = Vec::from_iter(self.entries.iter().filter(|blessing| blessing.baseline == name));
+        own.iter().map(|blessing| blessing.numbered_as(own[own.len() - 1])).collect()
     }
 
     /// Warns of each row that passes against its baseline, but would fail against an earlier
@@ -193,12 +246,56 @@ impl History {
 }
 
 impl Blessing {
+    /// What is known of each case, by its number.
+    fn cases(&self) -> BTreeMap<usize, &Details> {
+        self.rows
+            .iter()
+            .rev()
+            .filter_map(|entry| Some((entry.reading?.case, entry.details.as_ref()?)))
+            .collect()
+    }
+
+    /// With the numbers that its cases have in `latest`. A case that is not there is marked, and
+    /// loses its number if another has taken that.
+    fn numbered_as(&self, latest: &Self) -> Self {
+        let (own, mut free, mut numbers) = (self.cases(), latest.cases(), BTreeMap::new());
+        let likenesses: [fn(&Details, &Details) -> bool; 2] =
+            [|x, y| x.settings == y.settings, |x, y| x.kind.is_some() && x.kind == y.kind];
+        for (is_like, may_move) in
+            likenesses.into_iter().flat_map(|like| [(like, false), (like, true)])
+        {
+            for (&number, details) in &own {
+                let suits = |&(&today, other): &(&usize, &&Details)| {
+                    (may_move || today == number) && is_like(details, other)
+                };
+                if let Some((&today, _)) =
+                    free.iter().find(suits).filter(|_| !numbers.contains_key(&number))
+                {
+                    numbers.insert(number, today);
+                    free.remove(&today);
+                }
+            }
+        }
+        let mut renumbered = self.clone();
+        for entry in renumbered.rows.iter_mut().filter(|entry| entry.details.is_some()) {
+            let Some(reading) = &mut entry.reading else { continue };
+            entry.is_dropped = !numbers.contains_key(&reading.case);
+            let is_taken = numbers.values().any(|&today| today == reading.case);
+            reading.case = numbers.get(&reading.case).copied().unwrap_or(if is_taken {
+                0
+            } else {
+                reading.case
+            });
+        }
+        renumbered
+    }
+
     /// Fills in a blessing of version 1 from the stored baseline, as far as that is the same one.
     fn migrate(&mut self, workspace: &Workspace, root: &Path) {
         let commit = self.provenance.commit.as_deref();
         self.date = commit.and_then(|commit| git::commit_time(&workspace.root, commit)).map(date);
         let experiment = self.baseline.split('.').next().unwrap_or_default();
-        let spec = Spec::read(&workspace.experiments().join(format!("{experiment}.toml")));
+        let spec = workspace.read_spec(&workspace.spec_path(experiment));
         let rule = spec.map(|spec| spec.check).unwrap_or_default();
         // A damaged baseline is reported where it is needed, and must not hide the history.
         let stored = Summary::read(&baseline::path(root, &self.baseline)).ok().flatten();

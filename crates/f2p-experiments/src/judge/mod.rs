@@ -4,7 +4,7 @@ pub(crate) mod baseline;
 pub(crate) mod claims;
 mod evaluate;
 pub(crate) mod history;
-mod pairing;
+pub(crate) mod pairing;
 pub(crate) mod ranks;
 pub(crate) mod regression;
 pub(crate) mod rule;

@@ -7,6 +7,7 @@ use f2p_plot::markup::plain;
 use super::pairing::{self, Pair};
 use super::rule::{self, Limits};
 use crate::spec::{Check, Quantity};
+use crate::store::record::FaultKind;
 use crate::store::row::Row;
 
 /// One way in which a run is worse than its baseline, or no longer comparable with it.
@@ -38,7 +39,7 @@ impl Change {
         let [old, new] = pair;
         let mut settings = Vec::new();
         if let [Some(old), Some(new)] = pair {
-            settings = pairing::changed_parameters(old, new);
+            settings = pairing::changed_parameters(&old.parameters, &new.parameters);
         }
         let (failures, warnings) = (Vec::new(), Vec::new());
         Some(Self {
@@ -49,6 +50,17 @@ impl Change {
             failures,
             warnings,
         })
+    }
+
+    /// Judges the later row by its fault, if it has one. Returns whether it has an answer as well as
+    /// the earlier one, so that their figures can be compared.
+    fn judge_faults(&mut self) -> bool {
+        let earlier = self.old.as_ref().and_then(|old| old.fault.as_ref()).map(|fault| fault.kind);
+        if let Some(fault) = self.row.fault.as_ref().filter(|_| !self.is_lost) {
+            let is_worse = fault.kind != FaultKind::Skipped && earlier != Some(fault.kind);
+            if is_worse { &mut self.failures } else { &mut self.warnings }.push(fault.sentence());
+        }
+        self.row.has_answer() && self.old.as_ref().is_none_or(Row::has_answer)
     }
 
     /// The earlier and the later value.
@@ -69,7 +81,9 @@ impl Change {
         let mut parts = vec![row.parameters.method.name().to_owned()];
         parts.extend(row.label.as_deref().map(plain));
         parts.push(Quantity::Interval.phrase(row));
-        if !row.is_automatic() {
+        let options = Quantity::options([&row.parameters]);
+        parts.extend(options.into_iter().map(|option| plain(&option.phrase(row))));
+        if row.parameters.m > 0 {
             parts.push(format!(
                 "m = {}, num_out = {}, max_it = {}",
                 row.parameters.m, row.num_out, row.max_it
@@ -87,13 +101,15 @@ pub(crate) struct Comparison {
 }
 
 impl Comparison {
-    /// A run beside its baseline, which it must match in rows, parameters and matrix.
+    /// A run beside its baseline, whose rows it must have, with their parameters and matrix.
     pub(crate) fn with_baseline(name: &str, rule: Check, old: &[Row], new: &[Row]) -> Self {
         let judge = |mut change: Change| {
+            let has_answers = change.judge_faults();
             let Change { row, old, is_lost, settings, failures, warnings } = &mut change;
             match old {
-                None => failures.push("the baseline has no such row".into()),
                 Some(_) if *is_lost => failures.push("the run has no such row".into()),
+                _ if !has_answers => {}
+                None => warnings.push("it is new, and is not judged until it is blessed".into()),
                 Some(old) => {
                     if !settings.is_empty() && old.parameters.same_rows(&row.parameters) {
                         warnings.push(format!("computed in another way ({})", settings.join(", ")));
@@ -125,9 +141,11 @@ impl Comparison {
     /// Two results, whose settings may differ on purpose.
     pub(crate) fn between(name: &str, rule: Check, old: &[Row], new: &[Row]) -> Self {
         let judge = |mut change: Change| {
+            let has_answers = change.judge_faults();
             let Change { row, old, is_lost, settings, failures, .. } = &mut change;
             match old {
                 None => {}
+                _ if !has_answers => {}
                 Some(_) if *is_lost => failures.push("B has no such row".into()),
                 Some(old) => {
                     if old.seed != row.seed {
@@ -149,7 +167,7 @@ impl Comparison {
         Self::sorted(
             name,
             rule,
-            pairing::by_case(old, new).into_iter().filter_map(Change::of).map(judge),
+            pairing::nearest(old, new).into_iter().filter_map(Change::of).map(judge),
         )
     }
 

@@ -1,6 +1,6 @@
 //! Judges each row of the paper against our runs, by one rule for all experiments.
 
-use crate::spec::{Method, PaperRow, Quantity, Table};
+use crate::spec::{MethodName, PaperRow, Quantity, Table};
 use crate::store::results::Results;
 use crate::store::row::Row;
 
@@ -145,7 +145,7 @@ impl Measure {
 
     /// Only F₂P takes power steps, and the paper writes −1 for an error that it does not have.
     fn counted(&self, value: Option<f64>, row: &Row) -> Option<f64> {
-        let applies = self.quantity.is_error() || row.parameters.method == Method::F2p;
+        let applies = self.quantity.is_error() || row.parameters.method == MethodName::F2P;
         value.filter(|value| applies && *value >= 0.0).map(|value| value.max(self.floor))
     }
 

@@ -60,8 +60,9 @@ fn ranked(comparisons: &[Comparison]) -> Vec<(&Comparison, &Change)> {
 fn status(change: &Change) -> &'static str {
     match change {
         _ if !change.failures.is_empty() => "worse",
-        _ if !change.warnings.is_empty() => "drifting",
+        _ if !change.is_lost && !change.row.has_answer() => "unanswered",
         Change { old: None, .. } => "new",
+        _ if !change.warnings.is_empty() => "drifting",
         _ => "ok",
     }
 }

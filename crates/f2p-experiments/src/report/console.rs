@@ -57,9 +57,13 @@ impl Console {
                 let left =
                     case.advance(done).map(|left| format!(", about {} left", duration(left)));
                 let status = format!(
-                    "{}: {} iteration {done}/{}, residual {}{}",
+                    "{}: {}iteration {done}/{}, residual {}{}",
                     case.place.title,
-                    Cell::Interval(round(a, 10), round(b, 10)).marked_up(),
+                    if a < b {
+                        Cell::Interval(round(a, 10), round(b, 10)).marked_up() + " "
+                    } else {
+                        String::new()
+                    },
                     case.place.max_it,
                     Cell::from(tau_r.map(Cell::Scientific)).marked_up(),
                     left.unwrap_or_default(),
@@ -67,13 +71,16 @@ impl Console {
                 screen.status(&status);
             }
             Event::Reused => screen.case.iter_mut().for_each(|case| case.reused = true),
-            Event::Finished => {
+            Event::Finished | Event::Faulted { .. } => {
                 let Some(case) = screen.case.take() else {
                     return;
                 };
-                let outcome = match case.reused {
-                    true => "already run with this code (--fresh runs it again)".into(),
-                    false => format!("done in {}", duration(case.started.elapsed().as_secs_f64())),
+                let outcome = match event {
+                    Event::Faulted { status, cause } => {
+                        format!("{status}: {}", cause.lines().next().unwrap_or_default())
+                    }
+                    _ if case.reused => "already run with this code (--fresh runs it again)".into(),
+                    _ => format!("done in {}", duration(case.started.elapsed().as_secs_f64())),
                 };
                 screen.line(&format!("{}: {outcome}", case.place.title));
             }

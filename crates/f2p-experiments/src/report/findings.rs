@@ -110,6 +110,15 @@ pub(super) fn spurious_values(results: &Results) -> Option<String> {
     })
 }
 
+/// Each run that failed, was stopped or skipped, or misreported, with its cause.
+pub(super) fn faults(results: &Results) -> Vec<String> {
+    let sentence = |record: &Record| {
+        let (method, fault) = (record.parameters.method.name(), record.fault()?);
+        Some(format!("Case {} ({method}, seed {}) {}", record.case, record.seed, fault.sentence()))
+    };
+    results.records.iter().filter_map(sentence).collect()
+}
+
 /// Says what was done to save work, if anything was.
 pub(super) fn savings<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Option<String> {
     let sentence = |row: &Row| match (row.parameters.recycle, row.parameters.condense) {

@@ -41,7 +41,7 @@ impl Grid {
     /// Words are set flush left, and numbers flush right.
     pub(super) fn is_text(&self, column: usize) -> bool {
         let is_text =
-            |cell: &Cell| matches!(cell, Cell::Text(_) | Cell::Method(_) | Cell::Interval(..));
+            |cell: &Cell| matches!(cell, Cell::Text(_) | Cell::Method(..) | Cell::Interval(..));
         self.rows.iter().any(|row| is_text(&row[column]))
     }
 

@@ -5,7 +5,7 @@ use super::text;
 use crate::judge::history::{Blessing, Entry};
 use crate::store::cell::Cell;
 
-const HEADINGS: [&str; 21] = [
+const HEADINGS: [&str; 22] = [
     "commit",
     "date",
     "case",
@@ -27,21 +27,29 @@ const HEADINGS: [&str; 21] = [
     "tau_lambda_limit",
     "dirty",
     "solver_hash",
+    "settings",
 ];
-/// The columns that a terminal has room for.
+/// The columns that a terminal has room for, beside the last.
 const SHOWN: usize = 17;
 
 /// One line for each row of each blessing, oldest first.
-pub(crate) fn table(blessings: &[&Blessing], cases: &[usize], as_csv: bool) -> String {
-    let headings = &HEADINGS[..if as_csv { HEADINGS.len() } else { SHOWN }];
+pub(crate) fn table(blessings: &[Blessing], cases: &[usize], as_csv: bool) -> String {
+    let is_shown = |column: &usize| as_csv || *column < SHOWN || *column == HEADINGS.len() - 1;
+    let shown = Vec::from_iter((0..HEADINGS.len()).filter(is_shown));
+    let number = |entry: &Entry| entry.reading.map(|reading| reading.case);
     let is_chosen = |entry: &&Entry| {
-        cases.is_empty() || entry.reading.is_some_and(|own| cases.contains(&own.case))
+        let latest = blessings.last().map_or(&[][..], |latest| &latest.rows);
+        let is_replaced =
+            || entry.is_dropped && latest.iter().any(|other| number(other) == number(entry));
+        cases.is_empty() || number(entry).is_some_and(|own| cases.contains(&own)) && !is_replaced()
     };
-    let mut grid = Grid::new(headings, Vec::new());
+    let mut grid =
+        Grid::new(&Vec::from_iter(shown.iter().map(|&column| HEADINGS[column])), Vec::new());
     for blessing in blessings {
         let lines =
             blessing.rows.iter().filter(is_chosen).map(|entry| line(blessing, entry, as_csv));
-        grid.rows.extend(lines.map(|cells| cells[..headings.len()].to_vec()));
+        grid.rows
+            .extend(lines.map(|cells| shown.iter().map(|&column| cells[column].clone()).collect()));
     }
     if as_csv { String::from_utf8_lossy(&grid.to_csv()).into_owned() } else { text::table(&grid) }
 }
@@ -55,7 +63,7 @@ fn line(blessing: &Blessing, entry: &Entry, is_exact: bool) -> [Cell; HEADINGS.l
     [
         if is_exact { provenance.commit.clone().into() } else { provenance.revision().into() },
         blessing.date.clone().into(),
-        reading.map(|reading| reading.case).into(),
+        reading.map(|reading| reading.case).filter(|&case| case > 0).into(),
         error(entry.tau_r),
         error(entry.tau_lambda),
         reading.map(|reading| reading.window).into(),
@@ -73,6 +81,10 @@ fn line(blessing: &Blessing, entry: &Entry, is_exact: bool) -> [Cell; HEADINGS.l
         error(entry.limits.tau_r),
         error(entry.limits.tau_lambda),
         Cell::Flag(provenance.dirty),
-        provenance.solver_hash.as_str().into(),
+        details
+            .and_then(|details| details.solver_hash.as_deref())
+            .unwrap_or(&provenance.solver_hash)
+            .into(),
+        details.map(|details| details.key.as_deref().unwrap_or(&details.settings)).into(),
     ]
 }

@@ -26,3 +26,4 @@ pub(crate) use render::{render_experiment, render_overview};
 pub use render::{report, restyle};
 pub(crate) use terminal::for_terminal;
 pub use terminal::list;
+pub(crate) use values::changed_numbers;

@@ -4,7 +4,7 @@ use std::path::{Component, Path};
 
 use super::figures::Captioned;
 use super::latex;
-use super::pages::GENERATED;
+use super::pages::GENERATED_END;
 use crate::error::Result;
 use crate::files;
 
@@ -29,7 +29,7 @@ impl<'a> Output<'a> {
     /// Writes a page unless a file of its name is someone's own; says whether it did.
     pub(super) fn page(&mut self, name: &str, contents: &str) -> Result<bool> {
         let path = self.folder.join(name);
-        let is_ours = !path.exists() || files::read_text(&path)?.contains(GENERATED);
+        let is_ours = !path.exists() || files::read_text(&path)?.contains(GENERATED_END);
         if is_ours {
             files::write(&path, contents)?;
         }

@@ -6,13 +6,14 @@ use super::output::Output;
 use super::pages::{self, Block};
 use super::{figures, html, latex, markdown, tables, values};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::files::{self, same_place};
 use crate::judge::baseline;
 use crate::judge::history::History;
 use crate::run::progress::{Event, Observer};
 use crate::spec::Spec;
-use crate::store::results::{CASES, Results, SPEC_COPY};
-use crate::store::workspace::{Workspace, same_place};
+use crate::store::results::{CASES, Results};
+use crate::store::spec_copy;
+use crate::store::workspace::Workspace;
 
 /// Renders every experiment under `root` from its records, with `README.md` and `report.html`.
 pub fn report(workspace: &Workspace, root: &Path, observer: Observer) -> Result<()> {
@@ -27,6 +28,9 @@ pub fn report(workspace: &Workspace, root: &Path, observer: Observer) -> Result<
     for spec in specs.iter().filter(|spec| root.join(&spec.name).is_dir()) {
         let folder = root.join(&spec.name);
         render_experiment(&Results::load(spec, &folder)?, &folder, observer)?;
+        values::changed_numbers(spec, &folder)
+            .iter()
+            .for_each(|warning| observer(Event::Note(warning)));
     }
     render_overview(workspace, root, observer)?;
     observer(Event::Output(&format!("Report: {}", root.join("report.html").display())));
@@ -44,10 +48,13 @@ pub fn restyle(
     for spec in specs {
         let folder = root.join(&spec.name);
         let results = Results::load(spec, &folder)?;
-        let is_copied = folder.join(SPEC_COPY).is_file();
+        let copy = spec_copy::read(workspace, &folder)?;
+        let is_own = copy.is_none_or(|copy| spec_copy::is_of_own(workspace, &copy));
         let cause = if results.outdated {
             "has other cases or matrices than the runs"
-        } else if results.records.is_empty() || is_copied == workspace.owns(spec) {
+        } else if results.records.is_empty()
+            || is_own != workspace.owns(spec) && workspace.has_folder_of_specs()
+        {
             "has no runs"
         } else {
             continue;
@@ -58,9 +65,11 @@ pub fn restyle(
             folder.display()
         )));
     }
-    for spec in specs.iter().filter(|spec| !workspace.owns(spec)) {
-        let _lock = workspace.lock_folder(root)?;
-        files::write(&root.join(&spec.name).join(SPEC_COPY), &spec.text)?;
+    for spec in specs {
+        let (_lock, folder) = (workspace.lock_folder(root)?, root.join(&spec.name));
+        if let Some(copy) = spec_copy::read(workspace, &folder)? {
+            spec_copy::write(spec, &copy.flags, &folder)?;
+        }
     }
     report(workspace, root, observer)
 }
@@ -74,7 +83,8 @@ pub(crate) fn render_experiment(
     let mut output = Output::new(folder);
     if !results.records.is_empty() {
         output.write(CASES, tables::cases(&results.all_rows, &spec.name).to_csv())?;
-        output.write("values.tex", values::macros(results))?;
+        let earlier = files::read_text(&folder.join(values::FILE)).unwrap_or_default();
+        output.write(values::FILE, values::macros(results, &earlier))?;
     }
     if !results.ensemble.is_empty() {
         output.write("ensemble.csv", tables::cases(&results.ensemble, &spec.name).to_csv())?;
@@ -151,26 +161,25 @@ pub(crate) fn render_overview(
 
 /// The specs of the folders under `root`; for the committed results, those not run yet too.
 fn specs_under(workspace: &Workspace, root: &Path, observer: Observer) -> Result<Vec<Spec>> {
-    let mut paths = std::collections::BTreeMap::new();
+    let mut found = std::collections::BTreeMap::new();
     let is_committed = same_place(root, &workspace.results());
-    for path in files::with_extension(&workspace.experiments(), "toml")? {
+    for path in workspace.spec_paths()? {
         let name = path.file_stem().unwrap_or_default().to_owned();
         if is_committed || root.join(&name).is_dir() {
-            paths.insert(name, path);
+            found.insert(name, workspace.read_spec(&path));
         }
     }
-    for folder in
-        files::entries(root)?.into_iter().filter(|folder| folder.join(SPEC_COPY).is_file())
-    {
-        paths.insert(folder.file_name().unwrap_or_default().to_owned(), folder.join(SPEC_COPY));
-    }
-    let mut specs = Vec::new();
-    for (name, path) in paths {
-        match Spec::read(&path) {
-            Ok(spec) => specs.push(spec.renamed(&name.to_string_lossy())),
-            // A half-written spec must not hold up the report on the others.
-            Err(mistake) => observer(Event::Note(&format!("left out of the report: {mistake}"))),
+    // A workspace's own spec is read as it is today, so that an edit of its style shows.
+    let prefers_own = is_committed || workspace.has_folder_of_specs();
+    for folder in files::entries(root)? {
+        match spec_copy::read(workspace, &folder).transpose() {
+            Some(Ok(copy)) if prefers_own && spec_copy::is_of_own(workspace, &copy) => {}
+            Some(copy) => _ = found.insert(folder.file_name().unwrap_or_default().to_owned(), copy),
+            None => {}
         }
     }
-    Ok(specs)
+    // A half-written spec must not hold up the report on the others.
+    let note =
+        |mistake: Error| observer(Event::Note(&format!("left out of the report: {mistake}")));
+    Ok(found.into_values().filter_map(|spec| spec.map_err(note).ok()).collect())
 }

@@ -2,7 +2,7 @@
 
 use super::findings;
 use super::grid::{Column, Grid, Layouts, Sheet};
-use crate::spec::Method as Algorithm;
+use crate::spec::MethodName;
 use crate::spec::Quantity::{self, *};
 use crate::spec::Table;
 use crate::store::cell::Cell;
@@ -54,13 +54,18 @@ pub(super) fn cases(rows: &[Row], experiment: &str) -> Grid {
     let is_needed = |&setting: &Quantity| match setting {
         Label => has_labels(&rows),
         Interval | Case => false,
+        Choice(_) => true,
         _ => !columns.contains(&setting) && setting.varies(&rows),
     };
-    columns.extend(Quantity::SETTINGS.into_iter().filter(is_needed).collect::<Vec<_>>());
+    columns.extend(Quantity::settings_of(&rows).into_iter().filter(is_needed).collect::<Vec<_>>());
+    let asks_for_few = rows.iter().any(|row| !row.parameters.question.is_interval());
+    columns.extend([Question, Target].into_iter().filter(|_| asks_for_few));
     columns.extend(Quantity::distinguishing(&rows, &columns));
-    if has_tolerance(&rows) {
+    if has_tolerance(&rows) || has_added(&rows) {
         columns.extend([Converged, Iterations, Products, Solves]);
     }
+    columns.extend((asks_for_few || has_added(&rows)).then_some(PeakMb));
+    columns.extend([Status, Note].into_iter().filter(|_| has_faults(&rows)));
     let mut grid = data(&rows, &columns, None);
     grid.columns.insert(0, Column::new("", "experiment"));
     grid.rows.iter_mut().for_each(|row| row.insert(0, experiment.into()));
@@ -75,20 +80,40 @@ fn has_tolerance(rows: &[&Row]) -> bool {
     rows.iter().any(|row| row.parameters.tol.is_some())
 }
 
-/// The spec's columns, after whichever settings are still needed to tell the rows apart.
+fn has_added(rows: &[&Row]) -> bool {
+    rows.iter().any(|row| row.parameters.method.is_added())
+}
+
+fn has_faults(rows: &[&Row]) -> bool {
+    rows.iter().any(|row| row.fault.is_some())
+}
+
+/// The spec's columns, after whichever settings are still needed to tell the rows apart, and
+/// before the status if any row has a fault.
 fn columns(table: &Table, rows: &[&Row]) -> Vec<Quantity> {
+    let mut columns = chosen_columns(&table.columns(), rows);
+    columns.extend((has_faults(rows) && !columns.contains(&Status)).then_some(Status));
+    columns
+}
+
+fn chosen_columns(asked: &[Quantity], rows: &[&Row]) -> Vec<Quantity> {
     let mut settings: Vec<Quantity> = Vec::new();
     settings.extend(Matrix.varies(rows).then_some(Matrix));
-    if !table.columns.is_empty() {
-        settings.retain(|setting| !table.columns.contains(setting));
-        settings.extend(Quantity::distinguishing(rows, &[&settings[..], &table.columns].concat()));
-        return [settings, table.columns.clone()].concat();
+    // Its options may tell an added method from the others, but do not name it.
+    let needs_method =
+        has_added(rows) && Method.varies(rows) && !rows.iter().all(|row| row.label.is_some());
+    settings.extend(needs_method.then_some(Method));
+    if !asked.is_empty() {
+        settings.retain(|setting| !asked.contains(setting));
+        settings.extend(Quantity::distinguishing(rows, &[&settings[..], asked].concat()));
+        return [&settings[..], asked].concat();
     }
     settings.extend(has_labels(rows).then_some(Label));
     settings.push(Interval);
     settings.extend(Quantity::distinguishing(rows, &settings));
     let effort: &[Quantity] = match has_tolerance(rows) {
         true => &[Converged, Iterations, Products, Solves],
+        false if has_added(rows) => &[Iterations, Products, Solves],
         false => &[BicgIter, PowerSteps],
     };
     [&settings[..], &[S, EigOut, TauR, TauLambda], effort].concat()
@@ -109,8 +134,9 @@ fn paper_has(table: &Table, quantity: Quantity) -> bool {
 }
 
 fn data(rows: &[&Row], columns: &[Quantity], paper: Option<&Table>) -> Grid {
+    let are_intervals = rows.iter().all(|row| row.parameters.question.is_interval());
     let split = |&column: &Quantity| {
-        if column == Interval { vec![A, B] } else { vec![column] }
+        if column == Interval && are_intervals { vec![A, B] } else { vec![column] }
     };
     let mut columns: Vec<Quantity> = columns.iter().flat_map(split).collect();
     // Cut off from its caption, a row must still show how it was run.
@@ -161,7 +187,7 @@ fn panels(table: &Table, rows: &[&Row], columns: &[Quantity]) -> Vec<Grid> {
 }
 
 /// One line for each setting, with a group of columns for each of `methods`.
-fn side_by_side(methods: &[Algorithm], rows: &[&Row], columns: &[Quantity]) -> Grid {
+fn side_by_side(methods: &[MethodName], rows: &[&Row], columns: &[Quantity]) -> Grid {
     let shown = columns.iter().copied().filter(|&column| column != Method);
     let (settings, outcomes): (Vec<_>, Vec<_>) = shown.partition(|column| column.is_setting());
     let key = |row: &Row| -> Vec<Cell> { settings.iter().map(|setting| setting.of(row)).collect() };
@@ -173,10 +199,12 @@ fn side_by_side(methods: &[Algorithm], rows: &[&Row], columns: &[Quantity]) -> G
     }
     let mut grid = plain(&lines, &settings, Quantity::symbol);
     for &method in methods {
+        let own = rows.iter().find(|row| row.parameters.method == method);
+        let label = own.map_or_else(|| method.label(), |row| Method.of(row).marked_up());
         for &outcome in
-            outcomes.iter().filter(|&&outcome| outcome != PowerSteps || method == Algorithm::F2p)
+            outcomes.iter().filter(|&&outcome| outcome != PowerSteps || method == MethodName::F2P)
         {
-            grid.columns.push(Column::new(Cell::Method(method).marked_up(), outcome.symbol()));
+            grid.columns.push(Column::new(&label, outcome.symbol()));
             for (cells, line) in grid.rows.iter_mut().zip(&lines) {
                 let row = rows
                     .iter()

@@ -16,8 +16,8 @@ pub fn list(workspace: &Workspace) -> Result<String> {
     let line = |spec: &Spec| -> Result<Vec<Cell>> {
         let results = Results::load(spec, &workspace.results().join(&spec.name))?;
         let is_timed = results.departures().is_empty();
-        let passes = spec.cases.iter().map(|case| case.max_it).fold(0, usize::saturating_add);
-        let each = if spec.cases.iter().any(|case| case.sweep) { " a window" } else { "" };
+        let passes = spec.numbered().map(|(_, case)| case.max_it).fold(0, usize::saturating_add);
+        let each = if spec.numbered().any(|(_, case)| case.sweep) { " a window" } else { "" };
         let time = results.records.first().filter(|_| is_timed).map(|record| {
             format!(
                 "{} (threads: {})",
@@ -31,7 +31,7 @@ pub fn list(workspace: &Workspace) -> Result<String> {
                 [only] => only.source.0.split(',').next().into(),
                 several => format!("{} matrices", several.len()).into(),
             },
-            spec.cases.len().into(),
+            spec.numbered().count().into(),
             format!("{passes}{each}").into(),
             time.unwrap_or_else(|| "not timed yet".into()).into(),
             spec.title.as_str().into(),
@@ -51,6 +51,8 @@ pub(crate) fn for_terminal(results: &Results) -> String {
         lines.push(text::plain(&sheet.caption));
         lines.extend(sheet.panels.iter().map(text::table));
     }
+    let faults = findings::faults(results);
+    lines.extend(faults.iter().filter_map(|fault| fault.lines().next()).map(String::from));
     lines.extend(findings::spurious_values(results));
     lines.extend(findings::savings(&results.rows));
     if let Some(label) = results.ensemble_label() {

@@ -1,11 +1,12 @@
 //! A spec together with the changes asked for on the command line.
 
-use super::matrix::Matrix;
 use super::progress::{Event, Observer, Place, Run};
 use super::reference::Reference;
-use super::runner::{Problems, Runner};
+use super::runner::Runner;
 use crate::error::{Error, Result};
-use crate::spec::{Engine, Method, Overrides, Parameters, Spec};
+use crate::method::matrix::Matrix;
+use crate::method::problems::Problems;
+use crate::spec::{Engine, MethodName, Overrides, Parameters, Spec};
 use crate::store::provenance::Provenance;
 use crate::store::record::Record;
 use crate::store::workspace::Workspace;
@@ -24,6 +25,7 @@ impl<'a> Job<'a> {
         spec: &'a Spec,
         overrides: &Overrides,
     ) -> Result<Self> {
+        let overrides = &spec.overrides(overrides);
         let refuse = |message| Err(Error::Request(message));
         if let Some(&number) = overrides.cases.iter().find(|&&number| spec.case(number).is_none()) {
             return refuse(spec.no_such_case(number));
@@ -47,7 +49,7 @@ impl<'a> Job<'a> {
         }
         runs.sort_by_key(|run| matrix_of(spec, run));
         if overrides.engine == Some(Engine::Auto)
-            && spec.cases.iter().all(|case| case.method != Method::Auto)
+            && spec.numbered().all(|(_, case)| case.method != MethodName::AUTO)
         {
             return refuse(
                 "--engine auto is for cases with `method = \"auto\"`; name another".into(),
@@ -67,13 +69,12 @@ impl<'a> Job<'a> {
     }
 
     /// The matrix of a group, once it is known to suit every run.
-    fn matrix(&self, runs: &[Run]) -> Result<Matrix> {
+    pub(crate) fn matrix(&self, runs: &[Run]) -> Result<Matrix> {
         let (index, draw) = runs.first().map(|run| matrix_of(self.spec, run)).unwrap_or_default();
         let matrix = Matrix::load(&self.spec.matrices[index], draw, &self.workspace.loader)?;
         let (n, source) = (matrix.identity.n, &matrix.identity.source);
-        let is_diagonal = matrix.diagonal().is_some();
         for Run { number, case, .. } in runs {
-            if case.method != Method::Auto {
+            if case.has_filter() {
                 matrix.standard_form()?;
             }
             if case.m > n {
@@ -82,7 +83,14 @@ impl<'a> Job<'a> {
                     case.m
                 )));
             }
-            if case.engine == Engine::Diagonal && !is_diagonal {
+            if !case.question.is_interval() && case.num_out > n {
+                return Err(Error::Request(format!(
+                    "case {number} asks for {} pairs, but {source} has only {n} rows; lower `{}`",
+                    case.num_out,
+                    case.question.name()
+                )));
+            }
+            if case.engine == Engine::Diagonal && matrix.diagonal().is_none() {
                 return Err(Error::Request(format!(
                     "{source} is not diagonal; `eigenbasis` runs the diagonal engine on its spectrum"
                 )));
@@ -91,9 +99,16 @@ impl<'a> Job<'a> {
         Ok(matrix)
     }
 
-    fn reference(&self, matrix: &Matrix, runs: &[Run], observer: Observer) -> Result<Reference> {
+    pub(crate) fn reference(
+        &self,
+        matrix: &Matrix,
+        runs: &[Run],
+        observer: Observer,
+    ) -> Result<Reference> {
         matrix.notes.iter().for_each(|note| observer(Event::Note(note)));
-        Reference::prepare(matrix, &cases(runs), &self.workspace.references, observer)
+        let truth =
+            runs.first().and_then(|run| self.spec.matrix_of(run.number)?.reference.as_ref());
+        Reference::prepare(matrix, truth, &cases(runs), &self.workspace.references, observer)
     }
 
     /// Gets the matrices and their reference eigenvalues: all that may need the network or be
@@ -116,26 +131,20 @@ impl<'a> Job<'a> {
         // A fault in the last matrix must show before the runs on the first.
         self.groups().skip(1).try_for_each(|runs| self.matrix(runs).map(drop))?;
         let (workspace, mut records) = (self.workspace, Vec::new());
-        let provenance = Provenance::current(workspace);
+        let provenance = Provenance::current(workspace, self.spec);
         for runs in self.groups() {
             let matrix = self.matrix(runs)?;
             let reference = self.reference(&matrix, runs, observer)?;
-            let problems = Problems::new(&matrix, &reference, &cases(runs), workspace)?;
-            let mut runner = Runner {
-                identity: &matrix.identity,
-                problems: &problems,
-                reference: &reference,
-                observer,
-                provenance: provenance.clone(),
-                cache: workspace.scratch("runs"),
-                checkpoint_interval: workspace.checkpoint_interval,
-                last_engine: None,
-            };
+            let problems = Problems::new(matrix, &reference.models, workspace.simd)?;
+            let runner = Runner { workspace, problems, reference, observer };
             for run in runs {
                 observer(Event::Started(Place::new(&self.spec.name, &self.runs, records.len())));
-                let record = runner.record(run.number, &run.case, run.seed, fresh)?;
+                let record = runner.record(self.spec, run, &provenance, fresh)?;
                 keep(&record)?;
-                observer(Event::Finished);
+                observer(record.fault().map_or(Event::Finished, |fault| Event::Faulted {
+                    status: fault.kind.name(),
+                    cause: &fault.cause,
+                }));
                 records.push(record);
             }
         }

@@ -1,18 +1,11 @@
-//! Turns a case into a record. The build hashes this folder with the solver's sources: all code
-//! that can change a run's numbers belongs here or in `spec/parameters.rs`.
+//! Turns a case into a record. All code that can change a run's numbers belongs here, in `method`
+//! or in `spec/parameters.rs`, which the build fingerprints.
 
-mod automatic;
-mod checkpoint;
-mod engines;
 pub(crate) mod job;
-mod matrix;
-mod memory;
-mod meter;
-mod model;
-mod pencil;
+mod measure;
 pub(crate) mod progress;
-mod reference;
+pub(crate) mod reference;
 mod reuse;
-mod runner;
+pub(crate) mod runner;
 mod sweep;
 mod window;

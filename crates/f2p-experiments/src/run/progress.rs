@@ -1,6 +1,6 @@
 //! What a run tells its observer.
 
-use crate::spec::Parameters;
+use crate::spec::{Parameters, Quantity};
 
 /// The paper's sweep moves down by about a tenth of its interval at a time.
 const WINDOWS_OF_A_SWEEP: usize = 10;
@@ -30,6 +30,14 @@ pub enum Event<'a> {
     Reused,
     /// The current case is done.
     Finished,
+    /// The current case is over, but failed, was stopped or skipped, or its report was belied.
+    #[non_exhaustive]
+    Faulted {
+        /// Which of these: the row's `status`.
+        status: &'a str,
+        /// Why, with the end of any log.
+        cause: &'a str,
+    },
     /// A command's result for one experiment, as text for the terminal.
     Output(&'a str),
 }
@@ -59,13 +67,16 @@ impl Place {
             (windows * case.m).saturating_mul(case.max_it)
         };
         let Run { number, case, seed } = &runs[index];
-        let (method, engine) = (case.method.name(), case.engine.name());
-        let saving = case.saving().map(|saving| format!(", {saving}")).unwrap_or_default();
+        let mut traits = vec![case.method.name().to_owned()];
+        traits.extend(Quantity::Engine.applies_to(case).then(|| case.engine.name().into()));
+        traits.extend(case.saving().map(String::from));
+        traits.extend(case.options.iter().map(|(name, value)| format!("{name} = {value}")));
         Self {
             title: format!(
-                "[{}/{}] {experiment} case {number} ({method}, {engine}{saving}, seed {seed})",
+                "[{}/{}] {experiment} case {number} ({}, seed {seed})",
                 index + 1,
-                runs.len()
+                runs.len(),
+                traits.join(", ")
             ),
             max_it: case.max_it,
             columns: case.m,

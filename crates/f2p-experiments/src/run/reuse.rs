@@ -1,25 +1,29 @@
 //! Runs a case, unless the same code has run it before.
 
-use super::progress::Event;
-use super::runner::Runner;
+use super::progress::{Event, Run};
+use super::runner::{Assignment, Runner};
 use crate::error::Result;
 use crate::files;
-use crate::spec::{Method, Parameters};
-use crate::store::provenance::SOLVER_HASH;
+use crate::method::task::TimeLimit;
+use crate::spec::Spec;
+use crate::store::provenance::Provenance;
 use crate::store::record::Record;
 
 impl Runner<'_> {
-    /// The record of case `number`. With `fresh`, nothing of an earlier run is used.
+    /// The record of a run. With `fresh`, nothing of an earlier one is used.
     pub(super) fn record(
-        &mut self,
-        number: usize,
-        case: &Parameters,
-        seed: u64,
+        &self,
+        spec: &Spec,
+        run: &Run,
+        provenance: &Provenance,
         fresh: bool,
     ) -> Result<Record> {
-        let (hash, simd) = (self.identity.content(), &self.provenance.simd);
-        let key = files::digest(format!("{case:?} {seed} {hash} {SOLVER_HASH} {simd}"));
-        let unfinished = self.cache.join(key);
+        let Run { number, ref case, seed } = *run;
+        let (method, matrix) = (spec.method_of(case)?, self.problems.matrix.identity.clone());
+        let (code, simd, truth) = (method.fingerprint(), &provenance.simd, &self.reference.choice);
+        let key =
+            files::digest(format!("{case:?} {seed} {} {code} {simd} {truth}", matrix.content()));
+        let unfinished = self.workspace.scratch("runs").join(&key);
         let finished = unfinished.with_extension("json");
         let _lock = files::lock(&unfinished.with_extension("lock"), || {
             (self.observer)(Event::Note("waiting for another process that is running this case"));
@@ -28,29 +32,36 @@ impl Runner<'_> {
             files::remove(&unfinished)?;
         } else if let Ok(record) = files::read_json::<Record>(&finished) {
             (self.observer)(Event::Reused);
-            return Ok(Record { case: number, matrix: self.identity.clone(), ..record });
+            // Today's commit has the code that made it.
+            let Provenance { commit, dirty, .. } = provenance.clone();
+            let provenance = Provenance { commit, dirty, ..record.provenance };
+            return Ok(Record { case: number, matrix, provenance, ..record });
         }
-        let (windows, sweep) = if case.sweep {
-            let (windows, outcome) = self.run_sweep(case, seed, &unfinished)?;
-            (windows, Some(outcome))
-        } else if case.method == Method::Auto {
-            (vec![self.run_automatic(case, seed)?], None)
-        } else {
-            let checkpoint = unfinished.join("window-0.state");
-            (vec![self.run_window(case, seed, case.interval()?, &checkpoint)?.0], None)
+        let time_limit = spec.origin(number).and_then(|origin| origin.time_limit);
+        let time_limit = time_limit.map(|length| TimeLimit { length, is_for_solve: false });
+        let assignment = Assignment { case, seed, method, time_limit, folder: &unfinished };
+        let (windows, sweep) = match case.sweep {
+            true => self.run_sweep(&assignment)?,
+            false => (vec![self.run_window(&assignment, case.interval, 0)?.0], None),
         };
         let record = Record {
             case: number,
             seed,
             parameters: case.clone(),
-            matrix: self.identity.clone(),
-            provenance: self.provenance.clone(),
+            matrix,
+            provenance: Provenance { solver_hash: code.into(), ..provenance.clone() },
             reference_source: Some(self.reference.source),
+            log: method.program().map(|_| key),
             sweep,
             windows,
         };
-        files::write_json(&finished, &record)?;
-        files::remove(&unfinished)?;
+        // What kept a case from its answer may be gone the next time.
+        if record.has_answer() {
+            files::write_json(&finished, &record)?;
+            files::remove(&unfinished)?;
+        } else {
+            files::remove(&finished)?;
+        }
         Ok(record)
     }
 }

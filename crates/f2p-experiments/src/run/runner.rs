@@ -1,81 +1,54 @@
-//! What the runs on one matrix share.
+//! What runs the cases on one matrix.
 
-use std::path::PathBuf;
-use std::time::Duration;
+use std::path::Path;
 
-use f2p::Problem;
-
-use super::engines::CaseEngine;
-use super::matrix::Matrix;
 use super::progress::Observer;
 use super::reference::Reference;
-use crate::error::Result;
-use crate::spec::{Identity, Method, Parameters};
-use crate::store::provenance::Provenance;
+use crate::error::{Error, Result};
+use crate::method::automatic::Automatic;
+use crate::method::paper::Papers;
+use crate::method::problems::Problems;
+use crate::method::program::Outside;
+use crate::method::task::TimeLimit;
+use crate::method::{Answer, Method, Task};
+use crate::spec::{Declaration, MethodName, Parameters};
 use crate::store::workspace::Workspace;
 
-/// A matrix in the forms that the methods take.
-pub(super) struct Problems<'a> {
-    /// As it was given, with any mass matrix.
-    given: Problem<'a>,
-    /// A pencil's standard form, if a case needs it.
-    reduced: Option<Problem<'a>>,
-    /// For each case that is a model run, the diagonal matrix of its eigenvalues.
-    models: Vec<(Parameters, Problem<'a>)>,
+pub(crate) struct Runner<'a> {
+    pub workspace: &'a Workspace,
+    pub problems: Problems,
+    pub reference: Reference,
+    pub observer: Observer<'a>,
 }
 
-impl<'a> Problems<'a> {
-    pub(super) fn new(
-        matrix: &Matrix,
-        reference: &Reference,
-        cases: &[&Parameters],
-        workspace: &Workspace,
-    ) -> Result<Self> {
-        let needs_reduction =
-            matrix.identity.mass.is_some() && cases.iter().any(|case| case.method != Method::Auto);
-        let reduced = needs_reduction.then(|| matrix.standard_problem()).transpose()?;
-        let tuned = |problem: Problem<'a>| problem.with_simd(workspace.simd);
-        let model = |(case, values): &(Parameters, Vec<f64>)| {
-            Ok((case.clone(), tuned(Problem::diagonal(values)?)))
-        };
-        Ok(Self {
-            given: tuned(matrix.problem()?),
-            reduced: reduced.map(tuned),
-            models: reference.models.iter().map(model).collect::<Result<_>>()?,
-        })
-    }
+/// One case with one seed, and the means to run it.
+pub(crate) struct Assignment<'a> {
+    pub case: &'a Parameters,
+    pub seed: u64,
+    pub method: &'a Declaration,
+    pub time_limit: Option<TimeLimit>,
+    /// A folder for its state while it is unfinished. Its log stands beside that.
+    pub folder: &'a Path,
+}
 
-    /// What `case` iterates on.
-    pub(super) fn of(&self, case: &Parameters) -> &Problem<'a> {
-        match self.models.iter().find(|(modelled, _)| modelled == case) {
-            Some((_, model)) => model,
-            None if case.method == Method::Auto => &self.given,
-            None => self.standard(),
+impl Runner<'_> {
+    pub(super) fn call(&self, method: &Declaration, task: &Task) -> Result<Answer> {
+        let name = method.name;
+        if let Some(program) = method.program() {
+            return Outside(name, program).run(task);
+        }
+        match self.workspace.method(name) {
+            Some(linked) => {
+                let run = std::panic::AssertUnwindSafe(|| linked.run(task));
+                std::panic::catch_unwind(run).unwrap_or_else(|payload| {
+                    let text = payload.downcast_ref::<String>().map(String::as_str);
+                    let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or_default();
+                    Err(Error::Request(format!("the method panicked: {text}")))
+                })
+            }
+            None if name.is_papers() => Papers(name).run(task),
+            None if name == MethodName::AUTO => Automatic.run(task),
+            None => Err(Error::Request(format!("this workspace has no method `{}`", name.name()))),
         }
     }
-
-    /// The paper's μ, which a part of the spectrum must take from the whole matrix.
-    pub(super) fn scale_factor(&self, case: &Parameters, seed: u64) -> f64 {
-        let is_whole = |problem: &&Problem| problem.dim() == self.given.dim();
-        f2p::paper::scale_factor(
-            Some(self.of(case)).filter(is_whole).unwrap_or(self.standard()),
-            seed,
-        )
-    }
-
-    fn standard(&self) -> &Problem<'a> {
-        self.reduced.as_ref().unwrap_or(&self.given)
-    }
-}
-
-/// Runs cases on one matrix, reusing finished runs and resuming unfinished ones.
-pub(super) struct Runner<'a> {
-    pub identity: &'a Identity,
-    pub problems: &'a Problems<'a>,
-    pub reference: &'a Reference,
-    pub observer: Observer<'a>,
-    pub provenance: Provenance,
-    pub cache: PathBuf,
-    pub checkpoint_interval: Duration,
-    pub last_engine: Option<CaseEngine<'a>>,
 }

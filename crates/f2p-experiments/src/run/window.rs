@@ -1,125 +1,180 @@
-//! One run of Algorithm 5 on one interval, timed and checkpointed.
+//! One run of a method on one interval: called, measured, and set beside the truth.
 
-use std::cell::{Cell, RefCell};
-use std::ops::ControlFlow;
-use std::path::Path;
-use std::time::Instant;
+use f2p::paper::{Iteration, Pairs};
 
-use f2p::engine;
-use f2p::filter::Filter;
-use f2p::paper::{Pairs, State};
-use f2p::{Block, Interval, Problem};
-
-use super::checkpoint::Checkpoint;
-use super::engines::CaseEngine;
-use super::meter::{self, Metered};
+use super::measure::{Entries, Gauge, Measured};
 use super::progress::Event;
-use super::runner::Runner;
+use super::runner::{Assignment, Runner};
 use crate::error::{Error, Result};
-use crate::spec::{Engine, Parameters};
-use crate::store::record::{Cost, KrylovSteps, Step, Window};
+use crate::method::answer::{Ending, Vectors};
+use crate::method::journal::Journal;
+use crate::method::task::{Hints, Surroundings};
+use crate::method::{Answer, Task, memory};
+use crate::spec::{Engine, Parameters, Question, wanted};
+use crate::store::record::{Fault, FaultKind, KrylovSteps, Step, Window};
 
 impl Runner<'_> {
-    pub(super) fn run_window(
-        &mut self,
-        case: &Parameters,
-        seed: u64,
-        interval: Interval,
-        checkpoint: &Path,
-    ) -> Result<(Window, Pairs)> {
-        let problem = self.problems.of(case);
-        let range = [interval.lower(), interval.upper()];
-        let observer = self.observer;
-
-        // The engine comes first, so that a resumed run finds the same memory free for its factors.
-        let filter = case.filter(interval)?;
-        let setup = Instant::now();
-        let engine = CaseEngine::after(self.last_engine.take(), problem, case, &filter, seed)?;
-        let engine = self.last_engine.insert(engine);
-        let setup_seconds = setup.elapsed().as_secs_f64();
-
-        let mut checkpoint = Checkpoint::new(checkpoint.to_owned(), self.checkpoint_interval);
-        let start = || Block::random(problem.dim(), case.m, seed);
-        let (state, mut costs, recycled) = match (checkpoint.load(case.recycle), engine.condensed())
-        {
-            (Some(saved), _) => saved,
-            (None, Some(condensed)) => (State::new(condensed.start(&start())?), Vec::new(), None),
-            (None, None) => (State::new(start()), Vec::new(), None),
+    /// Runs on `range`, which is the window of that `index` in a sweep. The paper's methods also
+    /// return their pairs. A method that was added fails only its own case.
+    pub(crate) fn run_window(
+        &self,
+        assignment: &Assignment,
+        range: [f64; 2],
+        index: usize,
+    ) -> Result<(Window, Option<Pairs>)> {
+        let Assignment { case, seed, method, time_limit, folder } = *assignment;
+        let takes_hints = method.program().is_some_and(|program| program.takes_hints);
+        let checkpoint = folder.join(format!("window-{index}.state"));
+        let surroundings = Surroundings {
+            checkpoint: (&checkpoint, self.workspace.checkpoint_interval),
+            exchange: &self.workspace.scratch("exchange"),
+            log: &folder.with_extension("log"),
+            time_limit,
+            hints: takes_hints.then(|| self.hints(case)).transpose()?,
+            on_note: &|note| (self.observer)(Event::Note(note)),
+            on_iteration: &|done, tau_r| {
+                (self.observer)(Event::Iteration { interval: range, done, tau_r })
+            },
         };
-        let iterated = engine.condensed().map_or(problem, |condensed| condensed.problem()).clone();
-        if !costs.is_empty() {
-            observer(Event::Note(&format!("resuming after iteration {}", costs.len())));
+        self.problems.make_room_for(case);
+        memory::reset_peak(std::process::id());
+        let task = Task::new(&self.problems, case, range, seed, surroundings)?;
+        let answer = self.call(method, &task);
+        let (mu, mut journal) = task.finish();
+        if method.program().is_none() {
+            journal.peak_bytes = memory::peak(std::process::id());
         }
-        let resumed = costs.last().copied().unwrap_or_default();
-        let mu = self.problems.scale_factor(case, seed);
-        let recycler = match recycled {
-            None if case.recycle => Some(meter::recycler(problem.dim(), case.m)?),
-            recycled => recycled,
+        let log_end = match journal.log_end.as_str() {
+            "" => String::new(),
+            lines => format!("\nIts log ends:\n{lines}"),
         };
-        let (recycler, spent) = (RefCell::new(recycler), Cell::new(resumed));
-        let mut clock = Instant::now();
-        let mut failure = None;
-        let mut metered =
-            Metered { engine: engine.as_engine(), recycler: &recycler, spent: &spent };
-        let algorithm = case.algorithm(interval).scale(mu).seed(seed);
-        let outcome = algorithm.run(&iterated, &mut metered, state, |state| {
-            let seconds = spent.get().seconds + clock.elapsed().as_secs_f64();
-            spent.set(Cost { seconds, ..spent.get() });
-            costs.push(spent.get());
-            failure = checkpoint.save_if_due(state, &costs, recycler.borrow().as_ref()).err();
-            observer(Event::Iteration {
-                interval: range,
-                done: costs.len(),
-                tau_r: state.history().last().and_then(|last| last.error(case.num_out)),
-            });
-            clock = Instant::now();
-            match failure {
-                None => ControlFlow::Continue(()),
-                Some(_) => ControlFlow::Break(()),
-            }
-        })?;
-        failure.map_or(Ok(()), Err)?;
-
-        let krylov = match case.engine {
-            Engine::Bicg => {
-                spent.get().krylov_steps.map(|steps| KrylovSteps { steps, sample: None })
-            }
-            Engine::Eigenbasis => None,
-            _ if case.krylov_sample == 0 => None,
-            _ => Some(sample_krylov_steps(problem, &filter, &start(), case.krylov_sample)?),
-        };
-        let history = (outcome.history.iter().zip(costs))
-            .map(|(iteration, cost)| Step::new(iteration, case.num_out, cost))
-            .collect::<Option<Vec<_>>>()
-            .ok_or_else(|| Error::Request("the iteration overflowed; scale the matrix".into()))?;
-        // The reference is consulted only now that the solver has finished.
-        let (s, below) = self.reference.count_and_below(range)?;
-        let reference = below.iter().rev().take(case.num_out).copied().collect();
-        let window = Window {
-            interval: range,
-            s,
-            reference,
+        let mut window = Window {
             mu,
-            krylov,
-            setup_seconds,
-            history,
-            shortfall: None,
+            setup_seconds: journal.setup_seconds,
+            peak_bytes: journal.peak_bytes,
+            was_hinted: takes_hints,
+            ..Window::default()
         };
-        Ok((window, outcome.pairs))
+        let pairs = match answer.and_then(|answer| self.accept(case, answer, journal, &mut window))
+        {
+            Ok(pairs) => pairs,
+            Err(failure) => {
+                let kind = match failure {
+                    Error::TimeLimit { .. } => FaultKind::Stopped,
+                    _ if case.method.is_added() => FaultKind::Failed,
+                    _ => return Err(failure),
+                };
+                window.fault = Some(Fault { kind, cause: format!("{failure}{log_end}") });
+                None
+            }
+        };
+        // The reference is consulted only now that the method has finished.
+        let found = window.history.last().map_or(&[][..], |last| &last.values);
+        let truth = self.reference.answer(&self.problems.matrix, case, range, found)?;
+        Ok((
+            Window { interval: truth.range, s: truth.count, reference: truth.values, ..window },
+            pairs,
+        ))
     }
-}
 
-/// The paper's #iter, from real Krylov solves with the first `sample` start columns.
-fn sample_krylov_steps(
-    problem: &Problem,
-    filter: &Filter,
-    start: &Block,
-    sample: usize,
-) -> Result<KrylovSteps> {
-    let sample = sample.min(start.ncols());
-    let columns = Block::from_fn(start.nrows(), sample, |row, column| {
-        start.get(row, column).unwrap_or_default()
-    });
-    let steps = engine::krylov_steps(problem, filter, &columns)?;
-    Ok(KrylovSteps { steps, sample: Some(sample) })
+    /// Fills in the `window` from an answer, once its pairs have been measured.
+    fn accept(
+        &self,
+        case: &Parameters,
+        answer: Answer,
+        mut journal: Journal,
+        window: &mut Window,
+    ) -> Result<Option<Pairs>> {
+        (window.shortfall, window.detail) = (answer.shortfall, answer.detail);
+        let (mut kept_pairs, history) = (None, &mut journal.history);
+        let contradiction = match answer.ending {
+            Ending::Unavailable(cause) => {
+                window.fault = Some(Fault { kind: FaultKind::Skipped, cause });
+                return Ok(None);
+            }
+            Ending::Vectors(vectors) => {
+                let nothing = || Error::Request("the method reported no iteration".into());
+                let (last, (count, columns)) =
+                    (history.last_mut().ok_or_else(nothing)?, &journal.last_choice);
+                let (expected, found) = ((self.problems.order(case), *count), vectors.shape());
+                if found != expected && *count > 0 {
+                    return Err(Error::Request(format!(
+                        "its vectors are {} × {}, but must be {} × {}: one column for each value of \
+                         the last iteration",
+                        found.0, found.1, expected.0, expected.1
+                    )));
+                }
+                self.verify(case, window.mu, last, &vectors, columns)?
+            }
+            Ending::Best { pairs, is_modelled, krylov } => {
+                window.krylov = krylov.map(|(steps, sample)| KrylovSteps { steps, sample });
+                let pairs = kept_pairs.insert(pairs);
+                let is_best = |iteration: &&mut Iteration| {
+                    iteration.values.starts_with(&pairs.values)
+                        && iteration.residuals.starts_with(&pairs.residuals)
+                };
+                let has_output = !is_modelled && !pairs.values.is_empty();
+                match history.iter_mut().find(is_best).filter(|_| has_output) {
+                    Some(best) => {
+                        let columns = Vec::from_iter(0..pairs.values.len());
+                        best.values.truncate(columns.len());
+                        self.verify(
+                            case,
+                            window.mu,
+                            best,
+                            &Vectors::Real(pairs.vectors.to_mat()),
+                            &columns,
+                        )?
+                    }
+                    None => None,
+                }
+            }
+        };
+        window.fault = contradiction.map(|cause| Fault { kind: FaultKind::Belied, cause });
+        window.history = (history.iter().zip(journal.costs))
+            .map(|(iteration, cost)| Step::new(iteration, wanted(case.num_out), cost))
+            .collect::<Option<_>>()
+            .ok_or_else(|| Error::Request("the iteration overflowed; scale the matrix".into()))?;
+        Ok(kept_pairs)
+    }
+
+    /// Measures the pairs of an `iteration`, whose vectors are those `columns`. It takes the
+    /// measured figures, unless they only confirm those of a built-in method.
+    fn verify(
+        &self,
+        case: &Parameters,
+        scale: f64,
+        iteration: &mut Iteration,
+        vectors: &Vectors,
+        columns: &[usize],
+    ) -> Result<Option<String>> {
+        if case.engine == Engine::Eigenbasis {
+            return Ok(None);
+        }
+        let given = &self.problems.matrix;
+        let (matrix, mass) = match case.has_filter() {
+            true => (Entries::Real(given.standard_form()?), None),
+            false => ((&given.entries).into(), given.mass.as_ref().map(Entries::from)),
+        };
+        let gauge = Gauge { matrix, mass, scale, vector: &|place| vectors.column(columns[place]) };
+        let is_added = case.method.is_added();
+        let Measured { iteration: measured, contradiction } =
+            gauge.measure(iteration, !is_added).map_err(Error::Request)?;
+        if is_added || contradiction.is_some() {
+            *iteration = measured;
+        }
+        Ok(contradiction)
+    }
+
+    fn hints(&self, case: &Parameters) -> Result<Hints> {
+        let truth = self.reference.answer(&self.problems.matrix, case, case.interval, &[])?;
+        let [lower, upper] = truth.range;
+        let shift = match case.question {
+            Question::Interval => lower.midpoint(upper),
+            Question::Lowest => lower,
+            Question::Highest => upper,
+            Question::Nearest(target) => target,
+        };
+        Ok(Hints { count: truth.count, lower, upper, shift })
+    }
 }

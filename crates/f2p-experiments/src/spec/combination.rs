@@ -8,10 +8,16 @@ use serde::de::DeserializeOwned;
 use toml::Value;
 
 use super::document::{Document, reword};
-use super::parameters::{Engine, Method, Parameters, Rule};
-use crate::error::{Error, Result};
+use super::method_name::MethodName;
+use super::methods::{Declaration, Setting};
+use super::parameters::{Engine, Parameters, Rule};
+use super::question::Question;
+use crate::error::{Error, Result, unknown_name};
 
+/// What the key of an option starts with.
+pub(super) const OPTION: &str = "options.";
 const MOST_NODES: usize = 1_000;
+const MOST_THREADS: usize = 1_024;
 /// The Zolotarev filter is sharp to 0.2% of the radius, as Güttel et al. have it with R = 10⁶.
 const DEFAULT_GAP: f64 = 0.998;
 const AUTO_TOLERANCE: f64 = 1e-12;
@@ -60,25 +66,158 @@ pub(super) struct Combination<'a> {
 }
 
 impl Combination<'_> {
-    pub(super) fn resolve(&self) -> Result<Parameters> {
-        let method = self.get("method")?.unwrap_or(Method::F2p);
-        let [a, b] = self.interval()?;
-        let tol: Option<f64> = self.get("tol")?;
+    pub(super) fn resolve(&self, methods: &[Declaration]) -> Result<Parameters> {
+        let name = self.get("method")?.unwrap_or(MethodName::F2P);
+        let method = methods.iter().find(|method| method.name == name).ok_or_else(|| {
+            let known = Vec::from_iter(methods.iter().map(|method| method.name.name()));
+            let unknown = unknown_name("value", name.name(), &known);
+            self.mistake("method", &format!("{unknown}; a [[method]] section adds your own"))
+        })?;
+        let mut case = self.question(name)?;
+        case.tol = self.get("tol")?;
         self.ensure(
             "tol",
-            tol.is_none_or(|tol| 0.0 < tol && tol < 1.0),
+            case.tol.is_none_or(|tol| 0.0 < tol && tol < 1.0),
             "must lie between 0 and 1",
         )?;
-        if method == Method::Auto {
-            return self.automatic([a, b], tol);
+        match name {
+            MethodName::AUTO => self.automatic(case),
+            _ if name.is_papers() => self.papers(case),
+            _ => self.added(case, &method.uses),
         }
+    }
+
+    /// A case with its question and nothing else.
+    fn question(&self, method: MethodName) -> Result<Parameters> {
+        let mut asked = Question::KEYS.into_iter().filter(|key| self.values.contains_key(key));
+        let (key, bare) = (asked.next().unwrap_or("interval"), Parameters::bare(method));
+        if let Some(other) = asked.next() {
+            let message = format!("cannot go with `{key}`; give each its own [[case]]");
+            return Err(self.mistake(other, &message));
+        }
+        let question = match key {
+            "lowest" => Question::Lowest,
+            "highest" => Question::Highest,
+            "nearest" => Question::Nearest(self.required("target")?),
+            _ => return Ok(Parameters { interval: self.interval()?, ..bare }),
+        };
+        self.ensure("target", question.target().is_none_or(f64::is_finite), "must be finite")?;
+        Ok(Parameters { question, num_out: self.count(key, 1)?, ..bare })
+    }
+
+    fn papers(&self, case: Parameters) -> Result<Parameters> {
+        self.ensure_interval(&case)?;
         let m: usize = self.required("m")?;
         let (num_cmp, num_out) = self.columns(m)?;
-        let half_width = (b - a) / 2.0;
-        let radius = match method {
-            Method::Feast => half_width,
+        let radius = match case.method {
+            MethodName::FEAST => (case.interval[1] - case.interval[0]) / 2.0,
             _ => self.required("radius")?,
         };
+        let sub_max_it = self.count("sub_max_it", 100)?;
+        self.with_filter(Parameters {
+            condense: self.get("condense")?.unwrap_or(false),
+            sweep: self.get("sweep")?.unwrap_or(false),
+            radius,
+            m,
+            num_cmp,
+            num_out,
+            num_eigm: self.count("num_eigm", 5)?,
+            theta: self.size("theta", 3.0)?,
+            max_it: self.max_it()?,
+            sub_max_it: if case.method == MethodName::F2P { sub_max_it } else { 1 },
+            shift_fraction: self.size("shift_fraction", 0.5)?,
+            krylov_sample: self.get("krylov_sample")?.unwrap_or(4),
+            ..case
+        })
+    }
+
+    fn automatic(&self, case: Parameters) -> Result<Parameters> {
+        let engine = self.get::<Engine>("engine")?.filter(|engine| engine.suits_auto());
+        Ok(Parameters {
+            engine: engine.unwrap_or(Engine::Auto),
+            num_out: self.pairs_sought(&case)?,
+            tol: case.tol.or(Some(AUTO_TOLERANCE)),
+            threads: self.threads()?,
+            ..case
+        })
+    }
+
+    /// The case of a method that a study adds.
+    fn added(&self, mut case: Parameters, uses: &[Setting]) -> Result<Parameters> {
+        let has_engine = uses.contains(&Setting::Engine);
+        if has_engine || uses.contains(&Setting::NumCmp) || self.values.contains_key("m") {
+            case.m = self.required("m")?;
+            self.ensure("m", case.m > 0, "must be at least 1")?;
+        }
+        case.num_out = self.pairs_sought(&case)?;
+        (case.max_it, case.threads) = (self.max_it()?, self.threads()?);
+        case.options = self.options()?;
+        if uses.contains(&Setting::NumCmp) {
+            case.num_cmp = self.columns(case.m)?.0;
+        }
+        if uses.contains(&Setting::Radius) {
+            case.radius = self.size("radius", 0.0)?;
+        }
+        if uses.contains(&Setting::Nodes) {
+            case.nodes = self.nodes()?;
+        }
+        if !has_engine {
+            return Ok(case);
+        }
+        self.ensure_interval(&case)?;
+        self.with_filter(case)
+    }
+
+    fn ensure_interval(&self, case: &Parameters) -> Result<()> {
+        let message = format!(
+            "`{}` needs an `interval`; ask this of `method = \"auto\"`, or of a program",
+            case.method.name()
+        );
+        self.ensure(case.question.name(), case.question.is_interval(), &message)
+    }
+
+    /// Other methods seek the pairs that the paper's would output, or else all, which is 0.
+    fn pairs_sought(&self, case: &Parameters) -> Result<usize> {
+        if !case.question.is_interval() {
+            return Ok(case.num_out);
+        }
+        let stated = self.get("num_out")?.or(self.get("num_cmp")?);
+        Ok(match (self.get::<usize>("m")?, stated) {
+            _ if self.get("sweep")?.unwrap_or(false) => 0,
+            (None, None) => 0,
+            (_, Some(Columns::Fixed(count))) => count,
+            (Some(m @ 1..), Some(share)) => share.of(m),
+            _ => self.columns(self.required("m")?)?.1,
+        })
+    }
+
+    fn options(&self) -> Result<BTreeMap<String, serde_json::Value>> {
+        let mut options = BTreeMap::new();
+        for (key, (value, _)) in &self.values {
+            let Some(name) = key.strip_prefix(OPTION) else { continue };
+            self.ensure(key, suits_json(value), "JSON has no dates, `nan` or `inf`; use text")?;
+            options.insert(name.into(), self.required(key)?);
+        }
+        Ok(options)
+    }
+
+    fn threads(&self) -> Result<Option<usize>> {
+        let threads = self.get("threads")?;
+        let is_possible = threads.is_none_or(|threads| (1..=MOST_THREADS).contains(&threads));
+        self.ensure("threads", is_possible, &format!("must be from 1 to {MOST_THREADS}"))?;
+        Ok(threads)
+    }
+
+    fn max_it(&self) -> Result<usize> {
+        self.count("max_it", 50)
+    }
+
+    fn nodes(&self) -> Result<usize> {
+        self.count("nodes", 8)
+    }
+
+    /// `case` with its filter, and the way to apply it.
+    fn with_filter(&self, case: Parameters) -> Result<Parameters> {
         let rule = self.rule()?;
         let aspect = Some(self.size("aspect", 1.0)?).filter(|&aspect| aspect != 1.0);
         self.ensure(
@@ -90,33 +229,18 @@ impl Combination<'_> {
         let nodes = match &rule {
             Rule::Custom(pairs) => pairs.len(),
             Rule::Poles(terms) => terms.len(),
-            _ => self.count("nodes", 8)?,
+            _ => self.nodes()?,
         };
         self.ensure("nodes", nodes <= MOST_NODES, &format!("must not exceed {MOST_NODES}"))?;
-        let sub_max_it = self.count("sub_max_it", 100)?;
         let case = Parameters {
-            method,
             engine: self.get("engine")?.unwrap_or(Engine::Chebyshev),
             recycle: self.get("recycle")?.unwrap_or(false),
-            condense: self.get("condense")?.unwrap_or(false),
-            interval: [a, b],
-            sweep: self.get("sweep")?.unwrap_or(false),
-            radius,
             rule,
             nodes,
-            m,
-            num_cmp,
-            num_out,
-            num_eigm: self.count("num_eigm", 5)?,
-            theta: self.size("theta", 3.0)?,
-            max_it: self.count("max_it", 50)?,
-            sub_max_it: if method == Method::F2p { sub_max_it } else { 1 },
-            shift_fraction: self.size("shift_fraction", 0.5)?,
             noise: self.size("noise", 0.0)?,
-            krylov_sample: self.get("krylov_sample")?.unwrap_or(4),
-            tol,
             aspect,
             gap,
+            ..case
         };
         self.ensure(
             "engine",
@@ -149,42 +273,6 @@ impl Combination<'_> {
         let filter = case.interval().and_then(|interval| case.filter(interval));
         filter.map_err(|cause| self.mistake("radius", &cause.to_string()))?;
         Ok(case)
-    }
-
-    /// The automatic solver seeks the pairs that the other methods would output, or else all.
-    fn automatic(&self, interval: [f64; 2], tol: Option<f64>) -> Result<Parameters> {
-        let stated = self.get("num_out")?.or(self.get("num_cmp")?);
-        let num_out = match (self.get::<usize>("m")?, stated) {
-            _ if self.get("sweep")?.unwrap_or(false) => 0,
-            (None, None) => 0,
-            (_, Some(Columns::Fixed(count))) => count,
-            _ => self.columns(self.required("m")?)?.1,
-        };
-        let engine = self.get::<Engine>("engine")?.filter(|engine| engine.suits_auto());
-        Ok(Parameters {
-            method: Method::Auto,
-            engine: engine.unwrap_or(Engine::Auto),
-            recycle: false,
-            condense: false,
-            interval,
-            sweep: false,
-            radius: 0.0,
-            rule: Rule::GaussLegendre,
-            nodes: 0,
-            m: 0,
-            num_cmp: 0,
-            num_out,
-            num_eigm: 0,
-            theta: 0.0,
-            max_it: 1,
-            sub_max_it: 0,
-            shift_fraction: 0.0,
-            noise: 0.0,
-            krylov_sample: 0,
-            tol: tol.or(Some(AUTO_TOLERANCE)),
-            aspect: None,
-            gap: None,
-        })
     }
 
     /// `num_cmp` and `num_out`.
@@ -271,5 +359,15 @@ impl Combination<'_> {
     fn mistake(&self, key: &str, message: &str) -> Error {
         let span = self.values.get(key).map_or(&self.section, |(_, span)| span);
         self.document.mistake(span.clone(), format!("`{key}`: {message}"))
+    }
+}
+
+fn suits_json(value: &Value) -> bool {
+    match value {
+        Value::Float(number) => number.is_finite(),
+        Value::Datetime(_) => false,
+        Value::Array(list) => list.iter().all(suits_json),
+        Value::Table(table) => table.values().all(suits_json),
+        Value::String(_) | Value::Integer(_) | Value::Boolean(_) => true,
     }
 }

@@ -60,7 +60,7 @@ impl TryFrom<String> for Condition {
 }
 
 fn product(text: &str) -> Result<Product, String> {
-    let numeric = |name| match Quantity::named(name)? {
+    let numeric = |name| match Quantity::named(name) {
         quantity if !quantity.is_number() => {
             Err(format!("`{name}` is not a number; choose such rows with `cases`"))
         }

@@ -1,16 +1,23 @@
 //! A spec, as the rest of the crate sees it.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use f2p_plot::markup::prose;
 use toml::Spanned;
 
 use super::figure::Figure;
+use super::folder::Folder;
 use super::matrix::MatrixSpec;
+use super::method_name::MethodName;
+use super::methods::Declaration;
+use super::overrides::Overrides;
 use super::parameters::Parameters;
 use super::sections::{Check, Claim, Table};
 use super::selection::Selection;
 use super::style::Style;
+use crate::error::{Error, Result};
 
 /// An experiment: its matrices, the cases to run on them, and what to report.
 #[derive(Debug)]
@@ -19,6 +26,11 @@ pub struct Spec {
     pub(crate) name: String,
     pub(crate) path: PathBuf,
     pub(crate) text: String,
+    pub(crate) folder: Folder,
+    /// The flags that `[as_run]` gives.
+    pub(crate) flags: Overrides,
+    /// Those that its cases may name.
+    pub(crate) methods: Vec<Declaration>,
     pub(crate) title: String,
     pub(crate) description: String,
     pub(crate) seed: u64,
@@ -26,8 +38,8 @@ pub struct Spec {
     pub(crate) is_control: bool,
     /// Never empty.
     pub(crate) matrices: Vec<MatrixSpec>,
-    /// Those of the first matrix come first.
-    pub(crate) cases: Vec<Parameters>,
+    /// Those of the first matrix come first. Some may [repeat](Origin::first) an earlier one.
+    pub(super) cases: Vec<Parameters>,
     /// One for each case.
     pub(crate) origins: Vec<Origin>,
     /// Never empty.
@@ -43,6 +55,12 @@ pub struct Spec {
 pub(crate) struct Origin {
     pub matrix: usize,
     pub label: Option<String>,
+    /// Its own number, or that of an earlier case from which it differs only in settings that its
+    /// method ignores. It then keeps its number, as another name for that case.
+    pub first: usize,
+    /// Its name by its settings, such as `f2p,m=12`.
+    pub key: String,
+    pub time_limit: Option<Duration>,
     /// What `cases` may call it: its method, its matrix and its label, as they are written.
     pub(super) names: Vec<String>,
 }
@@ -69,7 +87,45 @@ impl Spec {
     }
 
     pub(crate) fn numbered(&self) -> impl Iterator<Item = (usize, &Parameters)> {
-        (1..).zip(&self.cases)
+        (1..).zip(&self.cases).filter(|&(number, _)| self.first(number) == number)
+    }
+
+    pub(crate) fn origin(&self, number: usize) -> Option<&Origin> {
+        self.origins.get(number.checked_sub(1)?)
+    }
+
+    /// The case that `number` stands for.
+    pub(crate) fn first(&self, number: usize) -> usize {
+        self.origin(number).map_or(number, |origin| origin.first)
+    }
+
+    /// Every number that stands for the case `first`.
+    pub(crate) fn numbers_of(&self, first: usize) -> impl Iterator<Item = usize> {
+        (1..=self.cases.len()).filter(move |&number| self.first(number) == first)
+    }
+
+    pub(crate) fn method(&self, name: MethodName) -> Option<&Declaration> {
+        self.methods.iter().find(|method| method.name == name)
+    }
+
+    pub(crate) fn method_of(&self, case: &Parameters) -> Result<&Declaration> {
+        let unknown =
+            || Error::Request(format!("{} has no method `{}`", self.name, case.method.name()));
+        self.method(case.method).ok_or_else(unknown)
+    }
+
+    /// The methods that its cases name.
+    pub(crate) fn methods_used(&self) -> impl Iterator<Item = &Declaration> {
+        self.methods
+            .iter()
+            .filter(|method| self.cases.iter().any(|case| case.method == method.name))
+    }
+
+    /// `given`, over the flags that the spec holds.
+    pub(crate) fn overrides(&self, given: &Overrides) -> Overrides {
+        let mut overrides = given.or(&self.flags);
+        overrides.cases.iter_mut().for_each(|number| *number = self.first(*number));
+        overrides
     }
 
     pub(crate) fn case(&self, number: usize) -> Option<&Parameters> {
@@ -78,7 +134,7 @@ impl Spec {
 
     /// The index of case `number`'s matrix.
     pub(crate) fn matrix_index(&self, number: usize) -> Option<usize> {
-        Some(self.origins.get(number.checked_sub(1)?)?.matrix)
+        Some(self.origin(number)?.matrix)
     }
 
     pub(crate) fn matrix_of(&self, number: usize) -> Option<&MatrixSpec> {
@@ -86,7 +142,7 @@ impl Spec {
     }
 
     pub(crate) fn label_of(&self, number: usize) -> Option<&String> {
-        self.origins.get(number.checked_sub(1)?)?.label.as_ref()
+        self.origin(number)?.label.as_ref()
     }
 
     pub(crate) fn no_such_case(&self, number: usize) -> String {
@@ -99,11 +155,27 @@ impl Spec {
         named.unwrap_or(&self.tables[0])
     }
 
-    /// The numbers of the chosen cases of a table, in the order written.
+    /// The numbers of the chosen cases of a table, in the order written, each once.
     pub(crate) fn chosen(&self, table: &Table, cases: &Selection) -> Vec<usize> {
+        let (mut chosen, mut seen) = (self.chosen_with_repetitions(table, cases), BTreeSet::new());
+        chosen.retain(|&number| seen.insert(number));
+        chosen
+    }
+
+    fn chosen_with_repetitions(&self, table: &Table, cases: &Selection) -> Vec<usize> {
         match cases.numbers.as_ref().or(table.cases.numbers.as_ref()) {
             Some(numbers) => numbers.get_ref().clone(),
-            None => (1..=self.cases.len()).collect(),
+            None => self.origins.iter().map(|origin| origin.first).collect(),
+        }
+    }
+
+    /// The cases that a claim is about. Its `other_cases` may count those that repeat another.
+    pub(crate) fn claimed(&self, claim: &Claim) -> Vec<usize> {
+        let table = self.table(claim.table.as_ref());
+        let all = self.chosen_with_repetitions(table, &claim.cases);
+        match &claim.other_cases {
+            Some(others) if others.get_ref().len() == all.len() => all,
+            _ => self.chosen(table, &claim.cases),
         }
     }
 }

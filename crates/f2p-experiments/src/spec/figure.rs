@@ -128,7 +128,7 @@ impl TryFrom<Value> for Panels {
 
     fn try_from(value: Value) -> Result<Self, String> {
         let panels = match value.as_str() {
-            Some(name) => Some(Quantity::named(name)?).filter(|by| by.is_setting()).map(Self::By),
+            Some(name) => Some(Quantity::named(name)).filter(|by| by.is_setting()).map(Self::By),
             None => {
                 value.try_into().ok().filter(|lists: &Vec<_>| !lists.is_empty()).map(Self::Cases)
             }

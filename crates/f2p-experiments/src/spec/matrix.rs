@@ -1,6 +1,7 @@
 //! `[matrix]`: where the matrices come from, and what they must contain.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use f2p_matrices::Source;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
@@ -9,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use toml::{Spanned, Value};
 
 use super::document::Document;
+use super::folder::Folder;
 use crate::error::Result;
 
 type Text = Spanned<String>;
@@ -39,6 +41,17 @@ impl Identity {
     }
 }
 
+/// Where a spec wants the true eigenvalues to come from.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Truth {
+    Dense,
+    Certified,
+    /// The automatic solver's answer, for a matrix too large to factor.
+    Uncertified,
+    /// As written, and where that leads.
+    File(String, PathBuf),
+}
+
 /// One matrix of a spec.
 #[derive(Debug)]
 pub(crate) struct MatrixSpec {
@@ -49,6 +62,7 @@ pub(crate) struct MatrixSpec {
     /// The source as written, and what that stands for.
     pub source: (String, Source),
     pub mass: Option<(String, Source)>,
+    pub reference: Option<Truth>,
     pub credit: Option<String>,
     /// The paper used another draw of a random matrix, so its counts are not ours.
     pub redrawn: bool,
@@ -61,6 +75,19 @@ pub(crate) struct MatrixSpec {
 }
 
 impl MatrixSpec {
+    /// Each of its own files as it is written, with its path. That may end in a selector, `:NAME`.
+    pub(crate) fn files(&self) -> impl Iterator<Item = (&String, &PathBuf)> {
+        let sources = [&self.source].into_iter().chain(&self.mass);
+        let matrices = sources.filter_map(|(written, source)| match source {
+            Source::File(path) => Some((written, path)),
+            _ => None,
+        });
+        matrices.chain(match &self.reference {
+            Some(Truth::File(written, path)) => Some((written, path)),
+            _ => None,
+        })
+    }
+
     /// How `found` differs from what the spec states.
     pub(crate) fn mismatch(&self, found: &Identity) -> Option<String> {
         // A trace may cancel to nothing, so its rounding is judged by the size of the entries.
@@ -118,27 +145,41 @@ struct Section {
     interval: Option<Spanned<Value>>,
     radius: Option<Spanned<Value>>,
     m: Option<Spanned<Value>>,
+    lowest: Option<Spanned<Value>>,
+    highest: Option<Spanned<Value>>,
+    nearest: Option<Spanned<Value>>,
+    target: Option<Spanned<Value>>,
+    reference: Option<Spanned<Value>>,
 }
 
 impl Section {
-    fn resolve(&self, document: &Document, math: bool) -> Result<Vec<MatrixSpec>> {
+    fn resolve(&self, document: &Document, folder: &Folder, math: bool) -> Result<Vec<MatrixSpec>> {
         let count = document.texts("source", &self.source)?.len();
         let each = |key, value| document.one_each(key, value, (count, "sources"));
         let whole = |count: Option<usize>| count.map(|count| count as f64);
         let stated = [whole(self.n), whole(self.nonzeros), self.trace, self.frobenius];
-        let settings = [("interval", &self.interval), ("radius", &self.radius), ("m", &self.m)];
+        let settings = [
+            ("interval", &self.interval),
+            ("radius", &self.radius),
+            ("m", &self.m),
+            ("lowest", &self.lowest),
+            ("highest", &self.highest),
+            ("nearest", &self.nearest),
+            ("target", &self.target),
+        ];
         let settings: Vec<_> =
             settings.into_iter().filter_map(|(key, value)| Some((key, value.clone()?))).collect();
         if count > 1 && (!settings.is_empty() || stated.iter().any(Option::is_some)) {
             return Err(document.mistake(
                 self.source.span(),
-                "`source`: a list takes only `mass`, `label`, `credit` and `redrawn` beside it; \
+                "`source`: a list takes only `mass`, `label`, `reference`, `credit` and `redrawn` beside it; \
                  for the other keys, give each matrix its own [[matrix]] section",
             ));
         }
         if let Some(draws) = &self.draws {
             let first = Spanned::new(draws.span(), draws.get_ref().replace(SEED, "1"));
-            let is_generated = matches!(source(document, "draws", first)?.1, Source::Generated(_));
+            let is_generated =
+                matches!(source(document, folder, "draws", first)?.1, Source::Generated(_));
             let is_fixed = count > 1 || self.trace.is_some() || self.frobenius.is_some();
             if draws.get_ref().matches(SEED).count() != 1 || !is_generated || is_fixed {
                 let message = "`draws`: expected a generator with {seed} in it once, beside a single \
@@ -149,6 +190,7 @@ impl Section {
         let sources = each("source", Some(&self.source))?.into_iter().flatten();
         let others =
             each("mass", self.mass.as_ref())?.into_iter().zip(each("label", self.label.as_ref())?);
+        let mut references = each("reference", self.reference.as_ref())?.into_iter();
         let matrix = |(text, (mass, label)): (Text, (Option<Text>, Option<Text>))| {
             let is_formula = math && label.is_some();
             let mut label = label.unwrap_or_else(|| text.clone());
@@ -158,8 +200,12 @@ impl Section {
             Ok(MatrixSpec {
                 name,
                 label: label.into_inner(),
-                source: source(document, "source", text)?,
-                mass: mass.map(|mass| source(document, "mass", mass)).transpose()?,
+                source: source(document, folder, "source", text)?,
+                mass: mass.map(|mass| source(document, folder, "mass", mass)).transpose()?,
+                reference: references
+                    .next()
+                    .flatten()
+                    .and_then(|name| truth(name.get_ref(), folder)),
                 credit: self.credit.as_deref().map(f2p_plot::markup::prose),
                 redrawn: self.redrawn,
                 draws: self.draws.clone().map(Spanned::into_inner),
@@ -171,11 +217,26 @@ impl Section {
     }
 }
 
+fn truth(name: &str, folder: &Folder) -> Option<Truth> {
+    Some(match name {
+        "" => return None,
+        "dense" => Truth::Dense,
+        "certified" => Truth::Certified,
+        "uncertified" => Truth::Uncertified,
+        file => Truth::File(file.into(), folder.join(file)),
+    })
+}
+
 /// A relative path starts at the spec's folder.
-fn source(document: &Document, key: &str, name: Spanned<String>) -> Result<(String, Source)> {
+fn source(
+    document: &Document,
+    folder: &Folder,
+    key: &str,
+    name: Spanned<String>,
+) -> Result<(String, Source)> {
     let refuse =
         |cause: &dyn fmt::Display| document.mistake(name.span(), format!("`{key}`: {cause}"));
-    match Source::parse_in(name.get_ref(), &document.path.with_file_name("")) {
+    match Source::parse_in(folder.current(name.get_ref()), &folder.path) {
         Ok(Source::Stdin) => Err(refuse(&"a run must be repeatable; save the matrix in a file")),
         Ok(source) => Ok((name.into_inner(), source)),
         Err(cause) => Err(refuse(&cause)),
@@ -186,10 +247,15 @@ fn source(document: &Document, key: &str, name: Spanned<String>) -> Result<(Stri
 pub(super) struct Sections(Vec<Section>);
 
 impl Sections {
-    pub(super) fn resolve(&self, document: &Document, math: bool) -> Result<Vec<MatrixSpec>> {
+    pub(super) fn resolve(
+        &self,
+        document: &Document,
+        folder: &Folder,
+        math: bool,
+    ) -> Result<Vec<MatrixSpec>> {
         let mut all: Vec<MatrixSpec> = Vec::new();
         for section in &self.0 {
-            for matrix in section.resolve(document, math)? {
+            for matrix in section.resolve(document, folder, math)? {
                 if all.iter().any(|other| other.name == matrix.name) {
                     let message = format!(
                         "two matrices are called `{}`; give each its own `label`",

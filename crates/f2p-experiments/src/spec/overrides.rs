@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::parameters::{Engine, Method, Parameters};
+use super::method_name::MethodName;
+use super::parameters::{Engine, Parameters};
 
 /// Departures from a spec. A run with any of them never replaces committed results.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -24,11 +25,25 @@ pub struct Overrides {
 }
 
 impl Overrides {
+    /// These, and `base`'s where they are not set.
+    pub(super) fn or(&self, base: &Self) -> Self {
+        Self {
+            engine: self.engine.or(base.engine),
+            seed: self.seed.or(base.seed),
+            seeds: self.seeds.or(base.seeds),
+            cases: if self.cases.is_empty() { &base.cases } else { &self.cases }.clone(),
+            max_it: self.max_it.or(base.max_it),
+            as_printed: self.as_printed || base.as_printed,
+        }
+    }
+
     /// `case` as it is run. The automatic solver has no length, and only two of the engines.
     pub(crate) fn apply(&self, case: &Parameters) -> Parameters {
-        let is_auto = case.method == Method::Auto;
-        let suits =
-            |engine: &Engine| if is_auto { engine.suits_auto() } else { *engine != Engine::Auto };
+        let is_auto = case.method == MethodName::AUTO;
+        let suits = |engine: &Engine| match is_auto {
+            true => engine.suits_auto(),
+            false => case.has_filter() && *engine != Engine::Auto,
+        };
         let engine = self.engine.filter(suits).unwrap_or(case.engine);
         Parameters {
             engine,

@@ -1,33 +1,16 @@
 //! Everything that decides a run, apart from the matrix and the seed.
 
+use std::collections::BTreeMap;
+
 use f2p::Interval;
 use f2p::filter::{Filter, Quadrature, UnitFilter, zolotarev};
 use f2p::num_complex::Complex64;
-use f2p::paper::F2p;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
+use super::method_name::MethodName;
+use super::question::Question;
 use crate::error::{Error, Result, unknown_name};
-
-/// The three methods that the paper compares, and the automatic solver.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Method {
-    Feast,
-    Feast2,
-    F2p,
-    Auto,
-}
-
-impl Method {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Feast => "feast",
-            Self::Feast2 => "feast2",
-            Self::F2p => "f2p",
-            Self::Auto => "auto",
-        }
-    }
-}
 
 /// How a run applies its filter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -125,21 +108,22 @@ impl Rule {
     }
 }
 
-/// How many pairs a `num_out` stands for: 0 asks the automatic solver for all.
+/// How many pairs a `num_out` stands for: 0 asks for all of the interval.
 pub(crate) fn wanted(num_out: usize) -> usize {
     if num_out == 0 { usize::MAX } else { num_out }
 }
 
-/// A case of a spec with every default filled in. The names are the paper's. What the automatic
-/// solver has no use for is 0.
+/// A case of a spec with every default filled in. The names are the paper's. What a method other
+/// than the paper's has no use for is 0, and its engine is then `Auto`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Parameters {
-    pub method: Method,
+    pub method: MethodName,
     pub engine: Engine,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub recycle: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub condense: bool,
+    /// Both ends are 0 unless the question is an interval.
     pub interval: [f64; 2],
     pub sweep: bool,
     pub radius: f64,
@@ -163,9 +147,57 @@ pub(crate) struct Parameters {
     /// The Zolotarev rule's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gap: Option<f64>,
+    /// `num_out` is its count.
+    #[serde(default, skip_serializing_if = "Question::is_interval")]
+    pub question: Question,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub threads: Option<usize>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub options: BTreeMap<String, Value>,
 }
 
 impl Parameters {
+    /// A case that uses no setting.
+    pub(super) fn bare(method: MethodName) -> Self {
+        Self {
+            method,
+            engine: Engine::Auto,
+            recycle: false,
+            condense: false,
+            interval: [0.0; 2],
+            sweep: false,
+            radius: 0.0,
+            rule: Rule::GaussLegendre,
+            nodes: 0,
+            m: 0,
+            num_cmp: 0,
+            num_out: 0,
+            num_eigm: 0,
+            theta: 0.0,
+            max_it: 1,
+            sub_max_it: 0,
+            shift_fraction: 0.0,
+            noise: 0.0,
+            krylov_sample: 0,
+            tol: None,
+            aspect: None,
+            gap: None,
+            question: Question::Interval,
+            threads: None,
+            options: BTreeMap::new(),
+        }
+    }
+
+    /// Whether the method applies a filter by one of the paper's engines, to the standard form.
+    pub(crate) fn has_filter(&self) -> bool {
+        self.method != MethodName::AUTO && self.engine != Engine::Auto
+    }
+
+    /// Whether a table may read the run after fewer iterations, or for fewer pairs.
+    pub(crate) fn has_readings(&self) -> bool {
+        self.method != MethodName::AUTO && self.question.is_interval()
+    }
+
     pub(crate) fn interval(&self) -> Result<Interval> {
         Ok(Interval::new(self.interval[0], self.interval[1])?)
     }
@@ -192,21 +224,10 @@ impl Parameters {
     pub(crate) fn filter(&self, window: Interval) -> Result<Filter> {
         let (unit, _) = self.unit_filter()?;
         Ok(match self.method {
-            Method::Feast => Filter::single(window, &unit),
+            MethodName::FEAST => Filter::single(window, &unit),
+            method if method.is_added() && self.radius == 0.0 => Filter::single(window, &unit),
             _ => Filter::pair(window, self.radius, &unit),
         }?)
-    }
-
-    pub(crate) fn algorithm(&self, window: Interval) -> F2p {
-        F2p::new(window, self.m)
-            .num_cmp(self.num_cmp)
-            .num_out(self.num_out)
-            .num_eigm(self.num_eigm)
-            .theta(self.theta)
-            .max_it(self.max_it)
-            .sub_max_it(self.sub_max_it)
-            .shift_fraction(self.shift_fraction)
-            .tolerance(self.tol.unwrap_or(0.0))
     }
 
     /// What saves work beside the printed method, as a label.
@@ -214,10 +235,45 @@ impl Parameters {
         (self.recycle.then_some("recycled")).or(self.condense.then_some("condensed"))
     }
 
+    /// The case without the settings that its method ignores. FEAST and FEAST₂ take no power
+    /// steps, though their records hold the settings for them.
+    pub(crate) fn effective(&self) -> Self {
+        match self.method {
+            MethodName::FEAST | MethodName::FEAST2 => {
+                Self { num_eigm: 0, theta: 0.0, shift_fraction: 0.0, ..self.clone() }
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// Each setting under its key in a spec.
+    pub(crate) fn settings(&self) -> serde_json::Map<String, Value> {
+        let Ok(Value::Object(mut settings)) = serde_json::to_value(self) else {
+            return serde_json::Map::new();
+        };
+        settings.retain(|key, _| key != "options" && key != "question");
+        if !self.question.is_interval() {
+            settings.retain(|key, _| key != "interval" && key != "num_out");
+            settings.insert(self.question.name().into(), self.num_out.into());
+            settings.extend(self.question.target().map(|target| ("target".into(), target.into())));
+        }
+        for (name, value) in &self.options {
+            let is_taken = settings.contains_key(name) || ["a", "b", "matrix"].contains(&&name[..]);
+            let key = if is_taken { format!("options.{name}") } else { name.clone() };
+            settings.insert(key, value.clone());
+        }
+        settings
+    }
+
+    /// Whether the two are one case: they differ at most in what their method ignores.
+    pub(crate) fn same_settings(&self, other: &Self) -> bool {
+        (self.method, self.m) == (other.method, other.m) && self.effective() == other.effective()
+    }
+
     /// Whether the two describe one case, perhaps run on another engine or for another length.
     pub(crate) fn same_case(&self, other: &Self) -> bool {
         let Self { engine, recycle, condense, max_it, .. } = *self;
-        *self == Self { engine, recycle, condense, max_it, ..other.clone() }
+        self.same_settings(&Self { engine, recycle, condense, max_it, ..other.clone() })
     }
 
     /// Whether the two differ at most in ways of applying the filter that give the same rows.

@@ -6,11 +6,15 @@ use f2p_plot::markup::prose;
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use super::cases::{self, MOST_CASES, Settings};
+use super::as_run::AsRun;
+use super::cases::{self, MOST_CASES, Options, Settings};
 use super::document::Document;
 use super::experiment::{Origin, Spec};
-use super::figure::Figure;
+use super::figure::{Figure, Panels};
+use super::folder::Folder;
+use super::keys;
 use super::matrix::{self, MatrixSpec};
+use super::methods::{self, Declaration};
 use super::parameters::Parameters;
 use super::sections::{Check, Claim, Table};
 use super::style::Style;
@@ -30,6 +34,8 @@ struct File {
     control: bool,
     matrix: matrix::Sections,
     #[serde(default)]
+    method: Vec<methods::Section>,
+    #[serde(default)]
     defaults: Settings,
     #[serde(default)]
     case: Vec<Spanned<Settings>>,
@@ -42,6 +48,7 @@ struct File {
     #[serde(default)]
     claim: Vec<Claim>,
     check: Option<Spanned<Check>>,
+    as_run: Option<AsRun>,
 }
 
 #[derive(Deserialize)]
@@ -63,6 +70,11 @@ impl Spec {
     /// assert!(mistake.to_string().starts_with("mine.toml:5: unknown key `radios`; did you mean `radius`?"));
     /// ```
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
+        Self::parse_with(path, text, &[])
+    }
+
+    /// As [`parse`](Self::parse), where a case may also name one of the `linked` methods.
+    pub(crate) fn parse_with(path: &Path, text: &str, linked: &[Declaration]) -> Result<Self> {
         let document = Document { path, text };
         if let Some(version) = document.parse::<Header>()?.version
             && let Some(refusal) = files::version_refusal(*version.get_ref(), files::FORMAT_VERSION)
@@ -76,17 +88,21 @@ impl Spec {
                 .mistake(0..0, format!("`{name}` cannot name an experiment; rename the file")));
         }
         file.mark_up(&document)?;
-        let matrices = file.matrix.resolve(&document, file.style.has_math())?;
-        let (cases, origins): (_, Vec<Origin>) =
-            file.cases(&document, &matrices)?.into_iter().unzip();
-        let names: Vec<&[String]> = origins.iter().map(|origin| &origin.names[..]).collect();
-        let of_tables = file.table.iter_mut().map(|table| &mut table.cases);
-        let of_figures = file.figure.iter_mut().map(|figure| &mut figure.cases);
-        let of_claims = file.claim.iter_mut().map(|claim| &mut claim.cases);
-        of_tables
-            .chain(of_figures)
-            .chain(of_claims)
-            .try_for_each(|cases| cases.resolve(&document, &names))?;
+        let sections =
+            [&mut file.defaults].into_iter().chain(file.case.iter_mut().map(Spanned::get_mut));
+        document.parse::<Options>()?.spread_over(&document, sections)?;
+        let (original, moved, flags) = file.as_run.take().unwrap_or_default().into_parts();
+        let folder = Folder { path: path.with_file_name("").join(original), moved };
+        let math = file.style.has_math();
+        let matrices = file.matrix.resolve(&document, &folder, math)?;
+        let mut methods = [&Declaration::built_in()[..], linked].concat();
+        for section in std::mem::take(&mut file.method) {
+            methods.push(section.declare(&document, &folder, &methods, math)?);
+        }
+        let (cases, mut origins): (Vec<_>, Vec<_>) =
+            file.cases(&document, &matrices, &methods)?.into_iter().unzip();
+        give_keys(&cases, &matrices, &mut origins);
+        file.resolve_numbers(&document, &origins)?;
         if let Some(check) = &file.check {
             let Check { ratio, floor, .. } = *check.get_ref();
             if !(ratio.is_finite() && ratio >= 1.0 && floor.is_finite() && floor > 0.0) {
@@ -102,6 +118,9 @@ impl Spec {
         let spec = Self {
             path: path.to_owned(),
             text: text.to_owned(),
+            folder,
+            flags,
+            methods,
             title: file.title.map_or_else(|| prose(&name), Spanned::into_inner),
             name,
             description: file.description.map(Spanned::into_inner).unwrap_or_default(),
@@ -143,11 +162,36 @@ impl File {
         })
     }
 
+    /// Turns the names of cases into numbers, and each number into that of the case it stands for.
+    fn resolve_numbers(&mut self, document: &Document, origins: &[Origin]) -> Result<()> {
+        let names: Vec<&[String]> = origins.iter().map(|origin| &origin.names[..]).collect();
+        let first =
+            |number: usize| origins.get(number.wrapping_sub(1)).map_or(number, |own| own.first);
+        let mut numbers: Vec<&mut usize> = Vec::new();
+        for table in &mut self.table {
+            table.cases.resolve(document, &names, &first)?;
+            numbers.extend(table.paper.iter_mut().map(|row| row.case.get_mut()));
+        }
+        for figure in &mut self.figure {
+            figure.cases.resolve(document, &names, &first)?;
+            if let Some(Panels::Cases(lists)) = figure.panels.as_mut().map(Spanned::get_mut) {
+                numbers.extend(lists.iter_mut().flatten());
+            }
+        }
+        for claim in &mut self.claim {
+            claim.cases.resolve(document, &names, &first)?;
+            numbers.extend(claim.other_cases.iter_mut().flat_map(Spanned::get_mut));
+        }
+        numbers.into_iter().for_each(|number| *number = first(*number));
+        Ok(())
+    }
+
     /// Every section's cases on the first matrix, then on the second, and so on.
     fn cases(
         &self,
         document: &Document,
         matrices: &[MatrixSpec],
+        methods: &[Declaration],
     ) -> Result<Vec<(Parameters, Origin)>> {
         let defaults = cases::keys(document, &self.defaults)?;
         let mut all = Vec::new();
@@ -159,21 +203,23 @@ impl File {
                 if !runs_on(document, keys.get("matrix").copied(), matrix, matrices)? {
                     continue;
                 }
-                let cases = cases::expand(document, &keys, section.span())?;
+                let cases = cases::expand(document, &keys, section.span(), methods)?;
                 cases::ensure_gap_is_used(document, &own, cases.iter())?;
-                let labels = document.one_each(
-                    "label",
-                    keys.get("label").copied(),
-                    (cases.len(), "cases"),
-                )?;
-                for (case, mut label) in cases.into_iter().zip(labels) {
+                let labels = cases::labels(document, &keys, &cases)?;
+                let (firsts, earlier) = (cases::firsts(&cases, &labels), all.len());
+                let time_limit = cases::time_limit(document, &keys)?;
+                for ((case, mut label), first) in cases.into_iter().zip(labels).zip(firsts) {
                     let mut names = vec![case.method.name().to_owned(), matrix.name.clone()];
                     if let Some(label) = &mut label {
                         names.push(label.get_ref().clone());
                         document.mark_up("label", label, self.style.has_math())?;
                     }
                     let label = label.map(Spanned::into_inner).filter(|label| !label.is_empty());
-                    all.push((case, Origin { matrix: index, label, names }));
+                    let (first, key) = (earlier + first + 1, String::new());
+                    all.push((
+                        case,
+                        Origin { matrix: index, label, first, key, time_limit, names },
+                    ));
                 }
                 if matrices.len() > 1 && all.len() > MOST_CASES {
                     let message =
@@ -187,6 +233,14 @@ impl File {
         }
         cases::ensure_gap_is_used(document, &defaults, all.iter().map(|(case, _)| case))?;
         Ok(all)
+    }
+}
+
+fn give_keys(cases: &[Parameters], matrices: &[MatrixSpec], origins: &mut [Origin]) {
+    let places = Vec::from_iter((0..cases.len()).filter(|&at| origins[at].first == at + 1));
+    let described = places.iter().map(|&at| (&cases[at], &matrices[origins[at].matrix].name[..]));
+    for (at, key) in places.iter().zip(keys::of_cases(&Vec::from_iter(described))) {
+        origins[*at].key = key;
     }
 }
 

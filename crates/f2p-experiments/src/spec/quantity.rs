@@ -1,29 +1,34 @@
 //! The named quantities of a row, which tables, figures and claims refer to.
 
 use f2p_plot::markup;
-use serde::{Deserialize, de::IntoDeserializer};
+use serde::{Deserialize, Deserializer};
 
-use super::parameters::{Method as Algorithm, Parameters};
-use crate::error::unknown_name;
+use super::combination::OPTION;
+use super::interned::interned;
+use super::method_name::MethodName;
+use super::parameters::{self, Parameters};
+use super::question;
 
 /// Declares each quantity's name in specs, and its heading with `_{…}` for a subscript.
 macro_rules! quantities {
     ($($variant:ident $name:literal $heading:literal,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Quantity {
-            $(#[serde(rename = $name)] $variant,)*
+            $($variant,)*
+            /// One of a case's `options`, by its name; after `options.` if another quantity has that.
+            Choice(&'static str),
         }
 
         impl Quantity {
+            /// All but the options.
             pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
-            const NAMES: &[&str] = &[$($name,)*];
 
             pub(crate) fn name(self) -> &'static str {
-                match self { $(Self::$variant => $name,)* }
+                match self { $(Self::$variant => $name,)* Self::Choice(name) => name }
             }
 
             pub(crate) fn heading(self) -> &'static str {
-                match self { $(Self::$variant => $heading,)* }
+                match self { $(Self::$variant => $heading,)* Self::Choice(name) => bare(name) }
             }
         }
     };
@@ -41,6 +46,12 @@ quantities! {
     Interval "interval" "Interval",
     A "a" "a",
     B "b" "b",
+    Question "question" "Question",
+    Lowest "lowest" "lowest",
+    Highest "highest" "highest",
+    Nearest "nearest" "nearest",
+    Target "target" "target",
+    Threads "threads" "threads",
     Radius "radius" "r",
     Rule "rule" "Rule",
     Nodes "nodes" "q",
@@ -76,15 +87,29 @@ quantities! {
     Products "products" "Products",
     Solves "solves" "Solves",
     Seconds "seconds" "Seconds",
+    PeakMb "peak_mb" "Peak MB",
+    Status "status" "Status",
+    Note "note" "Note",
     SweepS "sweep_s" "Sweep s",
     SweepFound "sweep_found" "Found",
     SweepSpurious "sweep_spurious" "Spurious",
     SweepOrtho "sweep_ortho" "ortho_{all}",
 }
 
+fn bare(option: &str) -> &str {
+    option.strip_prefix(OPTION).unwrap_or(option)
+}
+
+/// Any other name is taken for an option's, which the spec's validation then looks for.
+impl<'de> Deserialize<'de> for Quantity {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer).map(|name| Self::named(&name))
+    }
+}
+
 impl Quantity {
-    /// What can tell two cases apart, the most telling first.
-    pub(crate) const SETTINGS: [Self; 25] = [
+    /// What can tell two cases apart beside their options, the most telling first.
+    const SETTINGS: [Self; 26] = [
         Self::Matrix,
         Self::Label,
         Self::Method,
@@ -109,12 +134,37 @@ impl Quantity {
         Self::Condense,
         Self::Sweep,
         Self::KrylovSample,
+        Self::Threads,
         Self::Case,
     ];
 
-    pub(crate) fn named(name: &str) -> Result<Self, String> {
-        Self::deserialize(name.into_deserializer())
-            .map_err(|_: serde::de::value::Error| unknown_name("quantity", name, Self::NAMES))
+    /// What can tell `cases` apart, the most telling first.
+    pub(crate) fn settings<'a>(cases: impl IntoIterator<Item = &'a Parameters>) -> Vec<Self> {
+        let [fixed @ .., number] = Self::SETTINGS;
+        [&fixed[..], &Self::options(cases), &[number]].concat()
+    }
+
+    /// The options that any of `cases` has.
+    pub(crate) fn options<'a>(cases: impl IntoIterator<Item = &'a Parameters>) -> Vec<Self> {
+        let names = cases.into_iter().flat_map(|case| case.options.keys());
+        let names = std::collections::BTreeSet::from_iter(names);
+        names.into_iter().map(|name| Self::named(&format!("{OPTION}{name}"))).collect()
+    }
+
+    pub(crate) fn named(name: &str) -> Self {
+        let fixed = |name| Self::ALL.iter().copied().find(|quantity| quantity.name() == name);
+        fixed(name).unwrap_or_else(|| {
+            Self::Choice(interned(if fixed(bare(name)).is_some() { name } else { bare(name) }))
+        })
+    }
+
+    /// The option of `case` that has this name.
+    pub(crate) fn option_of(self, case: &Parameters) -> Option<&serde_json::Value> {
+        case.options.get(bare(self.name()))
+    }
+
+    pub(crate) fn is_count_sought(self) -> bool {
+        matches!(self, Self::Lowest | Self::Highest | Self::Nearest)
     }
 
     pub(crate) fn is_number(self) -> bool {
@@ -127,6 +177,9 @@ impl Quantity {
                 | Self::Label
                 | Self::Matrix
                 | Self::Work
+                | Self::Question
+                | Self::Status
+                | Self::Note
         )
     }
 
@@ -142,7 +195,18 @@ impl Quantity {
     /// Whether this says which run a row is, and not how it went.
     pub(crate) fn is_setting(self) -> bool {
         Self::SETTINGS.contains(&self)
-            || matches!(self, Self::Window | Self::Seed | Self::N | Self::A | Self::B | Self::Work)
+            || matches!(
+                self,
+                Self::Window
+                    | Self::Seed
+                    | Self::N
+                    | Self::A
+                    | Self::B
+                    | Self::Work
+                    | Self::Choice(_)
+            )
+            || self.is_count_sought()
+            || matches!(self, Self::Question | Self::Target)
     }
 
     /// The heading, with a Latin symbol set as mathematics.
@@ -150,6 +214,7 @@ impl Quantity {
         match self {
             Self::PowerSteps => markup::math(r"\#(A-\sigma I)Y"),
             Self::RadiusDensity => format!("{} × density", markup::math("r")),
+            Self::Choice(_) => markup::prose(self.heading()),
             _ if self.heading().len() == 1 => markup::math(self.heading()),
             _ => self.heading().into(),
         }
@@ -158,16 +223,27 @@ impl Quantity {
     /// Whether `case` is free to set this, or measures it.
     pub(crate) fn applies_to(self, case: &Parameters) -> bool {
         use Quantity::*;
+        let (method, has_filter) = (case.method, case.has_filter());
         match self {
-            Radius | RadiusDensity => matches!(case.method, Algorithm::Feast2 | Algorithm::F2p),
-            SubMaxIt => case.method == Algorithm::F2p,
+            Choice(_) => self.option_of(case).is_some(),
+            Radius | RadiusDensity => method != MethodName::FEAST && case.radius > 0.0,
+            SubMaxIt => method == MethodName::F2P,
             NumOut => case.num_out > 0,
             Gap => case.gap.is_some(),
-            Aspect if !case.rule.has_contour() => false,
-            Rule | Nodes | Aspect | M | NumCmp | NumEigm | Theta | MaxIt | ShiftFraction
-            | Noise | Recycle | Condense | Sweep | KrylovSample | Iterations | PowerSteps => {
-                case.method != Algorithm::Auto
+            M => case.m > 0,
+            NumCmp => case.num_cmp > 0,
+            Nodes => case.nodes > 0,
+            Threads => case.threads.is_some(),
+            Aspect => has_filter && case.rule.has_contour(),
+            Rule | Noise | Recycle => has_filter,
+            Engine => !method.is_added() || case.engine != parameters::Engine::Auto,
+            NumEigm | Theta | ShiftFraction | Condense | Sweep | KrylovSample | PowerSteps => {
+                method.is_papers()
             }
+            MaxIt | Iterations => method != MethodName::AUTO,
+            A | B | Density => case.question == question::Question::Interval,
+            Lowest | Highest | Nearest => case.question.name() == self.name(),
+            Target => case.question.target().is_some(),
             _ => true,
         }
     }

@@ -5,7 +5,8 @@ use toml::Spanned;
 
 use super::combination::Columns;
 use super::condition::Condition;
-use super::parameters::{Method, Parameters};
+use super::method_name::MethodName;
+use super::parameters::Parameters;
 use super::quantity::Quantity;
 use super::selection::Selection;
 
@@ -23,10 +24,10 @@ pub(crate) struct Table {
     pub max_it: Option<Spanned<usize>>,
     pub num_out: Option<Spanned<Columns>>,
     #[serde(default)]
-    pub columns: Vec<Quantity>,
+    pub(super) columns: Vec<Spanned<Quantity>>,
     /// Panels, one below the other, of methods that stand side by side.
     #[serde(default)]
-    pub panels: Vec<Vec<Method>>,
+    pub panels: Vec<Vec<MethodName>>,
     #[serde(default)]
     pub paper: Vec<PaperRow>,
     /// The paper's ortho_ij, if the table's case is a sweep.
@@ -50,13 +51,17 @@ impl Table {
         }
     }
 
+    pub(crate) fn columns(&self) -> Vec<Quantity> {
+        self.columns.iter().map(|column| *column.get_ref()).collect()
+    }
+
     /// The `num_out` and `max_it` with which this table reads a run.
     pub(crate) fn reading(&self, run: &Parameters) -> (usize, usize) {
-        if run.method == Method::Auto {
+        if !run.has_readings() {
             return (run.num_out, run.max_it);
         }
-        let num_out =
-            self.num_out.as_ref().map_or(run.num_out, |columns| columns.get_ref().of(run.m));
+        let fewer = self.num_out.as_ref().filter(|_| run.num_out > 0);
+        let num_out = fewer.map_or(run.num_out, |columns| columns.get_ref().of(run.m));
         let max_it = self.max_it.as_ref().map_or(run.max_it, |cut| run.max_it.min(*cut.get_ref()));
         (num_out, max_it)
     }

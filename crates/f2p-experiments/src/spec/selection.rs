@@ -20,8 +20,14 @@ impl Selection {
         self.numbers.as_ref().is_none_or(|cases| cases.get_ref().contains(&case))
     }
 
-    /// Works out the numbers, given the names that each case answers to.
-    pub(super) fn resolve(&mut self, document: &Document, names: &[&[String]]) -> Result<()> {
+    /// Works out the numbers, given the names that each case answers to, and the case that a
+    /// number stands for.
+    pub(super) fn resolve(
+        &mut self,
+        document: &Document,
+        names: &[&[String]],
+        first: &dyn Fn(usize) -> usize,
+    ) -> Result<()> {
         let Some(written) = &self.written else { return Ok(()) };
         let mistake = |message| document.mistake(written.span(), format!("`cases`: {message}"));
         let mut numbers = Vec::new();
@@ -49,7 +55,7 @@ impl Selection {
             numbers.sort_unstable();
             numbers.dedup();
         }
-        self.numbers = Some(Spanned::new(written.span(), numbers));
+        self.numbers = Some(Spanned::new(written.span(), numbers.into_iter().map(first).collect()));
         Ok(())
     }
 }

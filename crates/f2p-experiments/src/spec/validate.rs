@@ -2,10 +2,12 @@
 
 use toml::Spanned;
 
+use super::condition::Factor;
 use super::document::Document;
 use super::experiment::Spec;
 use super::figure::{Along, Figure, Panels, Scale};
-use super::parameters::{Engine, Method};
+use super::methods::is_plain_name;
+use super::parameters::Engine;
 use super::quantity::Quantity;
 use super::sections::{Claim, Table};
 use super::selection::Selection;
@@ -31,9 +33,11 @@ impl Validator<'_> {
         let mut seen = Vec::new();
         for name in names {
             let text = name.get_ref().to_ascii_lowercase();
-            let plain = text.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_');
-            let fits = plain && (1..=64).contains(&text.len());
-            self.ensure(name, fits, "`name`: use 1 to 64 letters, digits, `-` and `_`")?;
+            self.ensure(
+                name,
+                is_plain_name(&text),
+                "`name`: use 1 to 64 letters, digits, `-` and `_`",
+            )?;
             let reserved = text.starts_with("filter-")
                 || ["-ensemble", "-vs-paper", "-orthogonality"]
                     .iter()
@@ -49,12 +53,37 @@ impl Validator<'_> {
         Ok(())
     }
 
+    /// Refuses a name that is neither a quantity's nor an option's, and text where a number is needed.
+    fn quantity<T>(&self, place: &Spanned<T>, quantity: Quantity, as_number: bool) -> Result<()> {
+        let Quantity::Choice(name) = quantity else { return Ok(()) };
+        let options = Quantity::options(&self.spec.cases);
+        let known = Vec::from_iter(Quantity::ALL.iter().chain(&options).map(|known| known.name()));
+        self.ensure(place, options.contains(&quantity), &unknown_name("quantity", name, &known))?;
+        let mut values = self.spec.cases.iter().filter_map(|case| quantity.option_of(case));
+        let message = format!(
+            "the option `{name}` is not a number; `panels = \"{name}\"` parts a figure by it"
+        );
+        self.ensure(
+            place,
+            !as_number || values.any(|value| value.is_number() || value.is_boolean()),
+            &message,
+        )
+    }
+
     fn table(&self, table: &Table) -> Result<()> {
+        for column in &table.columns {
+            self.quantity(column, *column.get_ref(), false)?;
+        }
+        let methods = Vec::from_iter(self.spec.methods.iter().map(|method| method.name.name()));
+        for name in table.panels.iter().flatten().map(|method| method.name()) {
+            let message = format!("`panels`: {}", unknown_name("value", name, &methods));
+            self.ensure(&table.name, methods.contains(&name), &message)?;
+        }
         self.selection("cases", table.cases.numbers.as_ref(), None)?;
         for (number, case) in
             self.spec.numbered().filter(|(number, _)| table.cases.contains(*number))
         {
-            let is_read = case.method != Method::Auto;
+            let is_read = case.has_readings();
             if let Some(cut) = table.max_it.as_ref().filter(|_| is_read) {
                 let message = format!(
                     "`max_it`: must be from 1 to {}, the length of case {number}",
@@ -62,7 +91,7 @@ impl Validator<'_> {
                 );
                 self.ensure(cut, (1..=case.max_it).contains(cut.get_ref()), &message)?;
             }
-            if let Some(columns) = table.num_out.as_ref().filter(|_| is_read) {
+            if let Some(columns) = table.num_out.as_ref().filter(|_| is_read && case.num_out > 0) {
                 let message = format!(
                     "`num_out`: must not exceed {}, which case {number} records",
                     case.num_out
@@ -99,6 +128,7 @@ impl Validator<'_> {
         let table = self.rows(figure.table.as_ref(), &figure.cases)?;
         for (key, axis) in [("x", &figure.x), ("y", &figure.y)] {
             let Some(axis) = axis else { continue };
+            self.quantity(axis, *axis.get_ref(), true)?;
             let name = axis.get_ref().name();
             let message = format!(
                 "`{key}`: must be a number, which `{name}` is not; `panels = \"{name}\"` parts a figure by it"
@@ -152,7 +182,9 @@ impl Validator<'_> {
                 Along::Iteration | Along::Seconds => &[],
             };
             let counts = |&number: &usize| {
-                self.spec.case(number).is_none_or(|case| !without.contains(&case.engine))
+                self.spec
+                    .case(number)
+                    .is_none_or(|case| case.method.is_added() || !without.contains(&case.engine))
             };
             let message = format!(
                 "`{key}`: no case's engine has any {}; `chebyshev` counts products, and `direct` solves",
@@ -179,6 +211,11 @@ impl Validator<'_> {
             self.ensure(limits, !is_log || limits.get_ref().0 > 0.0, &message)?;
         }
         if let Some(panels) = &figure.panels
+            && let Panels::By(setting) = panels.get_ref()
+        {
+            self.quantity(panels, *setting, false)?;
+        }
+        if let Some(panels) = &figure.panels
             && let Panels::Cases(lists) = panels.get_ref()
         {
             for list in lists {
@@ -198,15 +235,20 @@ impl Validator<'_> {
     }
 
     fn claim(&self, claim: &Claim) -> Result<()> {
-        let table = self.rows(claim.table.as_ref(), &claim.cases)?;
+        self.rows(claim.table.as_ref(), &claim.cases)?;
         let other_table = self.known_table(claim.other_table.as_ref().or(claim.table.as_ref()))?;
         self.selection("other_cases", claim.other_cases.as_ref(), Some(other_table))?;
         if let Some(others) = &claim.other_cases {
-            let paired = others.get_ref().len() == self.spec.chosen(table, &claim.cases).len();
+            let paired = others.get_ref().len() == self.spec.claimed(claim).len();
             self.ensure(others, paired, "`other_cases`: needs one case for each of `cases`")?;
         }
         let has_other = claim.other_table.is_some() || claim.other_cases.is_some();
         for condition in claim.when.iter().chain([&claim.expect]) {
+            for factor in condition.get_ref().factors() {
+                if let Factor::Own(quantity) | Factor::Other(quantity) = factor {
+                    self.quantity(condition, *quantity, true)?;
+                }
+            }
             let message = "`other.` needs `other_cases` or `other_table` to say which row it is";
             self.ensure(condition, has_other || !condition.get_ref().uses_other(), message)?;
         }

@@ -1,13 +1,16 @@
 //! One entry of a table, before any output format.
 
-use crate::spec::Method;
+use f2p_plot::markup::prose;
+
+use crate::spec::MethodName;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Cell {
     Missing,
     /// In the markup of [`f2p_plot::markup`].
     Text(String),
-    Method(Method),
+    /// With its label.
+    Method(MethodName, String),
     Interval(f64, f64),
     Count(u64),
     Flag(bool),
@@ -35,12 +38,8 @@ impl Cell {
     pub(crate) fn marked_up(&self) -> String {
         match self {
             Self::Missing => "–".into(),
-            Self::Method(Method::Feast) => "FEAST".into(),
-            Self::Method(Method::Feast2) => "FEAST_{2}".into(),
-            Self::Method(Method::F2p) => "F_{2}P".into(),
-            Self::Method(Method::Auto) => "automatic".into(),
             Self::Flag(flag) => if *flag { "yes" } else { "no" }.into(),
-            Self::Text(text) => text.clone(),
+            Self::Text(text) | Self::Method(_, text) => text.clone(),
             _ => self.csv(),
         }
     }
@@ -50,7 +49,7 @@ impl Cell {
         match *self {
             Self::Missing => String::new(),
             Self::Text(ref text) => text.clone(),
-            Self::Method(method) => method.name().into(),
+            Self::Method(method, _) => method.name().into(),
             Self::Interval(a, b) => format!("({}, {})", exact(a), exact(b)),
             Self::Count(count) => count.to_string(),
             Self::Flag(flag) => flag.to_string(),
@@ -95,6 +94,20 @@ pub(crate) fn duration(seconds: f64) -> String {
         ..90.0 => format!("{seconds:.0} s"),
         ..5400.0 => format!("{:.0} min", seconds / 60.0),
         _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}
+
+impl From<&serde_json::Value> for Cell {
+    fn from(value: &serde_json::Value) -> Self {
+        use serde_json::Value;
+        match value {
+            Value::Bool(flag) => Self::Flag(*flag),
+            Value::Number(number) => {
+                number.as_u64().map(Self::Count).or(number.as_f64().map(Self::Exact)).into()
+            }
+            Value::String(text) => Self::Text(prose(text)),
+            other => Self::Text(prose(&other.to_string())),
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod cell;
 pub(crate) mod git;
+pub(crate) mod matching;
 mod naming;
 pub(crate) mod plan;
 pub(crate) mod provenance;
@@ -10,6 +11,7 @@ pub(crate) mod record;
 pub(crate) mod request;
 pub(crate) mod results;
 pub(crate) mod row;
+pub(crate) mod spec_copy;
 pub(crate) mod summary;
 pub(crate) mod trace;
 pub(crate) mod workspace;

@@ -7,9 +7,13 @@ use super::row::Row;
 use crate::spec::Quantity;
 
 impl Quantity {
+    pub(crate) fn settings_of(rows: &[&Row]) -> Vec<Self> {
+        Self::settings(rows.iter().map(|row| &row.parameters))
+    }
+
     /// The first few settings that tell `rows` apart, given that those in `known` are shown.
     pub(crate) fn distinguishing(rows: &[&Row], known: &[Self]) -> Vec<Self> {
-        Self::choose(rows, known, &Self::SETTINGS)
+        Self::choose(rows, known, &Self::settings_of(rows))
     }
 
     fn choose(rows: &[&Row], known: &[Self], candidates: &[Self]) -> Vec<Self> {
@@ -31,7 +35,7 @@ impl Quantity {
 
     /// A name for each of `rows`, where the settings in `known` are shown elsewhere.
     pub(crate) fn names(rows: &[&Row], known: &[Self]) -> Vec<String> {
-        Self::names_among(rows, known, &Self::SETTINGS)
+        Self::names_among(rows, known, &Self::settings_of(rows))
     }
 
     /// Each row's label, with those of `candidates` that tell it from others of that label.
@@ -84,6 +88,7 @@ impl Quantity {
         match (self, self.of(row)) {
             (_, Cell::Missing) => format!("no {}", self.name()),
             (Self::Case, value) => format!("case {}", value.marked_up()),
+            (Self::Choice(_), value) => format!("{} = {}", self.symbol(), value.csv()),
             (_, Cell::Flag(flag)) => format!("{} = {flag}", self.name()),
             (_, value) if self.is_number() => format!("{} = {}", self.symbol(), value.marked_up()),
             (_, value) => value.marked_up(),

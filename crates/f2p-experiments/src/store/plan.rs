@@ -21,6 +21,9 @@ pub(crate) struct Experiment {
     pub text: String,
     /// Those of several matrices are parted by commas.
     pub matrix_hash: String,
+    /// The fingerprints of the methods that the study adds, likewise.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub method_hash: String,
 }
 
 #[derive(Serialize, Deserialize)]

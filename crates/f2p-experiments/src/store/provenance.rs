@@ -5,17 +5,18 @@ use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
 use super::git;
 use super::workspace::Workspace;
-
-/// A fingerprint of the solver's sources, of `run`, and of the numerical crates' versions.
-pub(crate) const SOLVER_HASH: &str = env!("F2P_SOLVER_HASH");
+use crate::fingerprints;
+use crate::spec::Spec;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Provenance {
-    /// None outside a git checkout.
+    /// The study's own. None outside a git repository.
     pub commit: Option<String>,
-    /// Whether anything outside `results/` differed from that commit.
+    /// Whether anything but results differed from that commit.
     pub dirty: bool,
+    /// The fingerprint of the method's code.
     pub solver_hash: String,
+    /// Ours first.
     pub versions: String,
     pub cpu: String,
     pub simd: String,
@@ -23,17 +24,16 @@ pub(crate) struct Provenance {
 }
 
 impl Provenance {
-    pub(crate) fn current(workspace: &Workspace) -> Self {
-        let root = &workspace.root;
-        let changes = git::text(root, &["status", "--porcelain", "--", ".", ":!results"]);
+    pub(crate) fn current(workspace: &Workspace, spec: &Spec) -> Self {
+        let root = &workspace.repository_of(spec);
         let system =
             System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
         let brand = system.cpus().first().map_or("", |cpu| cpu.brand().trim());
         Self {
             commit: git::text(root, &["rev-parse", "HEAD"]),
-            dirty: changes.is_some_and(|changes| !changes.is_empty()),
-            solver_hash: SOLVER_HASH.into(),
-            versions: env!("F2P_VERSIONS").into(),
+            dirty: git::has_changes(root),
+            solver_hash: fingerprints::SOLVER.into(),
+            versions: fingerprints::VERSIONS.into(),
             cpu: format!("{brand} ({})", std::env::consts::ARCH).trim().into(),
             simd: workspace.simd.name().into(),
             threads: rayon::current_num_threads(),

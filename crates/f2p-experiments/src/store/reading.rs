@@ -5,7 +5,7 @@ use f2p_plot::markup::prose;
 use super::cell::Cell;
 use super::record::round;
 use super::row::Row;
-use crate::spec::{PaperRow, Quantity, Table};
+use crate::spec::{PaperRow, Quantity, Question, Table};
 
 impl Quantity {
     pub(crate) fn of(self, row: &Row) -> Cell {
@@ -14,9 +14,26 @@ impl Quantity {
         let density = row.s as f64 / (b - a);
         match self {
             // FEAST has a radius and a `sub_max_it`, though it cannot choose them.
-            _ if !self.applies_to(case) && (row.is_automatic() || self == Self::Aspect) => {
+            _ if !self.applies_to(case) && (!case.method.is_papers() || self == Self::Aspect) => {
+                // A method may have an option of this name instead.
+                self.option_of(case).into()
+            }
+            Self::Status => row.fault.as_ref().map_or("ok", |fault| fault.kind.name()).into(),
+            Self::Note => row.fault.as_ref().map(|fault| prose(&fault.sentence())).into(),
+            _ if !row.has_answer() && !self.is_setting() && self != Self::S => Cell::Missing,
+            Self::Products | Self::Solves
+                if case.method.is_added() && (row.products, row.solves) == (0, 0) =>
+            {
                 Cell::Missing
             }
+            Self::Choice(_) => self.option_of(case).into(),
+            Self::Question => case.question.name().into(),
+            Self::Lowest | Self::Highest | Self::Nearest => {
+                self.applies_to(case).then_some(case.num_out).into()
+            }
+            Self::Target => case.question.target().map(Cell::Exact).into(),
+            Self::Threads => case.threads.into(),
+            Self::PeakMb => row.peak_bytes.map(|bytes| Cell::Rounded(bytes as f64 / 1e6, 3)).into(),
             Self::Case => row.case.into(),
             Self::Label => row.label.clone().into(),
             Self::Matrix => {
@@ -26,9 +43,18 @@ impl Quantity {
             Self::N => row.matrix.as_ref().map(|matrix| matrix.n).into(),
             Self::Window => row.window.into(),
             Self::Seed => Cell::Count(row.seed),
-            Self::Method => Cell::Method(case.method),
+            Self::Method => Cell::Method(
+                case.method,
+                row.method_label.clone().unwrap_or_else(|| case.method.label()),
+            ),
             Self::Engine => case.engine.name().into(),
-            Self::Interval => Cell::Interval(a, b),
+            Self::Interval => match case.question {
+                Question::Interval => Cell::Interval(a, b),
+                Question::Nearest(target) => {
+                    format!("{} nearest {}", case.num_out, Cell::Exact(target).csv()).into()
+                }
+                end => format!("{} {}", end.name(), case.num_out).into(),
+            },
             Self::A => Cell::Exact(a),
             Self::B => Cell::Exact(b),
             Self::Radius => Cell::Exact(round(case.radius, 10)),

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::provenance::Provenance;
 use crate::error::Result;
 use crate::files;
+use crate::method::journal::Cost;
 use crate::spec::{Identity, Parameters};
 
 /// The largest order that is solved densely: 800 MB and a minute or two. Beyond it, a model run has
@@ -26,6 +27,9 @@ pub(crate) struct Record {
     /// Not known for the records of release 0.1.0.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reference_source: Option<ReferenceSource>,
+    /// What a program's log is called among the cached runs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub log: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sweep: Option<SweepOutcome>,
     /// One, unless the case is a sweep.
@@ -39,6 +43,18 @@ impl Record {
 
     pub(crate) fn path(&self, experiment: &Path) -> PathBuf {
         Self::folder(experiment).join(format!("case-{:02}.seed-{}.json", self.case, self.seed))
+    }
+
+    pub(crate) fn log_path(&self, experiment: &Path) -> PathBuf {
+        experiment.join("logs").join(format!("case-{:02}.seed-{}.log", self.case, self.seed))
+    }
+
+    pub(crate) fn fault(&self) -> Option<&Fault> {
+        self.windows.iter().find_map(|window| window.fault.as_ref())
+    }
+
+    pub(crate) fn has_answer(&self) -> bool {
+        self.fault().is_none_or(|fault| fault.kind == FaultKind::Belied)
     }
 
     pub(crate) fn paths(experiment: &Path) -> Result<Vec<PathBuf>> {
@@ -68,11 +84,64 @@ pub(crate) enum ReferenceSource {
     Dense,
     /// An answer of the automatic solver that was both complete and certified.
     Certified,
+    /// One that was complete, where the spec asks for no more.
+    Uncertified,
+    /// A file that the spec names.
+    File,
 }
 
-/// One run of Algorithm 5, or of the automatic solver, whose history is its answer alone.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// What is amiss with a run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Fault {
+    pub kind: FaultKind,
+    /// One line, and then the end of any log.
+    pub cause: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum FaultKind {
+    Failed,
+    /// At its time limit.
+    Stopped,
+    /// The method was unavailable.
+    Skipped,
+    /// It has an answer, which is not what the method reported.
+    #[serde(rename = "misreported")]
+    Belied,
+}
+
+impl FaultKind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Failed => "failed",
+            Self::Stopped => "stopped",
+            Self::Skipped => "skipped",
+            Self::Belied => "misreported",
+        }
+    }
+
+    pub(crate) fn is_failure(self) -> bool {
+        matches!(self, Self::Failed | Self::Stopped)
+    }
+}
+
+impl Fault {
+    /// The kind and the whole cause.
+    pub(crate) fn sentence(&self) -> String {
+        let remedy = if self.kind == FaultKind::Belied {
+            "; the row shows the measured figures"
+        } else {
+            ""
+        };
+        format!("{}: {}{remedy}", self.kind.name(), self.cause)
+    }
+}
+
+/// One run of a method. It has no history if it has no answer.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Window {
+    /// For the lowest, highest or nearest pairs, one that just holds the true ones.
     pub interval: [f64; 2],
     /// The true number of eigenvalues in the interval.
     pub s: usize,
@@ -83,9 +152,20 @@ pub(crate) struct Window {
     /// The time to expand the filter, or to factor what an earlier case had not.
     pub setup_seconds: f64,
     pub history: Vec<Step>,
-    /// Why the automatic solver's answer is partial.
+    /// Why the answer is partial.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shortfall: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fault: Option<Fault>,
+    /// Of resident memory.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peak_bytes: Option<u64>,
+    /// A program's version, or the automatic solver's choice of engine.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub detail: Option<String>,
+    /// Whether the method was told the count of the true answer, and where it lies.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub was_hinted: bool,
 }
 
 /// The paper's #iter: the steps of the slowest Krylov solve.
@@ -136,19 +216,6 @@ impl Step {
     pub(crate) fn iteration(&self) -> Iteration {
         Iteration::new(self.values.clone(), self.residuals.clone(), self.power_steps)
     }
-}
-
-/// What a run has spent since its first iteration began.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Cost {
-    pub seconds: f64,
-    /// Matrix-vector products inside the filter.
-    pub products: u64,
-    /// Right-hand sides solved for.
-    pub solves: u64,
-    /// The longest Krylov solve.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub krylov_steps: Option<usize>,
 }
 
 /// What the windows of a sweep found together.

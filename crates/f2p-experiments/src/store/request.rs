@@ -29,6 +29,11 @@ pub struct Request {
 }
 
 impl Request {
+    /// With the flags that `spec` itself holds.
+    pub(crate) fn for_spec(&self, spec: &Spec) -> Self {
+        Self { overrides: spec.overrides(&self.overrides), ..self.clone() }
+    }
+
     pub(crate) fn publishes_ensemble(&self) -> bool {
         self.publish && self.overrides.seeds.is_some()
     }

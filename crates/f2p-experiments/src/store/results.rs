@@ -2,22 +2,19 @@
 
 use std::path::Path;
 
-use super::provenance::SOLVER_HASH;
-use super::record::{DENSE_LIMIT, Record};
+use super::matching;
+use super::record::{DENSE_LIMIT, FaultKind, Record};
 use super::row::{self, Row};
 use super::summary::{self, Summary};
 use crate::error::Result;
-use crate::spec::{Engine, Identity, Parameters, Spec, Table};
-
-/// The file that lets a report find a spec from outside `experiments/`.
-pub(crate) const SPEC_COPY: &str = "spec-as-run.toml";
+use crate::spec::{Engine, Spec, Table};
 
 /// The table of all rows, which is written once a run has finished.
 pub(crate) const CASES: &str = "cases.csv";
 
 pub(crate) struct Results<'a> {
     pub spec: &'a Spec,
-    /// Those that still fit the spec, of every seed.
+    /// Those that still fit the spec, of every seed, under today's numbers.
     pub records: Vec<Record>,
     /// The rows of the seed that tables and figures show: the spec's if it was run, else the lowest.
     pub rows: Vec<Row>,
@@ -25,7 +22,6 @@ pub(crate) struct Results<'a> {
     pub all_rows: Vec<Row>,
     /// Rows of two or more seeds that still fit the spec, or none.
     pub ensemble: Vec<Row>,
-    ensemble_solver: Option<String>,
     /// Whether anything was left out because the spec has changed since it was run.
     pub outdated: bool,
     only_ensemble_outdated: bool,
@@ -33,16 +29,12 @@ pub(crate) struct Results<'a> {
 
 impl<'a> Results<'a> {
     pub(crate) fn load(spec: &'a Spec, folder: &Path) -> Result<Self> {
-        let fits = |matrix: &Identity, number: usize, run: &Parameters| {
-            let same_matrix = spec.matrix_of(number).is_some_and(|own| own.describes(matrix));
-            same_matrix && spec.case(number).is_some_and(|case| case.same_case(run))
-        };
         let mut records = Record::read_all(folder)?;
-        let stored_records = records.len();
-        records.retain(|record| fits(&record.matrix, record.case, &record.parameters));
-        let (records_outdated, mut ensemble_outdated) = (records.len() < stored_records, false);
+        let gone = matching::renumber(spec, &mut records, |record| &mut record.case);
+        records.sort_by_key(|record| (record.seed, record.case));
+        let (records_outdated, mut ensemble_outdated) = (!gone.is_empty(), false);
 
-        let (mut ensemble, mut ensemble_solver) = (Vec::new(), None);
+        let mut ensemble = Vec::new();
         if let Some(stored) = Summary::read(&Summary::ensemble_path(folder))? {
             // A file may have been rewritten under its old name, which only the content shows.
             let same_content = |row: &Row| {
@@ -57,14 +49,10 @@ impl<'a> Results<'a> {
                     .is_none_or(|record| record.matrix.content() == row.content())
             };
             ensemble = stored.rows;
-            ensemble.retain(|row| {
-                let matrix = row.matrix.as_ref().unwrap_or(&stored.matrix);
-                let fits = fits(matrix, row.case, &row.parameters);
-                ensemble_outdated |= !fits;
-                fits && same_content(row)
-            });
+            ensemble_outdated =
+                !matching::renumber(spec, &mut ensemble, |row| &mut row.case).is_empty();
+            ensemble.retain(|row| row.has_answer() && same_content(row));
             ensemble.iter_mut().for_each(|row| row.take_names(spec));
-            ensemble_solver = (!ensemble.is_empty()).then_some(stored.provenance.solver_hash);
         }
         let seeds = records.iter().map(|record| record.seed);
         let shown = seeds.min_by_key(|&seed| (seed != spec.seed, seed));
@@ -76,7 +64,6 @@ impl<'a> Results<'a> {
             rows,
             all_rows,
             ensemble,
-            ensemble_solver,
             outdated: records_outdated || ensemble_outdated,
             only_ensemble_outdated: !records_outdated && ensemble_outdated,
         })
@@ -89,22 +76,25 @@ impl<'a> Results<'a> {
                 |other: &&Row| other.same_reading(row) && other.parameters == row.parameters;
             rows.iter().filter(is_twin).filter(|other| !other.trace.is_empty()).collect()
         };
-        let solver = self.record_of(row).map(|record| &record.provenance.solver_hash);
         match (twins(&self.all_rows), twins(&self.ensemble)) {
             (recorded, _) if recorded.len() > 1 => recorded,
-            (_, published) if published.len() > 1 && solver == self.ensemble_solver.as_ref() => {
+            (_, published)
+                if published.len() > 1 && published[0].solver_hash == row.solver_hash =>
+            {
                 published
             }
             _ => vec![row],
         }
     }
 
-    /// The fingerprints of the solvers, other than this build's, that made any of the results.
+    /// The fingerprints of the code, other than its method's today, that made any of the results.
     pub(crate) fn other_solvers(&self) -> Vec<&str> {
-        let recorded = self.records.iter().map(|record| &record.provenance.solver_hash);
-        let mut hashes: Vec<&str> =
-            recorded.chain(&self.ensemble_solver).map(String::as_str).collect();
-        hashes.retain(|&hash| hash != SOLVER_HASH);
+        let is_stale = |row: &&Row| {
+            let today = self.spec.method(row.parameters.method).map(|method| method.fingerprint());
+            row.solver_hash.as_deref() != today
+        };
+        let stale = self.all_rows.iter().chain(&self.ensemble).filter(is_stale);
+        let mut hashes = Vec::from_iter(stale.filter_map(|row| row.solver_hash.as_deref()));
         hashes.sort_unstable();
         hashes.dedup();
         hashes
@@ -136,12 +126,20 @@ impl<'a> Results<'a> {
     /// Every way in which the shown rows fall short of the spec or depart from it.
     pub(crate) fn departures(&self) -> Vec<String> {
         let mut departures = Vec::new();
-        let (run, all) = (self.cases_run(), self.spec.cases.len());
+        let (run, all) = (self.cases_run(), self.spec.numbered().count());
         if run == 0 {
             departures.push("not run yet".into());
         } else if run < all {
             departures.push(format!("{run} of {all} cases run"));
         }
+        let other_seeds =
+            self.all_rows.iter().filter(|row| self.rows.iter().all(|shown| shown.seed != row.seed));
+        let lost = other_seeds.filter(|row| row.fault.is_some()).map(|row| (row.case, row.seed));
+        let lost = std::collections::BTreeSet::from_iter(lost).len();
+        departures
+            .extend((lost > 0).then(|| {
+                format!("{lost} runs of other seeds failed, were skipped or misreported")
+            }));
         for row in &self.rows {
             for departure in self.departures_of(row) {
                 if !departures.contains(&departure) {
@@ -207,6 +205,17 @@ impl<'a> Results<'a> {
         let window = self.record_of(row).and_then(|record| record.windows.get(row.window));
         if let Some(shortfall) = window.and_then(|window| window.shortfall.as_ref()) {
             departures.push(format!("the answer of case {} is partial ({shortfall})", row.case));
+        }
+        let which = format!("case {} ({})", row.case, run.method.name());
+        departures.extend(row.fault.as_ref().map(|fault| match fault.kind {
+            FaultKind::Failed => format!("{which} failed"),
+            FaultKind::Belied => {
+                format!("{which} shows measured figures, which belie those it reported")
+            }
+            kind => format!("{which} was {}", kind.name()),
+        }));
+        if window.is_some_and(|window| window.was_hinted) && row.has_answer() {
+            departures.push(format!("{} was given hints from the true answer", run.method.name()));
         }
         departures
     }

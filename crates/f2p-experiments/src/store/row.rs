@@ -3,9 +3,9 @@
 use f2p::paper::{Iteration, best_iteration};
 use serde::{Deserialize, Serialize};
 
-use super::record::{Record, Step, SweepOutcome, Window, round};
+use super::record::{Fault, FaultKind, Record, Step, SweepOutcome, Window, round};
 use super::trace::Point;
-use crate::spec::{Engine, Identity, MatrixSpec, Method, Parameters, Spec, wanted};
+use crate::spec::{Engine, Identity, MatrixSpec, MethodName, Parameters, Spec, wanted};
 
 /// Below this τ_r, rounding may decide whether a power step is rolled back.
 const ROUNDING_MATTERS_BELOW: f64 = 1e-8;
@@ -49,11 +49,22 @@ pub(crate) struct Row {
     /// Stored only where no record holds it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub trace: Vec<Point>,
-    /// The names of the case and of its matrix in today's spec.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fault: Option<Fault>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peak_bytes: Option<u64>,
+    /// The fingerprint of its method's code. Left out as the matrix is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solver_hash: Option<String>,
+    /// The names of the case, of its matrix and of its method in today's spec.
+    #[serde(skip)]
+    pub key: Option<String>,
     #[serde(skip)]
     pub label: Option<String>,
     #[serde(skip)]
     pub matrix_label: Option<String>,
+    #[serde(skip)]
+    pub method_label: Option<String>,
 }
 
 /// How a whole sweep did; each of its rows carries this.
@@ -115,11 +126,22 @@ impl Row {
         let steps = &window.history[..max_it.min(window.history.len())];
         let history: Vec<Iteration> = steps.iter().map(Step::iteration).collect();
         let (case, pairs) = (&record.parameters, wanted(num_out));
-        let trace: Vec<Point> = steps.iter().map(|step| Point::new(window, step, pairs)).collect();
+        let mut trace: Vec<Point> =
+            steps.iter().map(|step| Point::new(window, step, pairs)).collect();
+        // Of a method that has misreported, only the measured iteration can count as converged.
+        if window.fault.is_some() {
+            trace
+                .iter_mut()
+                .take(window.history.len().saturating_sub(1))
+                .for_each(|point| point.deviation = None);
+        }
         // A run that stops at its tolerance returns its last pairs, however often it found nothing.
         let last_tau = trace.last().and_then(|last| last.tau_r);
         let has_stopped = last_tau.zip(case.tol).is_some_and(|(tau, tol)| tau <= tol);
-        let best = best_iteration(&history, pairs).or(has_stopped.then(|| steps.len() - 1));
+        let best = match case.method.is_papers() {
+            true => best_iteration(&history, pairs).or(has_stopped.then(|| steps.len() - 1)),
+            false => last_tau.map(|_| steps.len() - 1),
+        };
         let values = best.map_or(&[][..], |best| &steps[best].values);
         let (values, best) = (&values[..pairs.min(values.len())], best.map(|best| trace[best]));
         let is_early = |iteration: &&Iteration| {
@@ -157,21 +179,32 @@ impl Row {
             converged: case.tol.map(|tol| window.shortfall.is_none() && is_right(tol)),
             matrix: Some(record.matrix.clone()),
             trace,
+            fault: window.fault.clone(),
+            peak_bytes: window.peak_bytes,
+            solver_hash: Some(record.provenance.solver_hash.clone()),
+            key: None,
             label: None,
             matrix_label: None,
+            method_label: None,
         }
     }
 
     pub(crate) fn take_names(&mut self, spec: &Spec) {
+        self.key = spec.origin(self.case).map(|origin| origin.key.clone());
         self.label = spec.label_of(self.case).cloned();
+        self.method_label = spec.method(self.parameters.method).map(|method| method.label.clone());
         let is_ours =
             |matrix: &&MatrixSpec| self.matrix.as_ref().is_some_and(|own| matrix.describes(own));
         self.matrix_label =
             spec.matrix_of(self.case).filter(is_ours).map(|matrix| matrix.label.clone());
     }
 
+    pub(crate) fn has_answer(&self) -> bool {
+        self.fault.as_ref().is_none_or(|fault| fault.kind == FaultKind::Belied)
+    }
+
     pub(crate) fn is_automatic(&self) -> bool {
-        self.parameters.method == Method::Auto
+        self.parameters.method == MethodName::AUTO
     }
 
     pub(crate) fn is_model(&self) -> bool {
@@ -191,8 +224,13 @@ impl Row {
 
     /// Whether the two are the same reading of the same case, for any seed and engine.
     pub(crate) fn same_reading(&self, other: &Self) -> bool {
-        (self.case, self.num_out, self.max_it) == (other.case, other.num_out, other.max_it)
-            && self.is_on(other.interval)
+        self.case == other.case && self.reads_alike(other)
+    }
+
+    /// Whether the two read their runs in the same way, whatever cases those are.
+    pub(crate) fn reads_alike(&self, other: &Self) -> bool {
+        (self.num_out, self.max_it) == (other.num_out, other.max_it)
+            && (!self.parameters.question.is_interval() || self.is_on(other.interval))
     }
 }
 

@@ -38,8 +38,9 @@ impl Summary {
         let mut summary: Self = files::read_json(path)?;
         for row in &mut summary.rows {
             row.matrix.get_or_insert_with(|| summary.matrix.clone());
+            row.solver_hash.get_or_insert_with(|| summary.provenance.solver_hash.clone());
             // Release 0.1.0 did not store it, since its runs never stopped early.
-            if row.iterations == 0 {
+            if row.iterations == 0 && row.has_answer() {
                 row.iterations = row.max_it;
             }
         }
@@ -49,6 +50,7 @@ impl Summary {
     pub(crate) fn write(mut self, path: &Path, with_traces: bool) -> Result<()> {
         for row in &mut self.rows {
             row.matrix.take_if(|matrix| *matrix == self.matrix);
+            row.solver_hash.take_if(|hash| *hash == self.provenance.solver_hash);
             row.trace.retain(|_| with_traces);
         }
         files::write_json(path, &self)

@@ -3,6 +3,11 @@
 mod checkout;
 mod ensembles;
 mod figures;
+mod identity;
+mod linked;
+#[cfg(unix)]
+mod programs;
+mod questions;
 mod regressions;
 mod reports;
 mod runs;

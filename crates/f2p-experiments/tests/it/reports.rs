@@ -56,7 +56,7 @@ fn verdicts_follow_the_evidence() {
     checkout.report().unwrap();
     assert_says(&checkout.read("results/README.md"), &["counts differ: 1"]);
 
-    checkout.write("experiments/mine.toml", &format!("{SMALL}theta = 2{JUDGED}"));
+    checkout.write("experiments/mine.toml", &format!("{SMALL}nodes = 6{JUDGED}"));
     checkout.report().unwrap();
     assert_says(
         &checkout.read("results/README.md"),

@@ -188,19 +188,18 @@ fn compare_ranks_the_rows_of_folders_and_revisions() {
     let checkout = Checkout::new(SMALL);
     checkout.run();
     checkout.commit();
-    let spec =
-        SMALL.replace("['f2p', 'feast2']", "'f2p'\nlabel = '<b> & |'\nsub_max_it = [100, 1]");
-    checkout.write("experiments/mine.toml", &spec.replace("[100, 1]", "[1, 100]"));
+    let swapped = "['feast2', 'f2p']\nlabel = '<b> & |'\nsub_max_it = 1";
+    checkout.write("experiments/mine.toml", &SMALL.replace("['f2p', 'feast2']", swapped));
     checkout.reproduce(&edit!(Request::default(), out: Some(checkout.path("swapped")))).unwrap();
 
     let (head, results, swapped) =
         (Path::new("HEAD"), checkout.path("results"), checkout.path("swapped"));
     assert_eq!(checkout.compare([head, &results.join("mine")], None).0, 0);
     let (worse, printed) = checkout.compare([head, &swapped], Some("out/r.json"));
-    assert_says(&printed, &["sub_max_it 100 → 1", "method feast2 → f2p", "in 1 of 2 rows"]);
+    assert_says(&printed, &["sub_max_it 100 → 1", "in 1 of 2 rows"]);
     let report: Value = serde_json::from_str(&checkout.read("out/r.json")).unwrap();
     let ratio = |row: usize| report["rows"][row]["tau_r"]["ratio"].as_f64().unwrap();
-    assert!(worse == 2 && ratio(0) > 1e3 && (ratio(0) * ratio(1) - 1.0).abs() < 1e-9, "{report}");
+    assert!(worse == 2 && ratio(0) > 1e3 && ratio(1) == 1.0, "{report}");
 
     checkout.compare([&results, &swapped], Some("r.xml"));
     assert_says(&checkout.read("r.xml"), &[r#"tests="2" failures="1""#, "&lt;b&gt; &amp; |"]);

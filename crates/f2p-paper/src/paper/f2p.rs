@@ -40,7 +40,7 @@ impl F2p {
             check_start(problem, &state.block)?;
 
             // Lines 7-15: the power steps, and their record.
-            let unwatched = |_: &_| ControlFlow::Continue(());
+            let unwatched = &mut |_: &_| ControlFlow::Continue(());
             let Ending { last, advanced, .. } =
                 self.power_iterate(problem, state.block, mu, state.eigm_history, pass, unwatched)?;
             let iteration = last.found.iteration(last.power_steps);

@@ -40,7 +40,7 @@ impl F2p {
         check_start(problem, &start)?;
         require_size("the start block's width", self.m, start.ncols())?;
         let mut history = Vec::new();
-        let watch = |accepted: &Accepted| {
+        let mut watch = |accepted: &Accepted| {
             let iteration = accepted.found.iteration(accepted.power_steps.min(1));
             let observed = observer(&iteration).map_break(|()| Stop::Observer);
             history.push(iteration);
@@ -50,7 +50,7 @@ impl F2p {
             observed
         };
         let Ending { last, stop, .. } =
-            self.power_iterate(problem, start, self.mu(problem), Vec::new(), 0, watch)?;
+            self.power_iterate(problem, start, self.mu(problem), Vec::new(), 0, &mut watch)?;
         Ok(Outcome { pairs: last.found.pairs(&last.basis, self.num_cmp), history, stop })
     }
 
@@ -91,7 +91,8 @@ impl F2p {
         self.interval.lower() + self.shift_fraction * (eigm - self.interval.lower())
     }
 
-    /// Algorithm 4, with the paper's line numbers.
+    /// Algorithm 4, with the paper's line numbers. It is not generic, so that an edit of it compiles
+    /// no other crate's code again.
     pub(super) fn power_iterate(
         &self,
         problem: &Problem<'_>,
@@ -99,7 +100,7 @@ impl F2p {
         mu: f64,
         mut eigm_history: Vec<f64>,
         pass: usize,
-        mut watch: impl FnMut(&Accepted) -> ControlFlow<Stop>,
+        watch: &mut dyn FnMut(&Accepted) -> ControlFlow<Stop>,
     ) -> Result<Ending> {
         let mut kept: Option<Accepted> = None;
         let mut power_steps = 0;

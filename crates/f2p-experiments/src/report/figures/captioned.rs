@@ -98,6 +98,7 @@ pub(super) fn axis_title(quantity: Quantity) -> String {
         Quantity::Nodes => "Quadrature nodes ",
         Quantity::M => "Subspace size ",
         Quantity::N => "Order ",
+        Quantity::PeakMb => return "Peak memory (MB)".into(),
         Quantity::S => "Eigenvalues in the interval ",
         Quantity::TauR => "Residual ",
         Quantity::TauLambda => "Eigenvalue error ",

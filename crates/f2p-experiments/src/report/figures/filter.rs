@@ -7,7 +7,7 @@ use super::captioned::Captioned;
 use super::series::MOST_SERIES;
 use crate::error::Result;
 use crate::spec::Quantity;
-use crate::spec::{Method, Parameters, Rule};
+use crate::spec::{MethodName, Parameters, Rule};
 use crate::store::record::round;
 use crate::store::results::Results;
 use crate::store::row::Row;
@@ -17,7 +17,7 @@ const CIRCLES: [&str; 2] = ["Γ_{L}", "Γ_{R}"];
 
 pub(super) fn all(results: &Results) -> Result<Vec<Captioned>> {
     let mut distinct: Vec<&Row> = Vec::new();
-    for row in results.rows.iter().filter(|row| !row.is_automatic()) {
+    for row in results.rows.iter().filter(|row| row.parameters.has_filter()) {
         if distinct.iter().all(|other| !same_rule(&other.parameters, &row.parameters)) {
             distinct.push(row);
         }
@@ -50,8 +50,11 @@ fn rules(rows: &[&Row]) -> Result<Figure> {
     )
     .layer(Layer::x_band("", -1.0, 1.0));
     for (index, row) in rows.iter().enumerate() {
-        let case =
-            Parameters { method: Method::Feast, interval: [-1.0, 1.0], ..row.parameters.clone() };
+        let case = Parameters {
+            method: MethodName::FEAST,
+            interval: [-1.0, 1.0],
+            ..row.parameters.clone()
+        };
         let (filter, (_, constant)) = (case.filter(case.interval()?)?, case.unit_filter()?);
         let points = (0..=SAMPLES).map(|step| {
             let x = REACH * (2.0 * f64::from(step) / f64::from(SAMPLES) - 1.0);
@@ -73,7 +76,7 @@ fn two_circles(results: &Results) -> Result<Vec<Captioned>> {
     let Some(row) = results
         .rows
         .iter()
-        .find(|row| matches!(row.parameters.method, Method::Feast2 | Method::F2p))
+        .find(|row| matches!(row.parameters.method, MethodName::FEAST2 | MethodName::F2P))
     else {
         return Ok(Vec::new());
     };

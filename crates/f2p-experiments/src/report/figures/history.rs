@@ -1,6 +1,6 @@
 //! How the baselines have moved.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use f2p_plot::markup::prose;
 use f2p_plot::{Axis, Color, Dash, Figure, Layer, Marker, Style};
@@ -30,30 +30,54 @@ pub(in crate::report) fn history(history: &History) -> Vec<Captioned> {
     if names.is_empty() {
         return Vec::new();
     }
-    let typical_tau = |blessing: &Blessing| {
-        let logarithms = blessing.tau_r.iter().flatten().map(|tau| tau.max(f64::EPSILON).ln());
-        (logarithms.clone().sum::<f64>() / logarithms.count() as f64).exp()
-    };
     let mut drawn = vec![
         Captioned {
             name: "history-accuracy".into(),
-            caption: "The accuracy of each baseline, as the geometric mean over its rows.".into(),
-            figure: overview(history, "Geometric mean of τ_{r}", typical_tau),
+            caption: "The accuracy of each baseline, as the geometric mean over the rows that its blessings share.".into(),
+            figure: overview(history, "Geometric mean of τ_{r}", typical_errors),
         },
         Captioned {
             name: "history-time".into(),
             caption: "The time of each baseline's runs, on whichever machine blessed it. Time never fails a check.".into(),
-            figure: overview(history, "Seconds", |blessing| blessing.seconds),
+            figure: overview(history, "Seconds", |all| all.iter().map(|blessing| blessing.seconds).collect()),
         },
     ];
     drawn.extend(names.iter().flat_map(|name| cases(name, &history.of(name))));
     drawn
 }
 
-fn overview(history: &History, axis: &str, measure: fn(&Blessing) -> f64) -> Figure {
+/// The geometric mean of τ_r in each blessing that has a case of the latest, over the rows that all
+/// of those have: an added case is no loss.
+fn typical_errors(blessings: &[Blessing]) -> Vec<f64> {
+    let kept = |blessing: &'_ Blessing| {
+        Vec::from_iter(blessing.rows.iter().filter(|entry| !entry.is_dropped).cloned())
+    };
+    let all = Vec::from_iter(blessings.iter().map(kept).filter(|entries| !entries.is_empty()));
+    let readings = all
+        .iter()
+        .map(|entries| BTreeSet::from_iter(entries.iter().filter_map(|entry| entry.reading)));
+    let shared = readings.filter(|own| !own.is_empty()).reduce(|x, y| &x & &y).unwrap_or_default();
+    let mean = |entries: &Vec<Entry>| {
+        let counts = |entry: &&Entry| {
+            shared.is_empty() || entry.reading.is_none_or(|own| shared.contains(&own))
+        };
+        let logarithms = entries
+            .iter()
+            .filter(counts)
+            .filter_map(|entry| entry.tau_r)
+            .map(|tau| tau.max(f64::EPSILON).ln());
+        (logarithms.clone().sum::<f64>() / logarithms.count() as f64).exp()
+    };
+    all[if shared.is_empty() { all.len().saturating_sub(1) } else { 0 }..]
+        .iter()
+        .map(mean)
+        .collect()
+}
+
+fn overview(history: &History, axis: &str, measure: fn(&[Blessing]) -> Vec<f64>) -> Figure {
     let (names, mut latest, mut earlier) = (history.names(), Vec::new(), Vec::new());
     for (y, name) in (0..).map(f64::from).zip(&names) {
-        earlier.extend(history.of(name).into_iter().map(|blessing| (measure(blessing), y)));
+        earlier.extend(measure(&history.of(name)).into_iter().map(|value| (value, y)));
         latest.extend(earlier.pop());
     }
     let earlier = (!earlier.is_empty()).then(|| Layer::markers("earlier blessings", earlier));
@@ -63,7 +87,7 @@ fn overview(history: &History, axis: &str, measure: fn(&Blessing) -> f64) -> Fig
 }
 
 /// Each case's longest reading at its first seed, over the blessings of one baseline.
-fn cases(name: &str, blessings: &[&Blessing]) -> Vec<Captioned> {
+fn cases(name: &str, blessings: &[Blessing]) -> Vec<Captioned> {
     let blessings = &blessings[blessings.len().saturating_sub(MOST_COMMITS)..];
     let mut longest: BTreeMap<(usize, usize), Reading> = BTreeMap::new();
     let latest = blessings.last().map_or(&[][..], |latest| &latest.rows);
@@ -105,14 +129,15 @@ fn cases(name: &str, blessings: &[&Blessing]) -> Vec<Captioned> {
 
 /// An error and its limit, or gaps.
 fn read(blessing: &Blessing, reading: Reading, measure: Measure) -> [f64; 2] {
-    let entry = blessing.rows.iter().find(|entry| entry.reading == Some(reading));
+    let entry =
+        blessing.rows.iter().find(|entry| entry.reading == Some(reading) && !entry.is_dropped);
     let shown = |value: Option<f64>| {
         value.map_or(f64::NAN, |value| if value == 0.0 { 1e-16 } else { value })
     };
     entry.map(measure).unwrap_or_default().map(shown)
 }
 
-fn over_commits(blessings: &[&Blessing], readings: &[(String, Reading)]) -> Figure {
+fn over_commits(blessings: &[Blessing], readings: &[(String, Reading)]) -> Figure {
     let commits = blessings.iter().map(|blessing| blessing.provenance.revision());
     let width = if readings.len() > 4 { 170.0 } else { 85.0 };
     let mut figure = Figure::new(Axis::categories("Commit", commits), Axis::log("Error"))

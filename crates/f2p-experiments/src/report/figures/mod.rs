@@ -23,7 +23,8 @@ pub(super) fn all(results: &Results) -> Result<Vec<Captioned>> {
     let mut drawn = Vec::new();
     for wanted in &spec.figures {
         let table = spec.table(wanted.table.as_ref());
-        let in_table = results.rows_of(table);
+        let mut in_table = results.rows_of(table);
+        in_table.retain(|row| row.has_answer());
         let of_case = |&case: &usize| in_table.iter().copied().filter(move |row| row.case == case);
         let rows: Vec<&Row> = spec.chosen(table, &wanted.cases).iter().flat_map(of_case).collect();
         let panels = wanted.panels.as_ref().map(|panels| panels.get_ref());
@@ -40,7 +41,8 @@ pub(super) fn all(results: &Results) -> Result<Vec<Captioned>> {
             results.rows.iter().rfind(|other| (other.case, other.window) == (row.case, row.window));
         last.is_some_and(|last| std::ptr::eq(last, *row))
     };
-    let rows: Vec<&Row> = results.rows.iter().filter(is_last).collect();
+    let rows: Vec<&Row> =
+        results.rows.iter().filter(is_last).filter(|row| row.has_answer()).collect();
     let by_matrix = Quantity::Matrix.varies(&rows).then_some(Panels::By(Quantity::Matrix));
     let is_free = |name: &str| spec.figures.iter().all(|figure| figure.name.get_ref() != name);
     if spec.figures.iter().all(|figure| figure.x.is_some() || figure.profile.is_some())

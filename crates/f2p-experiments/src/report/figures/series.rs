@@ -3,7 +3,7 @@
 use f2p_plot::{Color, Dash, Figure, Layer, Marker};
 
 use super::captioned::Captioned;
-use crate::spec::{self, Method, Panels, Quantity};
+use crate::spec::{self, MethodName, Panels, Quantity};
 use crate::store::results::Results;
 use crate::store::row::Row;
 
@@ -47,7 +47,8 @@ pub(super) fn panels<'a>(
                 .iter()
                 .all(|group| group.iter().all(|row| setting.of(row) == setting.of(group[0])))
     };
-    let constant: Vec<Quantity> = Quantity::SETTINGS.into_iter().filter(is_constant).collect();
+    let constant: Vec<Quantity> =
+        Quantity::settings_of(rows).into_iter().filter(is_constant).collect();
     let firsts: Vec<&Row> = groups.iter().map(|group| group[0]).collect();
     let titles = match asked {
         Some(&Panels::By(setting)) if setting != Quantity::Case => {
@@ -73,13 +74,14 @@ pub(super) struct Series {
 }
 
 impl Series {
-    /// A method's own look, which it has in every figure.
-    pub(super) fn of(method: Method) -> Self {
+    /// A method's own look, which it has in every figure. The methods that a study adds share one.
+    pub(super) fn of(method: MethodName) -> Self {
         let (color, dash, marker) = match method {
-            Method::F2p => (Color::Blue, 0, Marker::Star),
-            Method::Feast => (Color::Red, 1, Marker::Circle),
-            Method::Feast2 => (Color::Ochre, 2, Marker::Plus),
-            Method::Auto => (Color::Black, 3, Marker::Diamond),
+            MethodName::F2P => (Color::Blue, 0, Marker::Star),
+            MethodName::FEAST => (Color::Red, 1, Marker::Circle),
+            MethodName::FEAST2 => (Color::Ochre, 2, Marker::Plus),
+            MethodName::AUTO => (Color::Black, 3, Marker::Diamond),
+            _ => (Color::Green, 4, Marker::Square),
         };
         Self { name: String::new(), color, dash, marker }
     }
@@ -104,7 +106,7 @@ impl Series {
 
 /// The series of `panels`, in as many figures as keep them apart.
 fn in_figures(panels: &[Panel], markers: &[spec::Marker]) -> Vec<Vec<Series>> {
-    let mut named: Vec<(&String, Method)> = Vec::new();
+    let mut named: Vec<(&String, MethodName)> = Vec::new();
     for (name, row) in panels.iter().flat_map(|panel| &panel.rows) {
         if named.iter().all(|seen| seen.0 != name) {
             named.push((name, row.parameters.method));
@@ -115,8 +117,9 @@ fn in_figures(panels: &[Panel], markers: &[spec::Marker]) -> Vec<Vec<Series>> {
 }
 
 /// A method's first series has the method's own look. Its further series differ by dash and
-/// marker, and by colour too unless other methods share the figure.
-fn looks(named: &[(&String, Method)], markers: &[spec::Marker]) -> Vec<Series> {
+/// marker, and by colour too unless other methods share the figure. Added methods take the
+/// colours that the others leave.
+fn looks(named: &[(&String, MethodName)], markers: &[spec::Marker]) -> Vec<Series> {
     // Those that belong to no method come first.
     const COLORS: [Color; MOST_SERIES] =
         [Color::Sky, Color::Green, Color::Black, Color::Ochre, Color::Red, Color::Blue];
@@ -129,11 +132,18 @@ fn looks(named: &[(&String, Method)], markers: &[spec::Marker]) -> Vec<Series> {
         Marker::Circle,
     ];
     let is_one_method = named.iter().all(|other| other.1 == named[0].1);
-    let series = |(index, &(name, method)): (usize, &(&String, Method))| {
-        let variant = named[..index].iter().filter(|other| other.1 == method).count();
+    let is_free = |color: &Color| named.iter().all(|other| Series::of(other.1).color != *color);
+    let series = |(index, &(name, method)): (usize, &(&String, MethodName))| {
+        let is_kin = |other: MethodName| other == method || other.is_added() && method.is_added();
+        let variant = named[..index].iter().filter(|other| is_kin(other.1)).count();
         let own = Series::of(method);
         let spare = variant.checked_sub(1);
-        let color = spare_look(COLORS, own.color, spare.filter(|_| is_one_method));
+        let color = match spare {
+            Some(place) if method.is_added() => {
+                COLORS.into_iter().filter(is_free).nth(place).unwrap_or(own.color)
+            }
+            _ => spare_look(COLORS, own.color, spare.filter(|_| is_one_method)),
+        };
         let marker = spare_look(MARKERS, own.marker, spare);
         let marker = markers.get(index).map_or(marker, |&chosen| convert(chosen));
         Series { name: name.clone(), color, dash: own.dash + variant, marker }

@@ -23,7 +23,10 @@ pub(super) fn trend(
     let varied = match x {
         Quantity::RadiusDensity => vec![Quantity::Radius],
         Quantity::N => vec![Quantity::Matrix],
-        _ if x.is_setting() => vec![x],
+        _ if x.is_count_sought() || x == Quantity::Target => {
+            vec![Quantity::Interval, Quantity::NumOut]
+        }
+        _ if x.is_setting() => vec![x, Quantity::named(&format!("options.{}", x.name()))],
         _ => vec![Quantity::Interval],
     };
     let axis = |quantity: Quantity| {
