@@ -3,6 +3,7 @@
 `solve` finds every eigenpair in an interval, or a few at an end or near a point. `eigsh` stands in
 for SciPy's. `count` and `density` describe the spectrum without finding pairs, and `load` reads a
 matrix. The module `paper` has Yeung and Lee's methods, and `read_results` their experiments' rows.
+`study` lets a method of your own run beside them.
 
 >>> import pyf2p
 >>> A = pyf2p.load("laplace:30x30")
@@ -12,7 +13,7 @@ matrix. The module `paper` has Yeung and Lee's methods, and `read_results` their
 
 from scipy.sparse.linalg import ArpackNoConvergence
 
-from . import _native, paper
+from . import _native, paper, study
 from ._eigsh import NoConvergence, eigsh
 from ._load import Loaded, LoadOptions, LoadWarning, load, load_details, load_pair
 from ._records import read_results
@@ -42,4 +43,5 @@ __all__ = [
     "paper",
     "read_results",
     "solve",
+    "study",
 ]
