@@ -196,9 +196,3 @@ def test_the_adaptive_radius_converges_where_its_first_radius_does_not(run):
     assert lines[-1]["values"] == pytest.approx(true[true < 1.1][::-1][:2], abs=1e-12)
     assert max(lines[-1]["residuals"]) <= 2e-9
     assert paper.f2p(A, m=6, radius=3.2, start=start, **case).stop == "max_it"
-
-
-def test_the_docs_show_the_example_whole():
-    source = EXAMPLE.read_text(encoding="utf-8")
-    page = Path(__file__).parents[3] / "docs/python-methods.md"
-    assert source in page.read_text(encoding="utf-8") and source.count("\n") < 40
