@@ -6,11 +6,12 @@ from importlib.metadata import version
 
 import numpy as np
 import scipy
-from scipy.sparse import csr_matrix, identity
+from scipy.sparse import csr_matrix
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from fortran import call, integer, open_library, upper_triangle
-from pencil import TOLERANCE, Array, Pairs, Peer, Pencil
+from meter import Meter
+from pencil import Array, Pairs, Peer, Pencil
 
 REAL_DEFINITE, COMPLEX_DEFINITE = 2, 4
 FACTOR, SOLVE = 12, 33
@@ -42,17 +43,17 @@ class Cholesky:
         return solution
 
 
-def solve(library: ctypes.CDLL, pencil: Pencil) -> Pairs:
-    matrix, mass = pencil.matrix, pencil.mass
-    weight = identity(matrix.shape[0], format="csr") if mass is None else mass
-    factor = Cholesky(library, matrix - pencil.shift * weight)
-    inverse = LinearOperator(matrix.shape, partial(factor.run, SOLVE), dtype=matrix.dtype)
-    values, vectors = eigsh(
-        matrix, pencil.count, M=mass, sigma=pencil.shift, OPinv=inverse, tol=TOLERANCE
-    )
+def solve(library: ctypes.CDLL, pencil: Pencil, meter: Meter) -> Pairs:
+    matrix, mass = pencil.matrices
+    with meter.running():
+        factor = Cholesky(library, pencil.shifted())
+        inverse = LinearOperator(matrix.shape, partial(factor.run, SOLVE), dtype=matrix.dtype)
+        values, vectors = eigsh(
+            matrix, pencil.count, mass, pencil.shift, OPinv=inverse, tol=pencil.tolerance
+        )
     return values, vectors
 
 
 def load() -> Peer:
     name = f"SciPy {scipy.__version__}, MKL {version('mkl')}"
-    return Peer(name, partial(solve, open_library()))
+    return Peer(name, partial(solve, open_library()), questions=("lowest",))

@@ -4,7 +4,8 @@ import scipy
 from scipy.sparse import csc_matrix, csr_matrix
 from scipy.sparse.linalg import eigsh
 
-from pencil import TOLERANCE, Pairs, Peer, Pencil
+from meter import Meter
+from pencil import Pairs, Peer, Pencil
 
 # A few more pairs than wanted, so that the search of an interval does not end inside a cluster.
 SPARE_PAIRS = 4
@@ -15,14 +16,16 @@ def by_columns(matrix: csr_matrix) -> csc_matrix:
     return matrix.tocsc() if matrix.dtype.kind == "c" else matrix.T
 
 
-def solve(pencil: Pencil) -> Pairs:
-    values, vectors = eigsh(
-        by_columns(pencil.matrix),
-        k=pencil.count + (SPARE_PAIRS if pencil.question == "interval" else 0),
-        M=None if pencil.mass is None else by_columns(pencil.mass),
-        sigma=pencil.shift,
-        tol=TOLERANCE,
-    )
+def solve(pencil: Pencil, meter: Meter) -> Pairs:
+    matrix, mass = pencil.matrices
+    with meter.running():
+        values, vectors = eigsh(
+            by_columns(matrix),
+            k=pencil.count + (SPARE_PAIRS if pencil.question == "interval" else 0),
+            M=None if mass is None else by_columns(mass),
+            sigma=pencil.shift,
+            tol=pencil.tolerance,
+        )
     return values, vectors
 
 

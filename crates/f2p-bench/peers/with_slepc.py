@@ -1,11 +1,14 @@
-"""SLEPc's shift-and-invert Krylov-Schur on MUMPS. It slices an interval, with inertia."""
+"""SLEPc's shift-and-invert Krylov-Schur on MUMPS. It slices an interval, with inertia.
+
+The ranks share each factorization. A part of the interval for each rank was no faster on two grids,
+and took more memory.
+"""
 
 from typing import Any
 
-from petsc4py import PETSc
 from slepc4py import SLEPc
 
-from krylov_schur import peer
+from eps import peer, set_options
 from pencil import Peer, Pencil
 
 
@@ -20,11 +23,8 @@ def configure(eps: Any, pencil: Pencil) -> None:
 
 
 def load() -> Peer:
-    options = PETSc.Options()
-    options["st_type"] = "sinvert"
-    options["st_ksp_type"] = "preonly"
-    options["st_pc_type"] = "cholesky"
-    options["st_pc_factor_mat_solver_type"] = "mumps"
+    set_options(st_type="sinvert", st_ksp_type="preonly", st_pc_type="cholesky")
+    set_options(st_pc_factor_mat_solver_type="mumps")
     # Inertia needs this MUMPS setting, whose name depends on the version of PETSc.
-    options["mat_mumps_icntl_13"] = options["st_mat_mumps_icntl_13"] = 1
+    set_options(mat_mumps_icntl_13=1, st_mat_mumps_icntl_13=1)
     return peer(configure)

@@ -4,17 +4,15 @@ from typing import Any
 
 from slepc4py import SLEPc
 
-from krylov_schur import peer
-from pencil import TOLERANCE, Peer, Pencil
+from eps import peer, use_absolute_test
+from pencil import Peer, Pencil
 
 
 def configure(eps: Any, pencil: Pencil) -> None:
     eps.setWhichEigenpairs(SLEPc.EPS.Which.SMALLEST_REAL)
     eps.setDimensions(pencil.count, pencil.basis_size())
-    # Our own test of a residual. SLEPc's is relative to the eigenvalue, which may be zero.
-    eps.setConvergenceTest(SLEPc.EPS.Conv.ABS)
-    eps.setTolerances(TOLERANCE * pencil.scale())
+    use_absolute_test(eps, pencil)
 
 
 def load() -> Peer:
-    return peer(configure)
+    return peer(configure, questions=("lowest",), takes_mass=False)
