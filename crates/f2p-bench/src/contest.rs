@@ -1,263 +1,209 @@
-//! Several solvers on one workload, in turns.
+//! The cases of one workload, in turns.
 
-use std::{ffi::OsString, fmt, process::Command};
+use std::path::Path;
 
-use f2p::engine::EngineKind;
+use f2p_experiments::Event;
+use f2p_experiments::trial::{Entrant, Trial, TrueValues};
 
 use crate::{
     Error, Result,
-    context::{Context, say},
-    handover, machine,
-    margin::{Cost, Margin},
-    peer::Peer,
-    process::{self, Ending, Report},
-    table::figures,
-    truth::Truth,
-    worker::{Job, Solve, TOLERANCE},
+    context::{self, Context, say},
+    margin::Margin,
+    reference,
+    standing::{Exit, Standing},
+    worker,
     workload::Workload,
 };
 
-/// Each peer defines its tolerance in its own way, so its residual gets this much room.
-pub const PEER_RESIDUAL: f64 = 1e-8;
 /// No run is cut off sooner: it would save nothing.
 const SHORTEST_CUTOFF: f64 = 1.0;
-/// The source of a truth that is our own first answer, until a peer finds the same.
-const UNCONFIRMED: &str = "nothing";
+/// A peer that has run so many times as long as another cannot be the fastest, whatever the noise.
+const PEER_CUTOFF: f64 = 1.25;
+/// A forced engine is of interest until it has run so many times as long as any other.
+const ENGINE_CUTOFF: f64 = 2.0;
+/// What verifies the answers until a peer finds the same.
+const UNCONFIRMED: &str = "our own answer, uncertified";
 
+/// Who runs beside the first case of the spec.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Side {
-    /// Our solver, with nothing set but the tolerance.
-    Ours,
-    Forced(EngineKind),
-    OneThread,
-    /// The program that `--against` names.
+pub enum Rivals {
+    /// Its other cases, of which the programs are cut off once they have lost.
+    Cases,
+    /// Likewise, but any may be cut off, or refuse the problem.
+    Engines,
+    /// The same case in the build that `--against` names.
     OtherBuild,
-    Peer(Peer),
-}
-
-impl Side {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Ours => "f2p",
-            Self::Forced(engine) => engine.name(),
-            Self::OneThread => "f2p, one thread",
-            Self::OtherBuild => "other build",
-            Self::Peer(peer) => peer.label(),
-        }
-    }
-
-    fn is_peer(self) -> bool {
-        matches!(self, Self::Peer(_))
-    }
-
-    fn most_residual(self) -> f64 {
-        if self.is_peer() { PEER_RESIDUAL } else { TOLERANCE }
-    }
-
-    fn command(self, context: &Context, workload: &Workload) -> Result<Command> {
-        let engine = match self {
-            Self::Peer(peer) => return Ok(peer.command(context.root)),
-            Self::Forced(engine) => engine,
-            Self::Ours | Self::OneThread | Self::OtherBuild => EngineKind::Auto,
-        };
-        let job = Job::Solve(Solve { engine: engine.to_string(), ..Solve::of(workload) });
-        let other = context.flags.against.as_deref().filter(|_| self == Self::OtherBuild);
-        let mut command = other.map_or_else(|| job.command(), |other| job.command_of(other))?;
-        if self == Self::OneThread {
-            command.env("RAYON_NUM_THREADS", "1");
-        }
-        Ok(command)
-    }
-
-    /// This side is stopped once it has run so many times as long as `rival`.
-    fn cutoff_against(self, rival: Self, give_up: Option<f64>) -> Option<f64> {
-        match (self, rival) {
-            _ if self == rival => None,
-            (Self::Peer(_), Self::Peer(_)) => Some(1.25),
-            (Self::Peer(_), Self::Ours) => give_up,
-            (Self::Forced(_), _) => Some(2.0),
-            _ => None,
-        }
-    }
-}
-
-/// Why a side has no time.
-pub enum Exit {
-    /// It was still solving after this many seconds.
-    Stopped(f64),
-    Wrong(String),
-    Failed(String),
-}
-
-/// How one side has done.
-pub struct Standing {
-    pub side: Side,
-    /// The verified runs.
-    pub runs: Vec<Report>,
-    pub value_error: f64,
-    pub exit: Option<Exit>,
-    /// The peak of memory when it was stopped.
-    stopped_mb: Option<f64>,
-}
-
-impl Standing {
-    /// The median time, if every run was verified.
-    pub fn seconds(&self) -> Option<f64> {
-        let verified = self.exit.is_none() && !self.runs.is_empty();
-        verified.then(|| machine::median(self.runs.iter().map(|run| run.seconds)))
-    }
-
-    pub fn peak_mb(&self) -> Option<f64> {
-        self.runs.iter().filter_map(|run| run.peak_mb).reduce(f64::max)
-    }
-
-    /// None if it was wrong or failed.
-    fn cost(&self) -> Option<Cost> {
-        Some(match self.exit {
-            Some(Exit::Stopped(seconds)) => {
-                Cost { seconds, peak_mb: self.stopped_mb, finished: false }
-            }
-            _ => Cost { seconds: self.seconds()?, peak_mb: self.peak_mb(), finished: true },
-        })
-    }
-
-    fn record(&mut self, ending: Ending<Report>, truth: &Truth) {
-        match ending {
-            Ending::Finished(report) => match truth.verify(&report, self.side.most_residual()) {
-                Ok(error) => {
-                    self.value_error = self.value_error.max(error);
-                    self.runs.push(report);
-                }
-                Err(cause) => self.exit = Some(Exit::Wrong(cause)),
-            },
-            Ending::Stopped(seconds, peak_mb) => {
-                (self.exit, self.stopped_mb) = (Some(Exit::Stopped(seconds)), peak_mb);
-            }
-            Ending::Failed(cause) => self.exit = Some(Exit::Failed(cause)),
-        }
-    }
-}
-
-/// The time in seconds, or what stands in its place.
-impl fmt::Display for Standing {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.exit {
-            None => f.write_str(&self.seconds().map(figures).unwrap_or_default()),
-            Some(Exit::Stopped(seconds)) => write!(f, "> {}", figures(*seconds)),
-            Some(Exit::Wrong(_)) => f.write_str("wrong"),
-            Some(Exit::Failed(_)) => f.write_str("failed"),
-        }
-    }
 }
 
 pub struct Contest {
     pub workload: Workload,
-    pub truth: Truth,
+    pub rivals: Rivals,
+    /// How many pairs the answer has.
+    pub pairs: usize,
+    pub verified_by: &'static str,
     /// Ours, with nothing set, is the first.
     pub standings: Vec<Standing>,
 }
 
 impl Contest {
-    /// Runs our solver and then each of `rivals`, round after round.
+    /// Runs each case, round after round.
     ///
-    /// With no independent truth, our first answer stands if a peer finds the same. If none does,
-    /// every answer is held to our certified one.
-    pub fn hold(context: &Context, workload: Workload, rivals: &[Side]) -> Result<Self> {
-        let has_peers = rivals.iter().any(|side| side.is_peer());
-        let truth = match Truth::independent(&workload, context)? {
-            Some(truth) => truth,
-            None if has_peers => Truth::new(&workload, Vec::new(), UNCONFIRMED),
-            None => Truth::certified(&workload, context)?,
-        };
+    /// With no independent truth, an answer of our own stands if a peer finds the same. If none
+    /// does, every answer is held to our certified one, unless the spec says that there is none.
+    pub fn hold(context: &Context, mut workload: Workload, rivals: Rivals) -> Result<Self> {
         let scratch = tempfile::tempdir().map_err(Error::file(std::env::temp_dir()))?;
-        let files = if has_peers { handover::matrices(&workload, scratch.path())? } else { vec![] };
-        let mut contest = Self { workload, truth, standings: entrants(rivals) };
-        contest.round(context, &files)?;
-        if contest.truth.source == UNCONFIRMED && contest.ours().exit.is_none() {
+        let (scratch, stated) = (scratch.path(), workload.key("reference").map(String::from));
+        let standings = entrants(context, &workload, rivals)?;
+        let independent =
+            reference::independent(context, &workload, &standings[0].entrant, scratch)?;
+        let (reference, verified_by) = match (independent, stated.as_deref()) {
+            (Some(found), _) => found,
+            (_, Some("dense")) => ("dense".into(), "dense solve"),
+            _ if stated.is_some() || standings.iter().any(Standing::is_peer) => {
+                ("uncertified".into(), UNCONFIRMED)
+            }
+            _ => ("certified".into(), "our certified answer"),
+        };
+        workload.set("reference", reference);
+        let mut contest = Self { workload, rivals, pairs: 0, verified_by, standings };
+        let mut truth = contest.first_round(context, scratch)?;
+        let is_disputed =
+            contest.standings.iter().any(|own| matches!(own.exit, Some(Exit::Wrong(_))));
+        if contest.verified_by == UNCONFIRMED && (stated.is_none() || is_disputed) {
             say(format_args!(
                 "{}: no peer confirms our answer, so it is certified",
-                contest.workload.name
+                contest.workload.name()
             ));
-            contest.truth = Truth::certified(&contest.workload, context)?;
-            contest.standings = entrants(rivals);
-            contest.round(context, &files)?;
+            contest.workload.set("reference", "certified");
+            contest.verified_by = "our certified answer";
+            contest.standings = entrants(context, &contest.workload, rivals)?;
+            truth = contest.first_round(context, scratch)?;
         }
-        (1..context.flags.repeats.get()).try_for_each(|_| contest.round(context, &files))?;
+        (1..context.flags.repeats.get())
+            .try_for_each(|_| contest.round(context, &truth, scratch))?;
         Ok(contest)
     }
 
+    fn first_round(&mut self, context: &Context, scratch: &Path) -> Result<TrueValues> {
+        let (workspace, spec) = (context::workspace(scratch)?, self.workload.spec()?);
+        let show = |event: Event| {
+            if let Event::Note(note) = event {
+                say(note);
+            }
+        };
+        let truth = Trial { workspace: &workspace, spec: &spec }.true_values(1, &show)?;
+        self.pairs = truth.count()?;
+        self.round(context, &truth, scratch).map(|()| truth)
+    }
+
     /// One run of each side that has had none, or whose runs are verified and short.
-    fn round(&mut self, context: &Context, files: &[OsString]) -> Result<()> {
+    fn round(&mut self, context: &Context, truth: &TrueValues, scratch: &Path) -> Result<()> {
+        let flags = context.flags;
         for index in 0..self.standings.len() {
             let standing = &self.standings[index];
-            let (side, so_far) = (standing.side, standing.seconds());
-            let is_slow = so_far.is_some_and(|seconds| seconds > context.flags.repeat_under);
-            if standing.exit.is_some() || is_slow {
+            let so_far = standing.seconds();
+            if standing.exit.is_some() || so_far.is_some_and(|seconds| seconds > flags.repeat_under)
+            {
                 continue;
             }
-            let mut command = side.command(context, &self.workload)?;
-            if side.is_peer() {
-                command.args(handover::question(self.workload.question, &self.truth.values));
-                command.args(files);
-            }
             let cutoff =
-                self.cutoff(side, context).filter(|_| so_far.is_none() && !context.flags.no_cutoff);
-            let limit = cutoff.unwrap_or(f64::MAX).min(context.flags.time_limit);
-            self.record(index, process::run(&mut command, limit)?);
-            // A peer is told things about the answer, so without one it cannot take part.
-            if self.truth.source == UNCONFIRMED && self.ours().exit.is_some() {
-                self.standings.truncate(1);
-                break;
+                self.cutoff(index, context).filter(|_| so_far.is_none() && !flags.no_cutoff);
+            let (limit, entrant) =
+                (cutoff.unwrap_or(f64::MAX).min(flags.time_limit), &standing.entrant);
+            let outcome = match flags.against.as_ref().filter(|_| standing.is_other_build) {
+                Some(other) => worker::time_other(other, &self.workload, entrant, limit, scratch)?,
+                None => worker::time(&self.workload, entrant.case, limit, scratch)?,
+            };
+            let standing = &mut self.standings[index];
+            standing.record(outcome, limit, truth)?;
+            let (name, label) = (self.workload.name(), standing.label());
+            match &standing.exit {
+                Some(Exit::Wrong(cause) | Exit::Failed(cause) | Exit::Skipped(cause)) => {
+                    say(format_args!("{name}, {label}: {standing}: {cause}"));
+                }
+                _ => say(format_args!("{name}, {label}: {standing} s")),
+            }
+            if self.verified_by == UNCONFIRMED && standing.is_peer() && standing.exit.is_none() {
+                self.verified_by = "agreement with a peer";
             }
         }
         Ok(())
     }
 
-    fn record(&mut self, index: usize, ending: Ending<Report>) {
-        let is_unconfirmed = self.truth.source == UNCONFIRMED;
-        if let (0, true, Ending::Finished(report)) = (index, is_unconfirmed, &ending) {
-            self.truth.values.clone_from(&report.values);
-        }
-        let standing = &mut self.standings[index];
-        standing.record(ending, &self.truth);
-        let (name, label) = (self.workload.name, standing.side.label());
-        match &standing.exit {
-            Some(Exit::Wrong(cause) | Exit::Failed(cause)) => {
-                say(format_args!("{name}, {label}: {standing}: {cause}"))
-            }
-            _ => say(format_args!("{name}, {label}: {standing} s")),
-        }
-        if is_unconfirmed && standing.side.is_peer() && standing.exit.is_none() {
-            self.truth.source = "agreement with a peer";
-            self.standings[0].value_error = self.standings[index].value_error;
-        }
-    }
-
-    fn cutoff(&self, side: Side, context: &Context) -> Option<f64> {
-        // The peer that is to confirm our answer has to finish.
-        let give_up = context.flags.give_up.filter(|_| self.truth.source != UNCONFIRMED);
-        let against =
-            |rival: &Standing| Some(side.cutoff_against(rival.side, give_up)? * rival.seconds()?);
-        let soonest = self.standings.iter().filter_map(against).reduce(f64::min)?;
-        Some(soonest.max(SHORTEST_CUTOFF))
+    /// The seconds after which the side at `index` has lost.
+    fn cutoff(&self, index: usize, context: &Context) -> Option<f64> {
+        let own = &self.standings[index];
+        let against = |rival: &Standing| {
+            let factor = match (own.is_peer(), rival.is_peer()) {
+                (true, true) => PEER_CUTOFF,
+                // The peer that is to confirm our answer has to finish.
+                (true, false) => {
+                    context.flags.give_up.filter(|_| self.verified_by != UNCONFIRMED)?
+                }
+                _ => (self.rivals == Rivals::Engines && index > 0).then_some(ENGINE_CUTOFF)?,
+            };
+            Some(factor * rival.seconds()?)
+        };
+        Some(self.standings.iter().filter_map(against).reduce(f64::min)?.max(SHORTEST_CUTOFF))
     }
 
     pub fn ours(&self) -> &Standing {
         &self.standings[0]
     }
 
-    pub fn standing(&self, side: Side) -> Option<&Standing> {
-        self.standings.iter().find(|standing| standing.side == side)
+    pub fn standing(&self, label: &str) -> Option<&Standing> {
+        self.standings.iter().find(|standing| standing.label() == label)
     }
 
     /// Ours beside the fastest rival.
     pub fn margin(&self) -> Option<Margin> {
         Margin::of(self.ours().cost()?, self.standings[1..].iter().filter_map(Standing::cost))
     }
+
+    /// Whether our own code gave no verified answer. A forced engine may refuse a problem or be slow
+    /// on it, but must not be wrong.
+    pub fn is_faulty(&self) -> bool {
+        let is_fault = |(index, standing): (usize, &Standing)| match &standing.exit {
+            Some(exit) if self.rivals == Rivals::Engines && index > 0 => {
+                matches!(exit, Exit::Wrong(_))
+            }
+            exit => exit.is_some() && !standing.is_peer(),
+        };
+        self.standings.iter().enumerate().any(is_fault)
+    }
 }
 
-fn entrants(rivals: &[Side]) -> Vec<Standing> {
-    let entrant =
-        |&side| Standing { side, runs: Vec::new(), value_error: 0.0, exit: None, stopped_mb: None };
-    [Side::Ours].iter().chain(rivals).map(entrant).collect()
+/// The workload's cases, without the peers that `--peer` leaves out, and with each peer once.
+pub fn cases(context: &Context, workload: &Workload) -> Result<Vec<Entrant>> {
+    let (workspace, spec) = (context::workspace(context.root)?, workload.spec()?);
+    let (asked, mut cases) = (&context.flags.peer, Vec::<Entrant>::new());
+    for case in (Trial { workspace: &workspace, spec: &spec }).entrants() {
+        let is_new = cases.iter().all(|other| other.method != case.method);
+        if !case.is_program || is_new && (asked.is_empty() || asked.contains(&case.method)) {
+            cases.push(case);
+        }
+    }
+    Ok(cases)
+}
+
+fn entrants(context: &Context, workload: &Workload, rivals: Rivals) -> Result<Vec<Standing>> {
+    let cases = cases(context, workload)?;
+    Ok(match (rivals, cases.first()) {
+        (Rivals::OtherBuild, Some(ours)) => {
+            [false, true].map(|is_other| Standing::new(ours.clone(), is_other)).into()
+        }
+        (_, Some(_)) => cases.into_iter().map(|case| Standing::new(case, false)).collect(),
+        (_, None) => return Err(Error::Usage(format!("{} has no case to run", workload.name()))),
+    })
+}
+
+/// The labels of all that ran beside ours, in the order in which they first did.
+pub fn rival_labels(contests: &[Contest]) -> Vec<&str> {
+    let mut labels = Vec::new();
+    for standing in contests.iter().flat_map(|contest| &contest.standings[1..]) {
+        if !labels.contains(&standing.label()) && !matches!(standing.exit, Some(Exit::Skipped(_))) {
+            labels.push(standing.label());
+        }
+    }
+    labels
 }

@@ -6,7 +6,9 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{Bench, Error, Result, machine, workload::Workload};
+use f2p_experiments::{Study, Workspace, trial};
+
+use crate::{Bench, Error, Result};
 
 pub struct Context<'a> {
     pub flags: &'a Bench,
@@ -32,30 +34,14 @@ impl<'a> Context<'a> {
             out: or(&flags.out, out),
             matrices: or(&flags.matrices, "../shared/matrices"),
             reference: or(&flags.reference, "../shared/reference"),
-            machine: machine::describe(root),
+            machine: format!(
+                "Measured {}{}.",
+                trial::machine(&workspace(root)?),
+                if cfg!(debug_assertions) { ", in an unoptimized build" } else { "" },
+            ),
         };
         std::fs::create_dir_all(&context.out).map_err(Error::file(&context.out))?;
         Ok(context)
-    }
-
-    /// The workloads that the flags ask for, out of `offered`.
-    pub fn workloads(&self, offered: Vec<Workload>) -> Result<Vec<Workload>> {
-        if let (Some(matrix), Some(question)) = (&self.flags.matrix, self.flags.question()?) {
-            let mass = self.flags.mass.clone();
-            return Ok(vec![Workload { mass, ..Workload::new("custom", matrix, question) }]);
-        }
-        let mut chosen = self.select(offered, |workload| workload.name)?;
-        for workload in chosen.extract_if(.., |workload| workload.lacks_files()) {
-            let missing = format!(
-                "{} needs {}; name its folder with --matrices",
-                workload.name, workload.matrix
-            );
-            if !self.flags.workload.is_empty() {
-                return Err(Error::Usage(missing));
-            }
-            say(format_args!("left out: {missing}"));
-        }
-        Ok(chosen)
     }
 
     /// The items that `--workload` names, or all.
@@ -78,6 +64,11 @@ impl<'a> Context<'a> {
         offered.retain(|item| wanted.is_empty() || wanted.iter().any(|word| is(word, item)));
         Ok(offered)
     }
+}
+
+/// The harness, with its scratch files under `root`.
+pub fn workspace(root: &Path) -> Result<Workspace> {
+    Ok(Study::new().in_checkout(root.into()).workspace()?)
 }
 
 /// Progress, on standard error.

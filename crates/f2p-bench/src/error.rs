@@ -10,6 +10,9 @@ pub enum Error {
     /// A matrix could not be had.
     #[error(transparent)]
     Matrix(#[from] f2p_matrices::Error),
+    /// The harness refused a spec, or could not run it.
+    #[error(transparent)]
+    Harness(#[from] f2p_experiments::Error),
     /// A figure could not be saved.
     #[error(transparent)]
     Figure(#[from] f2p_plot::Error),

@@ -1,24 +1,24 @@
 //! The benchmarks behind `cargo xtask bench`.
 //!
-//! Every timed solve runs in a process of its own, with the reading of files left out, and counts
-//! only if its answer is verified. The solver's side is this program again, with `--worker`.
+//! A benchmark is a spec under `experiments/bench`, whose cases the harness runs and measures. This
+//! crate has them take turns, each in a process of its own, cuts off those that have lost, and
+//! tabulates the times of the verified answers. It also times the kernels.
 
 mod bicg;
 mod contest;
 mod context;
 mod error;
-mod handover;
 mod machine;
 mod margin;
 mod modes;
 mod options;
-mod peer;
 mod process;
+mod reference;
 mod report;
 mod spectrum;
-mod suites;
+mod standing;
+mod suite;
 mod table;
-mod truth;
 mod worker;
 mod workload;
 

@@ -1,49 +1,11 @@
-//! The machine: what it is, what it can do at best, and what this process has used of it.
+//! What the machine can do at best.
 
-use std::{fs, hint::black_box, path::Path, process::Command, time::Instant};
+use std::{hint::black_box, time::Instant};
 
 use f2p::faer::{Accum, Mat, Par, linalg::matmul::matmul};
 use rayon::prelude::*;
 
 use crate::Result;
-
-/// The processor, the threads and the commit, as a sentence.
-pub fn describe(root: &Path) -> String {
-    let processor = system_field("/proc/cpuinfo", "model name");
-    let git =
-        Command::new("git").args(["describe", "--always", "--dirty"]).current_dir(root).output();
-    let commit = git
-        .ok()
-        .filter(|git| git.status.success())
-        .map(|git| String::from_utf8_lossy(&git.stdout).trim().to_owned());
-    format!(
-        "Measured on {} ({}, {} threads) at commit {}{}.",
-        processor.as_deref().unwrap_or(std::env::consts::ARCH),
-        f2p::Simd::detect().name(),
-        rayon::current_num_threads(),
-        commit.as_deref().unwrap_or("unknown"),
-        if cfg!(debug_assertions) { ", in an unoptimized build" } else { "" },
-    )
-}
-
-/// The value of a `name: value` line in one of Linux's files about the system.
-pub fn system_field(file: &str, name: &str) -> Option<String> {
-    let text = fs::read_to_string(file).ok()?;
-    let line = text.lines().find(|line| line.starts_with(name))?;
-    Some(line.split_once(':')?.1.trim().to_owned())
-}
-
-/// Starts the peak of resident memory afresh, where the system allows it.
-pub fn reset_peak_memory() {
-    fs::write("/proc/self/clear_refs", "5").ok();
-}
-
-/// The peak of resident memory of the running process with this id.
-pub fn peak_megabytes(process: u32) -> Option<f64> {
-    let field = system_field(&format!("/proc/{process}/status"), "VmHWM")?;
-    let kibibytes: f64 = field.strip_suffix(" kB")?.parse().ok()?;
-    Some(kibibytes * 1024.0 / 1e6)
-}
 
 /// NaN if there are no values.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {

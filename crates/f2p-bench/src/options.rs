@@ -2,7 +2,9 @@
 
 use std::{num::NonZeroUsize, path::PathBuf};
 
-use crate::{Result, peer::Peer, workload::Question};
+use toml::Table;
+
+use crate::Result;
 
 const REPEATS: NonZeroUsize = NonZeroUsize::new(3).unwrap();
 
@@ -10,9 +12,9 @@ const REPEATS: NonZeroUsize = NonZeroUsize::new(3).unwrap();
 pub enum Mode {
     /// Intervals, beside SLEPc, SciPy and MKL FEAST
     Peers,
-    /// The lowest few pairs, beside ARPACK, SLEPc and Pardiso
+    /// The lowest few pairs, beside SLEPc, ARPACK, PRIMME, Pardiso and LOBPCG on multigrid
     Few,
-    /// The pairs nearest a value, beside SLEPc and SciPy
+    /// The pairs nearest a value, beside SLEPc, SciPy and PRIMME
     Nearest,
     /// Complex matrices, singular masses and null spaces, beside ordinary problems
     Pencils,
@@ -52,9 +54,9 @@ pub struct Bench {
     /// Only these workloads, by the names in the tables
     #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
     pub(crate) workload: Vec<String>,
-    /// Only these peers [default: all that are installed]
-    #[arg(long, value_enum, value_name = "PEER,…", value_delimiter = ',')]
-    pub(crate) peer: Vec<Peer>,
+    /// Only these peers, by their names in experiments/bench, such as slepc, scipy or primme [default: all that are installed]
+    #[arg(long, value_name = "PEER,…", value_delimiter = ',')]
+    pub(crate) peer: Vec<String>,
     /// A workload of your own, with --interval, --lowest or --nearest
     #[arg(long, requires = "question", conflicts_with = "workload")]
     pub(crate) matrix: Option<String>,
@@ -131,14 +133,18 @@ fn folder(text: &str) -> std::result::Result<PathBuf, &'static str> {
 }
 
 impl Bench {
-    /// What is asked of `--matrix`.
-    pub(crate) fn question(&self) -> Result<Option<Question>> {
+    /// What is asked of `--matrix`, in the keys of a spec.
+    pub(crate) fn question(&self) -> Result<Table> {
+        let mut keys = Table::new();
         if let [lower, upper] = self.interval[..] {
             f2p::Interval::new(lower, upper)?;
-            return Ok(Some(Question::Interval(lower, upper)));
+            keys.insert("interval".into(), vec![lower, upper].into());
         }
-        let nearest = self.nearest.zip(self.target).map(|(k, at)| Question::Nearest(k.get(), at));
-        Ok(nearest.or(self.lowest.map(|count| Question::Lowest(count.get()))))
+        for (key, count) in [("lowest", self.lowest), ("nearest", self.nearest)] {
+            keys.extend(count.map(|count| (key.into(), (count.get() as i64).into())));
+        }
+        keys.extend(self.target.map(|target| ("target".into(), target.into())));
+        Ok(keys)
     }
 
     /// The flags that decide what is run and for how long, each after a space, less the defaults.
@@ -147,7 +153,7 @@ impl Bench {
         let repeats = (self.repeats != REPEATS).then(|| self.repeats.to_string());
         let settings = [
             ("workload", list(self.workload.clone())),
-            ("peer", list(self.peer.iter().map(|peer| peer.name()).collect())),
+            ("peer", list(self.peer.clone())),
             ("repeats", repeats),
             ("give-up", self.give_up.map(|factor| factor.to_string())),
         ];

@@ -7,8 +7,9 @@ use f2p_plot::{Axis, Color, Figure, Layer, Marker};
 
 use crate::{
     Error, Result,
-    contest::{Contest, Exit, Side, Standing},
+    contest::{Contest, rival_labels},
     context::{Context, print, say},
+    standing::{Exit, Standing},
     table::{Table, figures},
 };
 
@@ -38,9 +39,8 @@ pub fn publish_contests(
     mode: &str,
     summary: &str,
     contests: &[Contest],
-    sides: &[Side],
 ) -> Result<()> {
-    let details = details(contests);
+    let (details, sides) = (details(contests), &rival_labels(contests));
     let figure_name = format!("{mode}-times");
     let drawn = strongest(contests, sides);
     let figure = if sides.is_empty() { bars(contests) } else { figure(contests, &drawn) };
@@ -53,28 +53,27 @@ pub fn publish_contests(
         "{summary}\n![Seconds on each workload]({figure_name}.svg)\n\n{left_out}\
          Each run is a process of its own, and the sides take turns. A time is the median of the runs \
          listed, without reading the matrix; a run of over {} s is not repeated. \"> t\" was stopped \
-         after t seconds. Memory is the process's resident peak while solving. Every count, eigenvalue and \
+         after t seconds. Memory is the resident peak while solving, of all a peer's ranks together. Every count, eigenvalue and \
          residual was verified.\n\n{}",
         context.flags.repeat_under,
         details.markdown(),
     );
     publish(context, mode, &page, &details)?;
 
-    let is_fault = |standing: &Standing| match (standing.side, &standing.exit) {
-        (Side::Peer(_), _) | (_, None) => false,
-        // A forced engine may refuse a problem or be slow on it, but must not be wrong.
-        (Side::Forced(_), Some(exit)) => matches!(exit, Exit::Wrong(_)),
-        _ => true,
-    };
-    let faulty = contests.iter().filter(|contest| contest.standings.iter().any(is_fault));
-    match faulty.map(|contest| contest.workload.name).collect::<Vec<_>>() {
+    ensure_verified(contests)
+}
+
+/// Fails if our own code did.
+pub fn ensure_verified(contests: &[Contest]) -> Result<()> {
+    let faulty = contests.iter().filter(|contest| contest.is_faulty());
+    match Vec::from_iter(faulty.map(|contest| contest.workload.name())) {
         names if names.is_empty() => Ok(()),
         names => Err(Error::Unverified(names.join(", "))),
     }
 }
 
 /// The three `sides` that were most often the fastest: a figure has markers for no more.
-fn strongest(contests: &[Contest], sides: &[Side]) -> Vec<Side> {
+fn strongest<'a>(contests: &[Contest], sides: &[&'a str]) -> Vec<&'a str> {
     let fastest = |contest: &Contest| {
         let timed =
             sides.iter().filter_map(|&side| Some((side, contest.standing(side)?.seconds()?)));
@@ -108,6 +107,7 @@ fn details(contests: &[Contest]) -> Table {
                 Some(Exit::Stopped(seconds)) => ("stopped", Some(*seconds), None),
                 Some(Exit::Wrong(cause)) => ("wrong", None, Some(cause)),
                 Some(Exit::Failed(cause)) => ("failed", None, Some(cause)),
+                Some(Exit::Skipped(reason)) => ("skipped", None, Some(reason)),
             };
             let residual = standing.runs.iter().map(|run| run.residual).fold(0.0, f64::max);
             let measured = [
@@ -115,13 +115,18 @@ fn details(contests: &[Contest]) -> Table {
                 standing.peak_mb().map(|peak| format!("{peak:.0}")).unwrap_or_default(),
                 format!("{residual:.1e}"),
                 format!("{:.1e}", standing.value_error),
-                contest.truth.source.into(),
+                contest.verified_by.into(),
             ];
-            let names = [contest.workload.name, standing.side.label(), outcome].map(String::from);
+            let names = [contest.workload.name(), standing.label(), outcome].map(String::from);
             let measured = if standing.exit.is_none() { measured } else { Default::default() };
             let cells =
                 names.into_iter().chain([seconds.map(figures).unwrap_or_default()]).chain(measured);
-            table.row(cells.chain([detail.cloned().unwrap_or_default()]));
+            table.row(
+                cells.chain([detail
+                    .and_then(|text| text.lines().next())
+                    .unwrap_or_default()
+                    .into()]),
+            );
         }
     }
     table
@@ -131,9 +136,8 @@ const ROW_MM: f64 = 7.5;
 
 /// Our solver alone. Bars from zero show how its times compare, and each is named by its size.
 fn bars(contests: &[Contest]) -> Figure {
-    let name = |contest: &Contest| {
-        format!("{}, {} pairs", contest.workload.matrix, contest.truth.values.len())
-    };
+    let name =
+        |contest: &Contest| format!("{}, {} pairs", contest.workload.source(), contest.pairs);
     let rows = (0..).map(f64::from).zip(contests);
     let times: Vec<_> =
         rows.filter_map(|(row, contest)| Some((contest.ours().seconds()?, row))).collect();
@@ -144,16 +148,17 @@ fn bars(contests: &[Contest]) -> Figure {
         .layer(Layer::markers("", times).marker(Marker::Dot).color(Color::Blue))
 }
 
-fn figure(contests: &[Contest], sides: &[Side]) -> Figure {
+fn figure(contests: &[Contest], sides: &[&str]) -> Figure {
     const MARKERS: [Marker; 4] = [Marker::Dot, Marker::Square, Marker::Diamond, Marker::Star];
-    let names = contests.iter().map(|contest| contest.workload.name);
+    let names = contests.iter().map(|contest| contest.workload.name());
     let mut figure = Figure::new(Axis::log("Seconds"), Axis::categories("", names))
         .panel_height_mm(ROW_MM * contests.len().max(2) as f64);
     let stripe =
         |row: usize| Layer::y_band("", row as f64 - 0.5, row as f64 + 0.5).color(Color::Sky);
     figure = figure.layers((1..contests.len()).step_by(2).map(stripe));
     let mut any_stopped = false;
-    for (index, (&side, marker)) in [Side::Ours].iter().chain(sides).zip(MARKERS).enumerate() {
+    let ours = contests.first().map(|contest| contest.ours().label());
+    for (index, (&side, marker)) in ours.iter().chain(sides).zip(MARKERS).enumerate() {
         // Each side has its own line within a row, so that equal times do not hide each other.
         let offset = 0.18 * (index as f64 - sides.len() as f64 / 2.0);
         let points = |time: fn(&Standing) -> Option<f64>| {
@@ -169,7 +174,7 @@ fn figure(contests: &[Contest], sides: &[Side]) -> Figure {
         any_stopped |= points(stopped).next().is_some();
         figure = figure
             .layer(
-                Layer::markers(side.label(), points(Standing::seconds))
+                Layer::markers(side, points(Standing::seconds))
                     .marker(marker)
                     .color(Color::nth(index)),
             )

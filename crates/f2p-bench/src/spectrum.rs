@@ -1,11 +1,6 @@
-//! Whole spectra, in no order, by none of the solver's code.
+//! Whole spectra in closed form, in no order.
 
 use std::f64::consts::PI;
-
-use f2p::{
-    faer::{Mat, Side},
-    sprs::CsMat,
-};
 
 const MOST_VALUES: usize = 1 << 27;
 
@@ -43,27 +38,20 @@ fn sums(axes: impl IntoIterator<Item = Vec<f64>>) -> Vec<f64> {
     })
 }
 
-/// By a dense solve of the rows that are not empty. What is zero to rounding is zero.
-pub fn dense(matrix: &CsMat<f64>) -> Option<Vec<f64>> {
-    let rows = matrix.outer_iterator().enumerate();
-    let used = Vec::from_iter(rows.filter(|(_, row)| row.nnz() > 0).map(|(i, _)| i));
-    let entry = |i: usize, j: usize| matrix.get(used[i], used[j]).copied().unwrap_or(0.0);
-    let dense = Mat::from_fn(used.len(), used.len(), entry);
-    let mut values = dense.self_adjoint_eigenvalues(Side::Lower).ok()?;
-    let rounding = 10.0 * f64::EPSILON * dense.norm_l2();
-    values.retain(|value| value.abs() > rounding);
-    values.resize(matrix.rows(), 0.0);
-    Some(values)
-}
-
 #[cfg(test)]
 mod tests {
+    use f2p::faer::{Mat, Side};
+
     use super::*;
 
     #[test]
     fn the_closed_forms_match_a_dense_solve() {
         for matrix in ["laplace:3x4x2", "laplace:9", "cavity:5x4x3"] {
-            let solved = dense(&crate::workload::load(matrix).unwrap());
+            let sparse = crate::workload::load(matrix).unwrap();
+            let entry = |i, j| sparse.get(i, j).copied().unwrap_or(0.0);
+            let solved = Mat::from_fn(sparse.rows(), sparse.rows(), entry)
+                .self_adjoint_eigenvalues(Side::Lower)
+                .ok();
             let [values, expected] = [closed_form(matrix), solved].map(|values| {
                 let mut values = values.unwrap();
                 values.sort_by(f64::total_cmp);

@@ -1,117 +1,49 @@
-//! A problem that is timed.
+//! One matrix of a benchmark's spec, with the cases that run on it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use f2p::sprs::CsMat;
+use f2p_experiments::Spec;
 use f2p_matrices::{AnyMatrix, Loader};
+use toml::{Table, Value};
 
-use crate::{Result, peer::Peer};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Question {
-    /// Every pair in this open interval.
-    Interval(f64, f64),
-    Lowest(usize),
-    /// So many pairs nearest a target.
-    Nearest(usize, f64),
-}
-
-impl Question {
-    /// The answer among `values`, ascending.
-    pub fn choose(self, mut values: Vec<f64>) -> Vec<f64> {
-        match self {
-            Self::Interval(lower, upper) => values.retain(|&value| lower < value && value < upper),
-            Self::Lowest(count) => {
-                values.sort_by(f64::total_cmp);
-                values.truncate(count);
-            }
-            Self::Nearest(count, target) => {
-                values.sort_by(|a, b| (a - target).abs().total_cmp(&(b - target).abs()));
-                values.truncate(count);
-            }
-        }
-        values.sort_by(f64::total_cmp);
-        values
-    }
-
-    pub fn describe(self) -> String {
-        match self {
-            Self::Interval(lower, upper) => format!("({lower}, {upper})"),
-            Self::Lowest(_) => "lowest".into(),
-            Self::Nearest(_, target) => format!("nearest {target}"),
-        }
-    }
-
-    /// The peers that can answer it.
-    fn peers(self) -> &'static [Peer] {
-        match self {
-            Self::Interval(..) => &[Peer::Slepc, Peer::Scipy, Peer::Mkl, Peer::SlepcFilter],
-            Self::Lowest(_) => &[Peer::Arpack, Peer::SlepcPlain, Peer::Pardiso, Peer::Slepc],
-            Self::Nearest(..) => &[Peer::Slepc, Peer::Scipy],
-        }
-    }
-}
-
-/// Where the eigenvalues of a matrix with no closed form can be had.
-#[derive(Clone, Copy)]
-pub enum Reference {
-    /// A file of the reference folder that covers the question.
-    File(&'static str),
-    /// A dense solve of the rows that are not empty.
-    Dense,
-}
+use crate::Result;
 
 #[derive(Clone)]
 pub struct Workload {
-    pub name: &'static str,
-    /// As the `f2p` command names a matrix.
-    pub matrix: String,
-    pub mass: Option<String>,
-    pub question: Question,
-    pub reference: Option<Reference>,
-    /// The relative error allowed in an eigenvalue.
-    pub accuracy: f64,
-    /// The likely fastest comes first: the sooner it finishes, the sooner the rest are cut off.
-    pub peers: &'static [Peer],
-    /// The name of the workload whose cost this one's is compared with.
-    pub baseline: Option<&'static str>,
-    /// Whether the matrix is a file that the user must supply.
-    pub supplied: bool,
+    /// The file that it is a part of.
+    pub path: PathBuf,
+    /// Its entry of that file's `matrix`.
+    pub matrix: Table,
+    /// The rest of a spec that has no other matrix.
+    pub rest: Table,
 }
 
 impl Workload {
-    pub fn new(name: &'static str, matrix: &str, question: Question) -> Self {
-        Self {
-            name,
-            matrix: matrix.into(),
-            mass: None,
-            question,
-            reference: None,
-            accuracy: 1e-9,
-            peers: question.peers(),
-            baseline: None,
-            supplied: false,
-        }
+    pub fn name(&self) -> &str {
+        self.key("label").unwrap_or_default()
     }
 
-    pub fn with_mass(self, mass: &str) -> Self {
-        Self { mass: Some(mass.into()), ..self }
+    pub fn source(&self) -> &str {
+        self.key("source").unwrap_or_default()
     }
 
-    pub fn checked_by(self, file: &'static str) -> Self {
-        Self { reference: Some(Reference::File(file)), ..self }
+    pub fn key(&self, key: &str) -> Option<&str> {
+        self.matrix.get(key).and_then(Value::as_str)
     }
 
-    pub fn beside(self, peers: &'static [Peer]) -> Self {
-        Self { peers, ..self }
+    pub fn set(&mut self, key: &str, value: impl AsRef<Path>) {
+        self.matrix.insert(key.into(), value.as_ref().to_string_lossy().as_ref().into());
     }
 
-    pub fn over(self, baseline: &'static str) -> Self {
-        Self { baseline: Some(baseline), ..self }
+    pub fn text(&self) -> String {
+        let mut whole = self.rest.clone();
+        whole.insert("matrix".into(), self.matrix.clone().into());
+        whole.to_string()
     }
 
-    pub fn lacks_files(&self) -> bool {
-        self.supplied && !Path::new(&self.matrix).exists()
+    pub fn spec(&self) -> Result<Spec> {
+        Ok(Spec::parse(&self.path, &self.text())?)
     }
 }
 
@@ -121,17 +53,4 @@ pub fn load(matrix: &str) -> Result<CsMat<f64>> {
 
 pub fn load_any(matrix: &str) -> Result<AnyMatrix> {
     Ok(Loader::from_env().load_any(&matrix.parse()?)?.matrix)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_question_chooses_its_values() {
-        let choose = |question: Question| question.choose(vec![5.0, -1.0, 3.0, 0.0, 2.0]);
-        assert_eq!(choose(Question::Interval(0.0, 5.0)), [2.0, 3.0]);
-        assert_eq!(choose(Question::Lowest(2)), [-1.0, 0.0]);
-        assert_eq!(choose(Question::Nearest(3, 3.4)), [2.0, 3.0, 5.0]);
-    }
 }

@@ -2,9 +2,13 @@
 
 use std::{fs, path::Path, process::Command};
 
-/// Runs in `folder`, where no peer's environment is; gives the exit status and standard error.
+/// Runs in `folder`, which is first on the path and has no peer's environment; gives the exit status and standard error.
 fn bench(folder: &Path, line: &str) -> (Option<i32>, String) {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let path =
+        std::env::join_paths([folder.into()].into_iter().chain(std::env::split_paths(&path)));
     let output = Command::new(env!("CARGO_BIN_EXE_xtask"))
+        .env("PATH", path.unwrap())
         .args(["bench", "--out", "out"])
         .args(line.split_whitespace())
         .current_dir(folder)
@@ -70,30 +74,50 @@ fn the_nearest_pairs_of_a_complex_matrix_are_timed_beside_another_build() {
 fn only_a_peer_that_agrees_confirms_an_answer() {
     use std::os::unix::fs::PermissionsExt;
 
-    // The lowest eigenvalue of a ring of four spins is −2.
-    for (value, outcome, source) in
-        [(-2.0, "verified", "agreement with a peer"), (-1.0, "wrong", "our certified answer")]
+    // The eigenvalues are 1 and 3, and the peer's pair is exact for either.
+    for (value, sign, outcome, source) in
+        [(1, -1.0, "verified", "agreement with a peer"), (3, 1.0, "wrong", "our certified answer")]
     {
         let folder = tempfile::tempdir().unwrap();
-        let python = folder.path().join("bin/python");
-        let report = format!(r#"{{"seconds":1,"values":[{value}],"residual":0,"detail":"mock"}}"#);
-        fs::create_dir(folder.path().join("bin")).unwrap();
-        fs::write(&python, format!("#!/bin/sh\necho ready; echo solved; echo '{report}'")).unwrap();
-        fs::set_permissions(&python, fs::Permissions::from_mode(0o755)).unwrap();
-        let line = "few --matrix heisenberg:4 --lowest 1 --peer arpack --repeats 1";
+        let path = |name| folder.path().join(name);
+        fs::write(path("own.mtx"), "%%MatrixMarket matrix array real symmetric\n2 2\n2\n1\n2\n")
+            .unwrap();
+        let vector = fs::File::create(path("vector.npy")).unwrap();
+        f2p_experiments::f2p_matrices::npy::write(vector, (2, 1), [1.0, sign]).unwrap();
+        let script = format!(
+            r#"#!/bin/sh
+            echo '{{"values": [{value}], "residuals": [0]}}'
+            cp "$F2P_PEERS/vector.npy" "$(sed -n 's/^  "vectors": "\(.*\)",$/\1/p' "$3")""#
+        );
+        fs::write(path("python3"), script).unwrap();
+        fs::set_permissions(path("python3"), fs::Permissions::from_mode(0o755)).unwrap();
+        let line = "few --matrix own.mtx --lowest 1 --peer arpack --repeats 1";
         let (status, log) = bench(folder.path(), line);
         assert_eq!(status, Some(0), "{log}");
-        let csv = fs::read_to_string(folder.path().join("out/few.csv")).unwrap();
+        let csv = fs::read_to_string(path("out/few.csv")).unwrap();
         let rows = Vec::from_iter(csv.lines());
-        assert!(rows[1].contains(source) && rows[2].contains(outcome), "{csv}");
+        assert!(
+            rows[1].contains(source) && rows[2].starts_with(&format!("custom,ARPACK,{outcome}")),
+            "{csv}"
+        );
     }
+}
+
+#[test]
+fn every_benchmark_is_a_valid_spec() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../experiments/bench");
+    let paths = Vec::from_iter(fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()));
+    assert!(paths.len() >= 9);
+    paths.iter().for_each(|path| drop(f2p_experiments::Spec::read(path).unwrap()));
 }
 
 #[test]
 fn a_missing_peer_or_workload_is_named_with_its_remedy() {
     let folder = tempfile::tempdir().unwrap();
+    let has_python = Command::new("python3").arg("--version").output().is_ok();
     for (line, remedy) in [
-        ("--peer mkl", "peers/install"),
+        ("--peer mkl", if has_python { "peers/install" } else { "python3" }),
+        ("--peer mlk", "primme"),
         ("threads --workload na6", "na5"),
         ("builds", "--against"),
         ("few --matrix laplace:9 --nearest 2", "--target"),

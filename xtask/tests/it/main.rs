@@ -24,7 +24,9 @@ impl Checkout {
             fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../experiments")).unwrap()
         {
             let entry = entry.unwrap();
-            fs::copy(entry.path(), root.join("experiments").join(entry.file_name())).unwrap();
+            if entry.path().is_file() {
+                fs::copy(entry.path(), root.join("experiments").join(entry.file_name())).unwrap();
+            }
         }
         Self { root, _folder: folder }
     }

@@ -10,7 +10,6 @@ use crate::{
     context::{Context, say},
     machine,
     report::publish,
-    suites,
     table::{Table, figures},
     workload::{load, load_any},
 };
@@ -129,10 +128,10 @@ pub fn run(context: &Context) -> Result<()> {
         ("na5", Subject::Sparse("PARSEC/Na5", 11.9)),
         ("andrews", Subject::Sparse("Andrews/Andrews", 17.975)),
         ("tall", Subject::Tall),
-        ("heisenberg", Subject::Narrow(suites::HEISENBERG)),
-        ("network", Subject::Narrow(suites::NETWORK)),
-        ("cube", Subject::Narrow(suites::CUBE)),
-        ("magnetic", Subject::Complex(suites::MAGNETIC)),
+        ("heisenberg", Subject::Narrow("heisenberg:20")),
+        ("network", Subject::Narrow("network:100000,weight=-1")),
+        ("cube", Subject::Narrow("laplace:62x60x57")),
+        ("magnetic", Subject::Complex("lattice:320x320,flux=0.01,disorder=1")),
         ("basis", Subject::Basis),
     ];
     let chosen = context.select(offered, |workload| workload.0)?;

@@ -23,9 +23,9 @@ impl Bench {
         }
         let context = &Context::new(self, root)?;
         self.modes.iter().try_for_each(|mode| match mode {
-            Mode::Peers => peers::intervals(context),
-            Mode::Few => peers::few(context),
-            Mode::Nearest => peers::nearest(context),
+            Mode::Peers => peers::run(context, "peers"),
+            Mode::Few => peers::run(context, "few"),
+            Mode::Nearest => peers::run(context, "nearest"),
             Mode::Pencils => peers::pencils(context),
             Mode::Builds => solver::builds(context),
             Mode::Engines => solver::engines(context),

@@ -3,19 +3,23 @@
 use std::{hint::black_box, time::Instant};
 
 use f2p::{
-    Block, Problem,
+    Block, Interval, Problem,
     engine::{Chebyshev, Engine},
+    filter::{Filter, Quadrature},
     probe,
 };
+use f2p_experiments::trial::{Entrant, Outcome};
 
 use crate::{
     Error, Result,
     bicg::{self, Shadow},
+    contest,
     context::{Context, say},
-    machine, process,
+    machine,
     report::publish,
+    suite::Suite,
     table::{Table, figures},
-    worker::{Iterate, IterationReport, Job},
+    worker,
     workload::load,
 };
 
@@ -23,32 +27,32 @@ use crate::{
 const SAMPLE: usize = 2;
 /// Two filters that are each right to 10⁻¹⁰ a solve agree far better than this.
 const AGREEMENT: f64 = 1e-6;
-
-fn cases(iterations: usize) -> Vec<(&'static str, Iterate)> {
-    let case = |matrix: &str, interval, m, radius, engine: &str| Iterate {
-        matrix: matrix.into(),
-        interval,
-        m,
-        radius,
-        engine: engine.into(),
-        iterations,
-    };
-    vec![
-        ("exp2", case("PARSEC/Na5", (11.8, 12.0), 60, 5.0, "chebyshev")),
-        ("exp5-hybrid", case("Andrews/Andrews", (17.95, 18.0), 80, 2.0, "hybrid")),
-        ("exp5", case("Andrews/Andrews", (17.95, 18.0), 80, 2.0, "direct")),
-        ("exp7", case("diagonal:1000000,density=1500,seed=1", (1.0, 1.11), 80, 2.0, "diagonal")),
-    ]
-}
+/// The paper's quadrature nodes on a half circle.
+const NODES: usize = 8;
 
 pub fn run(context: &Context) -> Result<()> {
-    let iterations = context.flags.repeats.get();
+    let (suite, iterations) = (Suite::read(context, "paper")?, context.flags.repeats.get());
+    let scratch = tempfile::tempdir().map_err(Error::file(std::env::temp_dir()))?;
     let mut table = Table::new(["workload", "measured", "seconds", "times_ours", "peak_mb"]);
-    for (name, case) in context.select(cases(iterations), |case| case.0)? {
-        say(format_args!("{name}: {iterations} outer iterations on {}", case.matrix));
-        let mut command = Job::Iterate(case.clone()).command()?;
-        let report: IterationReport =
-            process::finish(&mut command, context.flags.time_limit, name)?;
+    for mut workload in suite.own_workloads(context)? {
+        if let Some(toml::Value::Table(defaults)) = workload.rest.get_mut("defaults") {
+            defaults.insert("max_it".into(), (iterations as i64).into());
+        }
+        let (name, matrix) = (workload.name(), workload.source());
+        let Some(case) = contest::cases(context, &workload)?.pop() else { continue };
+        say(format_args!("{name}: {iterations} outer iterations on {matrix}"));
+        let run =
+            match worker::time(&workload, case.case, context.flags.time_limit, scratch.path())? {
+                Outcome::Finished(run) => run,
+                Outcome::Stopped(_) => {
+                    return Err(Error::Unverified(format!("{name} takes longer than --time-limit")));
+                }
+                Outcome::Failed(cause) | Outcome::Skipped(cause) => {
+                    return Err(Error::Unverified(format!("{name}: {cause}")));
+                }
+            };
+        let (setup, laps) = run.laps.split_first().unwrap_or((&0.0, &[]));
+        let seconds = machine::median(laps.iter().copied());
         let mut row = |what: &str, seconds: f64, ours: Option<f64>, peak: Option<f64>| {
             let slower = ours.map(|ours| figures(seconds / ours));
             let peak = peak.map(|peak| format!("{peak:.0}"));
@@ -61,33 +65,35 @@ pub fn run(context: &Context) -> Result<()> {
             ]);
         };
         let outer = format!("outer iteration on {}, m = {}", case.engine, case.m);
-        row(&format!("set-up of {}", case.engine), report.setup_seconds, None, None);
-        row(&outer, report.seconds, None, report.peak_mb);
+        row(&format!("set-up of {}", case.engine), *setup, None, None);
+        row(&outer, seconds, None, run.peak_mb);
         if name == "exp2" {
             for (what, shadow) in [
                 ("the paper's BiCG, two products a step (extrapolated)", Shadow::Computed),
                 ("COCG, one product a step (extrapolated)", Shadow::Conjugated),
             ] {
-                row(what, one_at_a_time(&case, shadow)?, Some(report.seconds), None);
+                row(what, one_at_a_time(matrix, &case, shadow)?, Some(seconds), None);
             }
-            let (single, block) = products(&case)?;
+            let (single, block) = products(matrix, &case)?;
             row("block product, a column", block, None, None);
             row("one-vector product by sprs", single, Some(block), None);
         }
     }
     let page = format!(
-        "# The cost of the paper's experiments\n\nAn outer iteration is the median of the first {iterations}, power \
+        "{}An outer iteration is the median of the first {iterations}, power \
          steps included. BiCG and COCG solve to 1e-10, one system at a time on one thread: every \
          node of both circles for {SAMPLE} columns, checked against `chebyshev` and scaled to m columns. The block \
          product uses every thread, and `sprs` one.\n\n{}",
+        suite.heading(),
         table.markdown()
     );
     publish(context, "paper", &page, &table)
 }
 
 /// Seconds for one filter pass over m columns by single BiCG solves.
-fn one_at_a_time(case: &Iterate, shadow: Shadow) -> Result<f64> {
-    let (matrix, filter) = (load(&case.matrix)?, case.filter()?);
+fn one_at_a_time(matrix: &str, case: &Entrant, shadow: Shadow) -> Result<f64> {
+    let (matrix, interval) = (load(matrix)?, Interval::new(case.interval[0], case.interval[1])?);
+    let filter = Filter::two_circles(interval, case.radius, &Quadrature::gauss_legendre(NODES)?)?;
     let mut block = Block::random(matrix.rows(), SAMPLE, 1);
     let start = block.to_mat();
     Chebyshev::new(&Problem::new(&matrix)?, &filter)?.apply(&mut block, 0)?;
@@ -109,8 +115,8 @@ fn one_at_a_time(case: &Iterate, shadow: Shadow) -> Result<f64> {
 }
 
 /// Seconds a column of a product by `sprs`, and by the block kernel.
-fn products(case: &Iterate) -> Result<(f64, f64)> {
-    let matrix = load(&case.matrix)?;
+fn products(matrix: &str, case: &Entrant) -> Result<(f64, f64)> {
+    let matrix = load(matrix)?;
     let (x, mut y) = (vec![1.0; matrix.rows()], vec![0.0; matrix.rows()]);
     let single = machine::time(|| {
         bicg::one_vector_product(&matrix, black_box(&x), black_box(&mut y));

@@ -1,106 +1,92 @@
 //! The modes that time the solver beside its peers.
 
+use f2p_experiments::trial::Outcome;
+
 use super::summary::{baseline, summary};
 use crate::{
     Error, Result,
-    contest::{Contest, PEER_RESIDUAL, Side},
-    context::{Context, say},
+    contest::{self, Contest, Rivals},
+    context::Context,
     margin::Margin,
-    peer::Peer,
     report::publish_contests,
-    suites,
+    standing::PEER_RESIDUAL,
+    suite::Suite,
     table::{figures, ratio},
-    worker::TOLERANCE,
-    workload::Workload,
+    worker::{self, TOLERANCE},
 };
 
-pub fn intervals(context: &Context) -> Result<()> {
-    let (contests, peers) = hold_all(context, suites::standard(&context.matrices))?;
-    let table = comparison(&contests, &peers);
-    let page = format!("# The solver beside its peers\n\n{table}\n{}", legend(&peers));
-    publish_contests(context, "peers", &page, &contests, &peers)
-}
-
-pub fn few(context: &Context) -> Result<()> {
-    let others = suites::few_others();
-    let (contests, peers) = hold_all(context, [suites::few(), others.clone()].concat())?;
-    let is_other = |contest: &Contest| others.iter().any(|w| w.name == contest.workload.name);
-    let (main, others) = contests.split_at(contests.partition_point(|contest| !is_other(contest)));
-    let sections = [("", main), ("Other matrices of the same structures:\n\n", others)];
-    let held = sections.into_iter().filter(|(_, contests)| !contests.is_empty());
-    let tables: String =
-        held.map(|(lead, contests)| format!("{lead}{}\n", comparison(contests, &peers))).collect();
-    let page = format!(
-        "# The lowest few pairs\n\n{tables}A `network` is a random graph drawn by our own \
-         generator, not a measured one. {}",
-        legend(&peers)
-    );
-    publish_contests(context, "few", &page, &contests, &peers)
-}
-
-pub fn nearest(context: &Context) -> Result<()> {
-    let (contests, peers) = hold_all(context, suites::nearest())?;
-    let table = comparison(&contests, &peers);
-    let page = format!("# The pairs nearest a value\n\n{table}\n{}", legend(&peers));
-    publish_contests(context, "nearest", &page, &contests, &peers)
+/// The modes `peers`, `few` and `nearest`.
+pub fn run(context: &Context, mode: &str) -> Result<()> {
+    let (heading, contests) = hold_all(context, mode)?;
+    publish_contests(
+        context,
+        mode,
+        &format!("{heading}{}\n{}", comparison(&contests), legend()),
+        &contests,
+    )
 }
 
 pub fn pencils(context: &Context) -> Result<()> {
-    let (contests, peers) = hold_all(context, suites::pencils())?;
+    let (heading, contests) = hold_all(context, "pencils")?;
     let columns = ["speed-up", "memory ratio", "baseline", "time over baseline"];
-    let table = summary(&contests, &peers, columns, |contest| {
-        let [speedup, memory] = Margin::cells(contest.margin());
-        let theirs = baseline(&contests, contest).and_then(|base| base.ours().seconds());
-        let name = contest.workload.baseline.unwrap_or_default();
+    let table = summary(&contests, columns, |contest| {
+        let ([speedup, memory], (name, base)) =
+            (Margin::cells(contest.margin()), baseline(&contests, contest));
+        let theirs = base.and_then(|base| base.ours().seconds());
         [speedup, memory, name.into(), ratio(contest.ours().seconds(), theirs)]
     });
-    let page = format!(
-        "# Complex matrices, singular masses and null spaces\n\n{table}\nA baseline is the ordinary \
-         problem that a workload resembles: a real matrix of the same pattern, a definite mass, or an \
-         interval that ends just short of the null space. Where one peer ran, it did so to confirm \
-         the answer, and need not be the fastest there is. {}",
-        legend(&peers)
-    );
-    publish_contests(context, "pencils", &page, &contests, &peers)
+    publish_contests(context, "pencils", &format!("{heading}{table}\n{}", legend()), &contests)
 }
 
-/// The contests, and the peers that took part in any.
-fn hold_all(context: &Context, offered: Vec<Workload>) -> Result<(Vec<Contest>, Vec<Side>)> {
-    let workloads = context.workloads(offered)?;
-    let peers = installed(context, &workloads)?;
-    let hold = |workload: Workload| {
-        let entered = workload.peers.iter().map(|&peer| Side::Peer(peer));
-        let rivals = Vec::from_iter(entered.filter(|side| peers.contains(side)));
-        Contest::hold(context, workload, &rivals)
+/// The start of the page, and the contests. `--matrix` gets the peers that suit its question.
+fn hold_all(context: &Context, mode: &str) -> Result<(String, Vec<Contest>)> {
+    let question = context.flags.question()?;
+    let suited = [("interval", "peers"), ("lowest", "few"), ("nearest", "nearest")];
+    let name = suited
+        .into_iter()
+        .find(|(key, _)| question.contains_key(*key))
+        .map_or(mode, |(_, name)| name);
+    let suite = Suite::read(context, name)?;
+    ensure_installed(context, &suite)?;
+    let hold = |workload| Contest::hold(context, workload, Rivals::Cases);
+    let heading = if question.is_empty() {
+        suite.heading()
+    } else {
+        "# The solver beside its peers\n\n".into()
     };
-    Ok((workloads.into_iter().map(hold).collect::<Result<_>>()?, peers))
+    Ok((heading, suite.workloads(context)?.into_iter().map(hold).collect::<Result<_>>()?))
 }
 
-fn installed(context: &Context, workloads: &[Workload]) -> Result<Vec<Side>> {
-    let (asked, mut found) = (&context.flags.peer, Vec::new());
-    let wanted = |peer: &Peer| {
-        (asked.is_empty() || asked.contains(peer))
-            && workloads.iter().any(|workload| workload.peers.contains(peer))
-    };
-    for peer in Peer::ALL.into_iter().filter(wanted) {
-        let missing = format!(
-            "{} is not installed; crates/f2p-bench/peers/install installs it",
-            peer.label()
-        );
-        match peer.is_installed(context.root) {
-            true => found.push(Side::Peer(peer)),
-            false if asked.is_empty() => say(missing),
-            false => return Err(Error::Usage(missing)),
+/// Tries each peer that `--peer` names on a tiny problem, before any matrix is fetched.
+fn ensure_installed(context: &Context, suite: &Suite) -> Result<()> {
+    let asked = &context.flags.peer;
+    if asked.is_empty() {
+        return Ok(());
+    }
+    let with_peers = ["peers", "few", "nearest", "pencils"].map(|name| Suite::read(context, name));
+    let with_peers = with_peers.into_iter().collect::<Result<Vec<_>>>()?;
+    let known = std::collections::BTreeSet::from_iter(with_peers.iter().flat_map(Suite::peers));
+    if let Some(unknown) = asked.iter().find(|name| !known.contains(name.as_str())) {
+        let known = Vec::from_iter(known).join(", ");
+        return Err(Error::Usage(format!("there is no peer {unknown:?}; the peers are {known}")));
+    }
+    let scratch = tempfile::tempdir().map_err(Error::file(std::env::temp_dir()))?;
+    let tiny = suite.on("tiny", toml::toml! { source = "laplace:40" lowest = 1 });
+    for peer in contest::cases(context, &tiny)?.iter().filter(|case| case.is_program) {
+        if let Outcome::Skipped(reason) | Outcome::Failed(reason) =
+            worker::time(&tiny, peer.case, context.flags.time_limit, scratch.path())?
+            && reason.contains("install")
+        {
+            return Err(Error::Usage(format!("{}: {reason}", peer.label)));
         }
     }
-    Ok(found)
+    Ok(())
 }
 
 /// The times, the ratios and their geometric mean.
-fn comparison(contests: &[Contest], peers: &[Side]) -> String {
-    let table = summary(contests, peers, ["speed-up", "memory ratio"], |contest| {
-        Margin::cells(contest.margin())
-    });
+fn comparison(contests: &[Contest]) -> String {
+    let table =
+        summary(contests, ["speed-up", "memory ratio"], |contest| Margin::cells(contest.margin()));
     let margins = Vec::from_iter(contests.iter().filter_map(Contest::margin));
     if margins.is_empty() {
         return format!("{table}\nNo workload has a time from both f2p and a peer.\n");
@@ -115,15 +101,12 @@ fn comparison(contests: &[Contest], peers: &[Side]) -> String {
     )
 }
 
-fn legend(peers: &[Side]) -> String {
-    let methods = Peer::ALL.into_iter().filter(|&peer| peers.contains(&Side::Peer(peer)));
-    let methods: String =
-        methods.map(|peer| format!("- {}: {}.\n", peer.label(), peer.method())).collect();
+fn legend() -> String {
     format!(
         "Times are seconds, with a tolerance of {TOLERANCE:e}; a peer's residual may reach \
          {PEER_RESIDUAL:e}. An empty cell was not run. Speed-up and memory ratio are against the \
          fastest peer, whose memory includes Python's; they are bounds if a peer that was stopped \
-         might have been the fastest. A peer that needs them is told the count, an interval that just \
-         holds the answer, and a shift just below the lowest eigenvalue.\n\n{methods}"
+         might have been the fastest. A peer is told the count, an interval that just holds the \
+         answer, and a shift. docs/performance.md says what each peer is.\n"
     )
 }

@@ -1,70 +1,60 @@
 //! The modes that time the solver beside itself.
 
-use f2p::engine::EngineKind;
-
 use super::summary::{baseline, summary};
 use crate::{
     Result,
-    contest::{Contest, Side, Standing},
+    contest::{Contest, Rivals},
     context::Context,
     margin::Margin,
     report::publish_contests,
-    suites,
+    standing::Standing,
+    suite::Suite,
     table::{figures, ratio},
     workload::Workload,
 };
 
-fn hold_all(context: &Context, chosen: Vec<Workload>, rivals: &[Side]) -> Result<Vec<Contest>> {
+pub fn hold_all(context: &Context, chosen: Vec<Workload>, rivals: Rivals) -> Result<Vec<Contest>> {
     chosen.into_iter().map(|workload| Contest::hold(context, workload, rivals)).collect()
 }
 
-fn hold_standard(context: &Context, rivals: &[Side]) -> Result<Vec<Contest>> {
-    hold_all(context, context.workloads(suites::standard(&context.matrices))?, rivals)
-}
-
 pub fn engines(context: &Context) -> Result<()> {
-    let forced = [EngineKind::Chebyshev, EngineKind::Direct].map(Side::Forced);
-    let offered = [suites::standard(&context.matrices), suites::varied()].concat();
-    let contests = hold_all(context, context.workloads(offered)?, &forced)?;
-    let table = summary(&contests, &forced, ["choice", "over the best forced"], |contest| {
+    let suite = Suite::read(context, "engines")?;
+    let contests = hold_all(context, suite.workloads(context)?, Rivals::Engines)?;
+    let table = summary(&contests, ["choice", "over the best forced"], |contest| {
         let choice = contest.ours().runs.first().map(|run| run.detail.clone());
         let exact = contest.margin().filter(|margin| !margin.is_bound);
         [choice.unwrap_or_default(), ratio(Some(1.0), exact.map(|margin| margin.speedup))]
     });
-    let page = format!(
-        "# The choice of engine\n\nSeconds, with the automatic choice and with each engine forced.\n\n{table}"
-    );
-    publish_contests(context, "engines", &page, &contests, &forced)
+    publish_contests(context, "engines", &(suite.heading() + &table), &contests)
 }
 
 pub fn threads(context: &Context) -> Result<()> {
-    let single = [Side::OneThread];
-    let contests = hold_standard(context, &single)?;
-    let table = summary(&contests, &single, ["gain"], |contest| {
+    let suite = Suite::read(context, "threads")?;
+    let contests = hold_all(context, suite.workloads(context)?, Rivals::Cases)?;
+    let table = summary(&contests, ["gain"], |contest| {
         let [gain, _] = Margin::cells(contest.margin());
         [gain]
     });
-    let page =
-        format!("# The gain from threads\n\nSeconds, on every thread and on one.\n\n{table}");
-    publish_contests(context, "threads", &page, &contests, &single)
+    publish_contests(context, "threads", &(suite.heading() + &table), &contests)
 }
 
+/// On the workloads of the mode `peers`.
 pub fn builds(context: &Context) -> Result<()> {
-    let (other, name) = ([Side::OtherBuild], &context.flags.against_name);
-    let contests = hold_standard(context, &other)?;
-    let table = summary(&contests, &other, ["speed-up", "memory ratio"], |contest| {
-        Margin::cells(contest.margin())
-    });
-    let named = name.as_ref().map(|name| format!(", which is {name}")).unwrap_or_default();
+    let workloads = Suite::read(context, "peers")?.workloads(context)?;
+    let contests = hold_all(context, workloads, Rivals::OtherBuild)?;
+    let table =
+        summary(&contests, ["speed-up", "memory ratio"], |contest| Margin::cells(contest.margin()));
+    let name = context.flags.against_name.as_ref();
+    let named = name.map(|name| format!(", which is {name}")).unwrap_or_default();
     let page = format!(
         "# This build beside another\n\nSeconds, with this build and with the other{named}.\n\n{table}"
     );
-    publish_contests(context, "builds", &page, &contests, &other)
+    publish_contests(context, "builds", &page, &contests)
 }
 
 pub fn scaling(context: &Context) -> Result<()> {
-    let chosen = context.select(suites::scaling(), |workload| workload.name)?;
-    let contests = hold_all(context, chosen, &[])?;
+    let suite = Suite::read(context, "scaling")?;
+    let contests = hold_all(context, suite.own_workloads(context)?, Rivals::Cases)?;
     let columns = [
         "products",
         "ms a product",
@@ -73,24 +63,21 @@ pub fn scaling(context: &Context) -> Result<()> {
         "time a product over baseline",
         "memory over baseline",
     ];
-    let table = summary(&contests, &[], columns, |contest| {
-        let (ours, base) = (contest.ours(), baseline(&contests, contest).map(Contest::ours));
-        let growth = |of: fn(&Standing) -> Option<f64>| ratio(of(ours), base.and_then(of));
+    let table = summary(&contests, columns, |contest| {
+        let (ours, (name, base)) = (contest.ours(), baseline(&contests, contest));
+        let growth = |of: fn(&Standing) -> Option<f64>| {
+            ratio(of(ours), base.map(Contest::ours).and_then(of))
+        };
         [
             products(ours).map(|count| count.to_string()).unwrap_or_default(),
             milliseconds_a_product(ours).map(figures).unwrap_or_default(),
-            contest.workload.baseline.unwrap_or_default().into(),
+            name.into(),
             growth(Standing::seconds),
             growth(milliseconds_a_product),
             growth(Standing::peak_mb),
         ]
     });
-    let page = format!(
-        "# Growth of the cost\n\nSeconds, at ten times the rows and at ten times the pairs. A product \
-         is that of the matrix with one vector, and its time is the whole run's over their number. A \
-         run that solves with factors has no such figure.\n\n{table}"
-    );
-    publish_contests(context, "scaling", &page, &contests, &[])
+    publish_contests(context, "scaling", &(suite.heading() + &table), &contests)
 }
 
 fn products(standing: &Standing) -> Option<u64> {

@@ -112,11 +112,7 @@ fn a_bundle_confirms_itself_where_it_is_unpacked_and_notices_a_change() {
         sandbox.write("study/mine", SCRIPT);
         sandbox.shell("study", bundle, 0);
 
-        sandbox.shell(
-            "",
-            "rm -r study own.mtx; mkdir review; tar -xzf my.tar.gz -C review",
-            0,
-        );
+        sandbox.shell("", "rm -r study own.mtx; mkdir review; tar -xzf my.tar.gz -C review", 0);
         let readme = sandbox.read("review/my/README.md");
         let command = readme.split("```sh\n").nth(1).unwrap().lines().next().unwrap();
         assert!(

@@ -50,6 +50,10 @@ pub struct Entrant {
     pub count: usize,
     /// The width of its block; 0 if it has none.
     pub m: usize,
+    /// The radius of its circles; 0 if it has none.
+    pub radius: f64,
+    /// Its engine's name.
+    pub engine: &'static str,
 }
 
 /// How one run ended.
@@ -94,6 +98,12 @@ pub struct TrueValues {
     reference: Reference,
 }
 
+/// The processor, the threads and the commit, as in `on X (avx2, 8 threads) at commit 1a2b3c4d`.
+pub fn machine(workspace: &Workspace) -> String {
+    let now = Provenance::current(workspace, &workspace.root);
+    format!("on {} ({}, {} threads) at commit {}", now.cpu, now.simd, now.threads, now.revision())
+}
+
 impl Trial<'_> {
     /// Its cases, in order.
     pub fn entrants(&self) -> Vec<Entrant> {
@@ -108,21 +118,11 @@ impl Trial<'_> {
                 interval: case.interval,
                 count: case.num_out,
                 m: case.m,
+                radius: case.radius,
+                engine: case.engine.name(),
             })
         };
         self.spec.numbered().filter_map(entrant).collect()
-    }
-
-    /// The processor, the threads and the commit, as in `on X (avx2, 8 threads) at commit 1a2b3c4d`.
-    pub fn machine(&self) -> String {
-        let now = Provenance::current(self.workspace, self.spec);
-        format!(
-            "on {} ({}, {} threads) at commit {}",
-            now.cpu,
-            now.simd,
-            now.threads,
-            now.revision()
-        )
     }
 
     /// Gets the reference eigenvalues of a case, and leaves them in the cache for its runs.

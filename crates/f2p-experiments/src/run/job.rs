@@ -131,7 +131,7 @@ impl<'a> Job<'a> {
         // A fault in the last matrix must show before the runs on the first.
         self.groups().skip(1).try_for_each(|runs| self.matrix(runs).map(drop))?;
         let (workspace, mut records) = (self.workspace, Vec::new());
-        let provenance = Provenance::current(workspace, self.spec);
+        let provenance = Provenance::current(workspace, &workspace.repository_of(self.spec));
         for runs in self.groups() {
             let matrix = self.matrix(runs)?;
             let reference = self.reference(&matrix, runs, observer)?;

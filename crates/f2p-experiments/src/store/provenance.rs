@@ -1,12 +1,13 @@
 //! The code and machine behind a result.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
 use super::git;
 use super::workspace::Workspace;
 use crate::fingerprints;
-use crate::spec::Spec;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Provenance {
@@ -24,8 +25,8 @@ pub(crate) struct Provenance {
 }
 
 impl Provenance {
-    pub(crate) fn current(workspace: &Workspace, spec: &Spec) -> Self {
-        let root = &workspace.repository_of(spec);
+    /// With the commit of the repository that `root` lies in.
+    pub(crate) fn current(workspace: &Workspace, root: &Path) -> Self {
         let system =
             System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
         let brand = system.cpus().first().map_or("", |cpu| cpu.brand().trim());
