@@ -45,7 +45,9 @@ pub fn run(context: &Context) -> Result<()> {
             match worker::time(&workload, case.case, context.flags.time_limit, scratch.path())? {
                 Outcome::Finished(run) => run,
                 Outcome::Stopped(_) => {
-                    return Err(Error::Unverified(format!("{name} takes longer than --time-limit")));
+                    return Err(Error::Unverified(format!(
+                        "{name} takes longer than --time-limit"
+                    )));
                 }
                 Outcome::Failed(cause) | Outcome::Skipped(cause) => {
                     return Err(Error::Unverified(format!("{name}: {cause}")));

@@ -59,7 +59,7 @@ impl<'a> Tracking<'a> {
             baseline::load(self.workspace, &self.root, spec, &spec.overrides(overrides))
                 .or_else(|missing| self.admit(spec).and(Err(missing)))
         };
-        self.hold(specs, overrides, &blessed, report, observer)
+        self.hold(specs, overrides, &blessed, false, report, observer)
     }
 
     /// As [`check`](Self::check), with the folder's own records in the place of baselines.
@@ -74,7 +74,7 @@ impl<'a> Tracking<'a> {
             let runs = Job::new(self.workspace, spec, &Overrides::default())?.runs;
             Ok((String::new(), self.summary_of(spec, &results.records, &runs)?))
         };
-        self.hold(specs, &Overrides::default(), &recorded, report, observer)
+        self.hold(specs, &Overrides::default(), &recorded, true, report, observer)
     }
 
     /// `records`, if they are those of `runs`.
@@ -102,12 +102,14 @@ impl<'a> Tracking<'a> {
         })
     }
 
-    /// Holds each spec to the rows that `earlier` gives, with the name of their history.
+    /// Holds each spec to the rows that `earlier` gives, with the name of their history. If it is
+    /// to `confirm` them, none may be skipped.
     fn hold(
         &self,
         specs: &[Spec],
         overrides: &Overrides,
         earlier: &dyn Fn(&Spec) -> Result<(String, Summary)>,
+        confirm: bool,
         report: Option<&Path>,
         observer: Observer,
     ) -> Result<Vec<Regression>> {
@@ -121,6 +123,15 @@ impl<'a> Tracking<'a> {
             let now = summary_of_run(job.spec, &job.execute(true, observer, |_| Ok(()))?)?;
             let mut comparison =
                 Comparison::with_baseline(&name, job.spec.check, &baseline.rows, &now.rows);
+            // A check that judges nothing must not pass.
+            let is_strict = confirm || !now.rows.iter().any(Row::has_answer);
+            for change in
+                comparison.changes.iter_mut().filter(|change| is_strict && !change.row.has_answer())
+            {
+                if change.old.as_ref().is_none_or(Row::has_answer) {
+                    change.failures.append(&mut change.warnings);
+                }
+            }
             history.warn_of_drift(&blessed_as, &mut comparison);
             let mut lines: Vec<String> =
                 comparison.regressions().iter().map(Regression::to_string).collect();
@@ -249,6 +260,10 @@ impl<'a> Tracking<'a> {
         let _lock = workspace.lock_folder(root)?;
         let mut history = History::load(workspace, root)?;
         history.add(name, &spec.check, &baseline);
+        for row in baseline.rows.iter().filter(|row| row.fault.is_some()) {
+            let warning = "misreported its pairs, and is blessed with the measured figures";
+            observer(Event::Note(&format!("warning: {name} case {} {warning}", row.case)));
+        }
         let rows = baseline.rows.len();
         let worst = scientific(baseline.rows.iter().filter_map(|row| row.tau_r).reduce(f64::max));
         // The history goes first: it may have just been migrated from the baseline that is replaced.

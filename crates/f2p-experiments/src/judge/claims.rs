@@ -30,6 +30,14 @@ pub(crate) fn check(results: &Results, claim: &Claim, rows: &[&Row]) -> Finding 
     let (mut complete, mut measured, mut applied) = (true, true, false);
     let mut failures = Vec::new();
     for (&case, &other_case) in cases.iter().zip(other_cases) {
+        let has_failed =
+            |row: &&&Row| row.fault.as_ref().is_some_and(|fault| fault.kind.is_failure());
+        let mut lost =
+            rows.iter().filter(has_failed).filter(|row| row.case == case || row.case == other_case);
+        if let Some(row) = lost.next() {
+            failures.push(format!("case {} failed", row.case));
+            continue;
+        }
         let (own, others) = (full_rows(table, case), full_rows(other_table, other_case));
         complete &= !own.is_empty() && own.len() == others.len();
         for (row, other) in own.into_iter().zip(others) {

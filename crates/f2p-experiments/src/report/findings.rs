@@ -27,7 +27,11 @@ pub(super) fn ranges(results: &Results) -> Option<Grid> {
         );
     }
     for (seeds, name) in groups.iter().zip(Quantity::names(&firsts, &[])) {
-        let mut cells = vec![seeds[0].case.into(), name.into(), seeds.len().into()];
+        let mut cells = vec![
+            seeds[0].case.into(),
+            name.into(),
+            seeds.iter().filter(|row| row.has_answer()).count().into(),
+        ];
         for quantity in &quantities {
             let values = spread(seeds.iter().filter_map(|row| quantity.of(row).number()));
             let cell = if quantity.is_error() { Cell::Scientific } else { Cell::Exact };
@@ -94,7 +98,7 @@ pub(super) fn claim_tally(results: &Results) -> Option<String> {
 /// Names the cases whose cost of reaching their `tol` says little about their filter.
 pub(super) fn spurious_values(results: &Results) -> Option<String> {
     let is_delayed = |record: &&Record| {
-        let tol = record.parameters.tol;
+        let tol = record.parameters.tol.filter(|_| record.parameters.has_filter());
         tol.is_some_and(|tol| record.windows.iter().any(|window| window.had_spurious_value(tol)))
     };
     let cases: BTreeSet<usize> =
@@ -111,12 +115,12 @@ pub(super) fn spurious_values(results: &Results) -> Option<String> {
 }
 
 /// Each run that failed, was stopped or skipped, or misreported, with its cause.
-pub(super) fn faults(results: &Results) -> Vec<String> {
+pub(super) fn faults<'a>(records: impl IntoIterator<Item = &'a Record>) -> Vec<String> {
     let sentence = |record: &Record| {
         let (method, fault) = (record.parameters.method.name(), record.fault()?);
         Some(format!("Case {} ({method}, seed {}) {}", record.case, record.seed, fault.sentence()))
     };
-    results.records.iter().filter_map(sentence).collect()
+    records.into_iter().filter_map(sentence).collect()
 }
 
 /// Says what was done to save work, if anything was.

@@ -42,10 +42,10 @@ pub(super) fn experiment(results: &Results, level: usize) -> Result<Vec<Block>> 
     paragraphs.extend((!others.is_empty()).then(|| {
         format!(
             "Stale: these records were made by another solver ({others}) than the one that rendered this \
-             page. Run the experiment again, or check it, to see whether they still hold."
+             page: the code of a method has changed since. Run the experiment again, or check it, to see whether they still hold."
         )
     }));
-    paragraphs.extend(findings::faults(results).iter().map(|fault| prose(fault)));
+    paragraphs.extend(findings::faults(&results.records).iter().map(|fault| prose(fault)));
     blocks.extend(paragraphs.into_iter().filter(|text| !text.is_empty()).map(Block::Paragraph));
     if results.rows.is_empty() && results.ensemble.is_empty() {
         return Ok(blocks);

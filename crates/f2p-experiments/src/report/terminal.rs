@@ -7,6 +7,7 @@ use crate::judge::claims;
 use crate::judge::verdict::MEASURES;
 use crate::spec::Spec;
 use crate::store::cell::{Cell, duration};
+use crate::store::record::Record;
 use crate::store::results::Results;
 use crate::store::summary;
 use crate::store::workspace::Workspace;
@@ -51,8 +52,9 @@ pub(crate) fn for_terminal(results: &Results) -> String {
         lines.push(text::plain(&sheet.caption));
         lines.extend(sheet.panels.iter().map(text::table));
     }
-    let faults = findings::faults(results);
-    lines.extend(faults.iter().filter_map(|fault| fault.lines().next()).map(String::from));
+    // The failures end the command, as its error.
+    let is_failure = |record: &&Record| record.fault().is_some_and(|fault| fault.kind.is_failure());
+    lines.extend(findings::faults(results.records.iter().filter(|record| !is_failure(record))));
     lines.extend(findings::spurious_values(results));
     lines.extend(findings::savings(&results.rows));
     if let Some(label) = results.ensemble_label() {

@@ -61,6 +61,8 @@ pub(super) fn macros(results: &Results, earlier: &str) -> String {
 fn cited(results: &Results, table: &Table, row: &Row) -> Vec<(String, String)> {
     let seeds: Vec<&Row> =
         results.ensemble.iter().filter(|other| other.same_reading(row)).collect();
+    // A range over the seeds that survived would flatter the method.
+    let seeds = if seeds.iter().all(|row| row.has_answer()) { seeds } else { Vec::new() };
     let is_model = seeds.iter().any(|row| row.is_model());
     let is_cited = |quantity: &Quantity| {
         use Quantity::*;
@@ -166,7 +168,8 @@ pub(crate) fn changed_numbers(spec: &Spec, folder: &Path) -> Option<String> {
     (!lines.is_empty()).then(|| {
         format!(
             "warning: these numbered keys of {} have changed their meaning, so a text that cites them \
-             now gets other values. Cite a case by its settings, as that file lists them.{lines}",
+             now gets other values, and so does a table, figure or claim with them in its `cases`. \
+             Name a case by its settings, as that file lists them.{lines}",
             folder.join(FILE).display()
         )
     })

@@ -81,7 +81,8 @@ impl Options {
             section.remove("options");
             for (name, value) in own.options {
                 if !is_plain_name(name.get_ref()) {
-                    let message = "`options`: a name has 1 to 64 letters, digits, `-` and `_`";
+                    let message =
+                        "`options`: a name has 1 to 64 ASCII letters, digits, `-` and `_`";
                     return Err(document.mistake(name.span(), message));
                 }
                 let key = format!("{OPTION}{}", name.get_ref());
@@ -96,7 +97,11 @@ impl Options {
 pub(super) fn keys<'a>(document: &Document, section: &'a Settings) -> Result<Keys<'a>> {
     let entry = |(key, value): (&'a Spanned<String>, _)| match key.get_ref().as_str() {
         name if KEYS.contains(&name) || name.starts_with(OPTION) => Ok((name, value)),
-        name => Err(document.mistake(key.span(), unknown_name("key", name, &KEYS))),
+        name => {
+            let unknown = unknown_name("key", name, &KEYS);
+            let message = format!("{unknown}; the keys of your own method go under `options`");
+            Err(document.mistake(key.span(), message))
+        }
     };
     let keys: Keys = section.iter().map(entry).collect::<Result<_>>()?;
     for key in ["rule", "nodes"] {

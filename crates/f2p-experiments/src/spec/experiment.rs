@@ -61,7 +61,7 @@ pub(crate) struct Origin {
     /// Its name by its settings, such as `f2p,m=12`.
     pub key: String,
     pub time_limit: Option<Duration>,
-    /// What `cases` may call it: its method, its matrix and its label, as they are written.
+    /// What `cases` may call it: its method, its matrix and its label, as they are written; its key.
     pub(super) names: Vec<String>,
 }
 

@@ -78,7 +78,7 @@ impl Declaration {
             return Some(format!("there is already a method called `{name}`; choose another name"));
         }
         (!is_plain_name(name))
-            .then(|| "a method's name has 1 to 64 letters, digits, `-` and `_`".into())
+            .then(|| "a method's name has 1 to 64 ASCII letters, digits, `-` and `_`".into())
     }
 }
 

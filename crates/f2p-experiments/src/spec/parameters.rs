@@ -193,9 +193,14 @@ impl Parameters {
         self.method != MethodName::AUTO && self.engine != Engine::Auto
     }
 
-    /// Whether a table may read the run after fewer iterations, or for fewer pairs.
-    pub(crate) fn has_readings(&self) -> bool {
-        self.method != MethodName::AUTO && self.question.is_interval()
+    /// Whether a table may read the run after fewer iterations.
+    pub(crate) fn has_iterations(&self) -> bool {
+        self.method != MethodName::AUTO
+    }
+
+    /// Whether a table may read the run for fewer pairs.
+    pub(crate) fn can_show_fewer(&self) -> bool {
+        self.has_iterations() && self.question.is_interval() && self.num_out > 0
     }
 
     pub(crate) fn interval(&self) -> Result<Interval> {

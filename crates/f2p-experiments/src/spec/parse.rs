@@ -240,6 +240,7 @@ fn give_keys(cases: &[Parameters], matrices: &[MatrixSpec], origins: &mut [Origi
     let places = Vec::from_iter((0..cases.len()).filter(|&at| origins[at].first == at + 1));
     let described = places.iter().map(|&at| (&cases[at], &matrices[origins[at].matrix].name[..]));
     for (at, key) in places.iter().zip(keys::of_cases(&Vec::from_iter(described))) {
+        origins[*at].names.push(key.clone());
         origins[*at].key = key;
     }
 }

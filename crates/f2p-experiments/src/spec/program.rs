@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::Duration;
@@ -75,9 +76,10 @@ impl Program {
         for listed in &self.listed_files {
             walk(&self.folder.join(listed), DEEPEST, &mut waiting);
         }
-        let mut found = BTreeSet::new();
+        // Two files may name each other by ever longer paths.
+        let (mut found, mut seen) = (BTreeSet::new(), BTreeSet::new());
         while let Some(path) = waiting.pop() {
-            if found.insert(path.clone()) && is_code(&path) {
+            if seen.insert(files::resolve(&path)) && found.insert(path.clone()) && is_code(&path) {
                 let text = fs::read(&path).unwrap_or_default();
                 let folder = path.parent().unwrap_or(&path);
                 waiting.extend(mentioned(&String::from_utf8_lossy(&text), folder));
@@ -97,16 +99,25 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension))
 }
 
-fn is_code(path: &Path) -> bool {
-    let starts_as_script = || {
-        let mut start = [0; 2];
-        let read = fs::File::open(path).map(|mut file| std::io::Read::read(&mut file, &mut start));
-        read.is_ok() && start == *b"#!"
-    };
-    has_extension(path, &SOURCES) || path.extension().is_none() && starts_as_script()
+fn starts_with(path: &Path, magic: &[u8]) -> bool {
+    let mut start = vec![0; magic.len()];
+    let read = path.is_file()
+        && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+    read && start == magic
 }
 
-/// The code and inputs in `folder` that `text` names, and the code in the subfolders that it names.
+fn is_code(path: &Path) -> bool {
+    has_extension(path, &SOURCES) || starts_with(path, b"#!")
+}
+
+/// A script, or a compiled program of Linux, macOS or Windows.
+fn is_executable(path: &Path) -> bool {
+    let starts: [&[u8]; 3] = [b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe"];
+    has_extension(path, &["exe"]) || starts.iter().any(|magic| starts_with(path, magic))
+}
+
+/// The code, programs and inputs that `text` names, in `folder` or by a path from there, and the code
+/// in the folders that it names.
 fn mentioned(text: &str, folder: &Path) -> Vec<PathBuf> {
     let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
     let names = |name: Option<&OsStr>| {
@@ -117,21 +128,40 @@ fn mentioned(text: &str, folder: &Path) -> Vec<PathBuf> {
         })
     };
     let mut found = Vec::new();
+    let words = text.split(|letter: char| !is_in_word(letter) && !"./-".contains(letter));
+    let is_relative_path =
+        |word: &&str| word.contains('/') && !word.starts_with('/') && word.contains(is_in_word);
+    for path in words.filter(is_relative_path).map(|word| folder.join(word)) {
+        if path.is_dir() {
+            found.extend(sources_under(&path));
+        } else if path.is_file()
+            && (has_extension(&path, &SOURCES)
+                || has_extension(&path, &INPUTS)
+                || path.extension().is_none())
+        {
+            found.push(path);
+        }
+    }
     for name in entries(folder) {
         let path = folder.join(name);
         if path.is_dir() {
-            let mut inside = Vec::new();
-            if names(path.file_name()) {
-                walk(&path, DEEPEST, &mut inside);
-            }
-            found.extend(inside.into_iter().filter(|path| has_extension(path, &SOURCES)));
+            found.extend(
+                names(path.file_name()).then(|| sources_under(&path)).into_iter().flatten(),
+            );
         } else if has_extension(&path, &SOURCES) && names(path.file_stem())
-            || has_extension(&path, &INPUTS) && names(path.file_name())
+            || names(path.file_name()) && (has_extension(&path, &INPUTS) || is_executable(&path))
         {
             found.push(path);
         }
     }
     found
+}
+
+fn sources_under(folder: &Path) -> Vec<PathBuf> {
+    let mut inside = Vec::new();
+    walk(folder, DEEPEST, &mut inside);
+    inside.retain(|path| has_extension(path, &SOURCES));
+    inside
 }
 
 /// Adds the file at `path`, or those under it.

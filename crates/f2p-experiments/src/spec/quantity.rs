@@ -28,7 +28,7 @@ macro_rules! quantities {
             }
 
             pub(crate) fn heading(self) -> &'static str {
-                match self { $(Self::$variant => $heading,)* Self::Choice(name) => bare(name) }
+                match self { $(Self::$variant => $heading,)* Self::Choice(name) => option_heading(name) }
             }
         }
     };
@@ -98,6 +98,13 @@ quantities! {
 
 fn bare(option: &str) -> &str {
     option.strip_prefix(OPTION).unwrap_or(option)
+}
+
+/// An option's bare name, unless that is the heading of another column.
+fn option_heading(option: &str) -> &str {
+    let is_taken =
+        Quantity::ALL.iter().any(|other| other.heading().eq_ignore_ascii_case(bare(option)));
+    if is_taken && bare(option) != option { option } else { bare(option) }
 }
 
 /// Any other name is taken for an option's, which the spec's validation then looks for.

@@ -57,10 +57,7 @@ impl Table {
 
     /// The `num_out` and `max_it` with which this table reads a run.
     pub(crate) fn reading(&self, run: &Parameters) -> (usize, usize) {
-        if !run.has_readings() {
-            return (run.num_out, run.max_it);
-        }
-        let fewer = self.num_out.as_ref().filter(|_| run.num_out > 0);
+        let fewer = self.num_out.as_ref().filter(|_| run.can_show_fewer());
         let num_out = fewer.map_or(run.num_out, |columns| columns.get_ref().of(run.m));
         let max_it = self.max_it.as_ref().map_or(run.max_it, |cut| run.max_it.min(*cut.get_ref()));
         (num_out, max_it)

@@ -83,15 +83,14 @@ impl Validator<'_> {
         for (number, case) in
             self.spec.numbered().filter(|(number, _)| table.cases.contains(*number))
         {
-            let is_read = case.has_readings();
-            if let Some(cut) = table.max_it.as_ref().filter(|_| is_read) {
+            if let Some(cut) = table.max_it.as_ref().filter(|_| case.has_iterations()) {
                 let message = format!(
                     "`max_it`: must be from 1 to {}, the length of case {number}",
                     case.max_it
                 );
                 self.ensure(cut, (1..=case.max_it).contains(cut.get_ref()), &message)?;
             }
-            if let Some(columns) = table.num_out.as_ref().filter(|_| is_read && case.num_out > 0) {
+            if let Some(columns) = table.num_out.as_ref().filter(|_| case.can_show_fewer()) {
                 let message = format!(
                     "`num_out`: must not exceed {}, which case {number} records",
                     case.num_out

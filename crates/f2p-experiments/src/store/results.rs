@@ -1,5 +1,6 @@
 //! What an experiment's folder holds, read against its spec.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::matching;
@@ -51,7 +52,7 @@ impl<'a> Results<'a> {
             ensemble = stored.rows;
             ensemble_outdated =
                 !matching::renumber(spec, &mut ensemble, |row| &mut row.case).is_empty();
-            ensemble.retain(|row| row.has_answer() && same_content(row));
+            ensemble.retain(same_content);
             ensemble.iter_mut().for_each(|row| row.take_names(spec));
         }
         let seeds = records.iter().map(|record| record.seed);
@@ -85,6 +86,58 @@ impl<'a> Results<'a> {
             }
             _ => vec![row],
         }
+    }
+
+    /// `row`'s case with every seed that was run, be there an answer or not.
+    pub(crate) fn attempts_of<'r>(&'r self, row: &'r Row) -> Vec<&'r Row> {
+        let twins = |rows: &'r [Row]| {
+            let is_twin =
+                |other: &&Row| other.same_reading(row) && other.parameters == row.parameters;
+            Vec::from_iter(rows.iter().filter(is_twin))
+        };
+        match (twins(&self.all_rows), twins(&self.ensemble)) {
+            (recorded, published) if recorded.len() < 2 && published.len() > 1 => published,
+            (recorded, _) => recorded,
+        }
+    }
+
+    /// Which of the cases of `rows` had a fault, with any seed, and which methods had hints.
+    pub(crate) fn fault_notes(&self, rows: &[&Row]) -> Vec<String> {
+        let list = |names: BTreeSet<&str>| Vec::from_iter(names).join(", ");
+        let mut groups: BTreeMap<String, BTreeSet<(usize, &str)>> = BTreeMap::new();
+        for row in rows {
+            let attempts = self.attempts_of(row);
+            let kinds =
+                Vec::from_iter(attempts.iter().filter_map(|own| Some(own.fault.as_ref()?.kind)));
+            for kind in &kinds {
+                let count = kinds.iter().filter(|other| *other == kind).count();
+                let seeds = match attempts.len() {
+                    all if all == count => String::new(),
+                    all => format!(" with {count} of {all} seeds"),
+                };
+                let remark =
+                    if *kind == FaultKind::Belied { ", so measured figures are shown" } else { "" };
+                let case = (row.case, row.parameters.method.name());
+                groups.entry(format!("{}{seeds}{remark}", kind.name())).or_default().insert(case);
+            }
+        }
+        let note = |(what, cases): (String, BTreeSet<(usize, &str)>)| {
+            let numbers = Vec::from_iter(cases.iter().map(|case| case.0.to_string())).join(", ");
+            let (plural, methods) = (
+                if cases.len() > 1 { "s" } else { "" },
+                list(cases.iter().map(|case| case.1).collect()),
+            );
+            format!("case{plural} {numbers} ({methods}) {what}")
+        };
+        let was_hinted = |row: &&&Row| {
+            let record = self.record_of(row).filter(|record| record.has_answer());
+            record.is_some_and(|record| record.windows.iter().any(|window| window.was_hinted))
+        };
+        let hinted =
+            list(rows.iter().filter(was_hinted).map(|row| row.parameters.method.name()).collect());
+        let hints =
+            (!hinted.is_empty()).then(|| format!("{hinted} had hints from the true answer"));
+        groups.into_iter().map(note).chain(hints).collect()
     }
 
     /// The fingerprints of the code, other than its method's today, that made any of the results.
@@ -132,14 +185,6 @@ impl<'a> Results<'a> {
         } else if run < all {
             departures.push(format!("{run} of {all} cases run"));
         }
-        let other_seeds =
-            self.all_rows.iter().filter(|row| self.rows.iter().all(|shown| shown.seed != row.seed));
-        let lost = other_seeds.filter(|row| row.fault.is_some()).map(|row| (row.case, row.seed));
-        let lost = std::collections::BTreeSet::from_iter(lost).len();
-        departures
-            .extend((lost > 0).then(|| {
-                format!("{lost} runs of other seeds failed, were skipped or misreported")
-            }));
         for row in &self.rows {
             for departure in self.departures_of(row) {
                 if !departures.contains(&departure) {
@@ -147,6 +192,7 @@ impl<'a> Results<'a> {
                 }
             }
         }
+        departures.extend(self.fault_notes(&Vec::from_iter(&self.rows)));
         if self.only_ensemble_outdated {
             departures
                 .push("the ensemble of an earlier spec left out: run it again with --seeds".into());
@@ -167,6 +213,7 @@ impl<'a> Results<'a> {
             rows.iter().flat_map(|row| self.departures_of(row)).collect();
         departures.sort();
         departures.dedup();
+        departures.extend(self.fault_notes(rows));
         let text = if text.is_empty() { &self.spec.title } else { text };
         if departures.is_empty() {
             text.trim().into()
@@ -205,17 +252,6 @@ impl<'a> Results<'a> {
         let window = self.record_of(row).and_then(|record| record.windows.get(row.window));
         if let Some(shortfall) = window.and_then(|window| window.shortfall.as_ref()) {
             departures.push(format!("the answer of case {} is partial ({shortfall})", row.case));
-        }
-        let which = format!("case {} ({})", row.case, run.method.name());
-        departures.extend(row.fault.as_ref().map(|fault| match fault.kind {
-            FaultKind::Failed => format!("{which} failed"),
-            FaultKind::Belied => {
-                format!("{which} shows measured figures, which belie those it reported")
-            }
-            kind => format!("{which} was {}", kind.name()),
-        }));
-        if window.is_some_and(|window| window.was_hinted) && row.has_answer() {
-            departures.push(format!("{} was given hints from the true answer", run.method.name()));
         }
         departures
     }

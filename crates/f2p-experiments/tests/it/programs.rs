@@ -8,7 +8,7 @@ use f2p_experiments::{Error, Overrides, Plan, Request, Tracking};
 use f2p_matrices::npy;
 use serde_json::{Value, json};
 
-use crate::checkout::{Checkout, Row, assert_says, edit, number, with};
+use crate::checkout::{Checkout, Row, assert_says, edit, number, read_csv, with};
 
 const N: usize = 20;
 /// The modes 7, 8 and 9 lie in the interval.
@@ -117,7 +117,7 @@ fn pairs_that_belie_their_report_show_as_measured() {
     assert_eq!([&row["status"], &row["converged"]], ["misreported", "false"]);
     assert_says(
         &checkout.read("results/mine/tables/results.tex"),
-        &["shows measured figures", "misreported"],
+        &["so measured figures are shown", "misreported"],
     );
 
     checkout.recite(&[9, 9], &[9, 9]);
@@ -181,7 +181,7 @@ fn an_unavailable_program_is_skipped_by_name_and_asked_again() {
     let checkout = Checkout::with_script(SPEC, script);
     checkout.run();
     assert_eq!(checkout.own_row()["note"], "skipped: no licence");
-    assert_says(&checkout.read("results/README.md"), &["case 1 (mine) was skipped"]);
+    assert_says(&checkout.read("results/README.md"), &["case 1 (mine) skipped"]);
     checkout.write("experiments/installed", "");
     assert_eq!((checkout.run(), &checkout.own_row()["converged"][..]), (1, "true"));
 }
@@ -277,4 +277,55 @@ fn a_plan_merges_around_a_failed_task_tries_it_again_and_notices_an_edit() {
     assert_eq!(checkout.own_row()["converged"], "true");
     checkout.script("answer");
     assert_says(&run(1).unwrap_err().to_string(), &["a method or the matrix has changed"]);
+}
+
+#[test]
+fn a_seed_that_fails_counts_against_a_claim_and_a_profile_and_is_named_in_captions() {
+    let rest = "[[claim]]\ntext = 'It converges.'\ncases = ['mine,m=6']\nexpect = 'converged == 1'
+        [[figure]]\nname = 'profile'\nprofile = 'products'\n[[figure]]\nname = 'curves'";
+    let checkout = Checkout::with_script(
+        &format!("{SPEC}{rest}"),
+        r#"grep -q '"seed": 1,' "$request" && answer"#,
+    );
+    let seeds = with(edit!(Overrides::default(), seeds: Some(3)));
+    checkout.reproduce(&edit!(seeds, out: Some(checkout.path("out")))).unwrap_err();
+    assert_says(&checkout.read("out/mine/README.md"), &["| holds | 1 of 3 |"]);
+    for file in ["tables/results.tex", "figures/curves.tex", "figures/profile.tex"] {
+        assert_says(
+            &checkout.read(&format!("out/mine/{file}")),
+            &["case 1 (mine) failed with 2 of 3 seeds"],
+        );
+    }
+    let shares = read_csv(&checkout.path("out/mine/figures/profile.csv"));
+    let own = Vec::from_iter(shares.iter().filter(|point| point["series"] == "mine"));
+    assert!(!own.is_empty() && own.iter().all(|point| number(point, "y") == 0.0), "{shares:?}");
+    assert!(!checkout.read("out/mine/values.tex").contains("/1/tau_r/median"));
+}
+
+#[test]
+fn a_check_fails_if_all_its_cases_are_skipped_and_a_confirmation_if_any_is() {
+    let checkout = Checkout::with_script(SPEC, "answer");
+    let (tracking, plain) = (Tracking::new(&checkout.workspace, None), Overrides::default());
+    checkout.run();
+    tracking.bless(&checkout.specs(), &plain, &|_| ()).unwrap();
+    checkout.script(r#"echo '{"unavailable": "no licence"}'"#);
+    let check = |cases| {
+        tracking
+            .check(&checkout.specs(), &edit!(Overrides::default(), cases: cases), None, &|_| ())
+            .unwrap()
+            .len()
+    };
+    assert_eq!((check(vec![]), check(vec![1])), (0, 1));
+    assert_eq!(tracking.check_records(&checkout.specs(), None, &|_| ()).unwrap().len(), 1);
+}
+
+#[test]
+fn a_program_behind_a_wrapper_is_followed_and_a_spoiled_matrix_is_written_again() {
+    let script = r#"sh ../bin/inner; wc -l < "$(field matrix)" > lines; echo spoiled > "$(field matrix)"; answer"#;
+    let checkout = Checkout::with_script(SPEC, script);
+    checkout.write("bin/inner", "true");
+    checkout.run();
+    checkout.write("bin/inner", ": rebuilt");
+    assert_eq!(checkout.run(), 1);
+    assert_eq!(checkout.read("experiments/lines").trim(), (2 + 3 * N - 2).to_string());
 }

@@ -75,6 +75,11 @@ pub(crate) fn bundle(
     )?;
     files::write(&top.join("SHA256SUMS"), checksums(top)?)?;
     pack(top, &spec.name, to)?;
+    let taken = files::under(&top.join("study"))?;
+    let taken = Vec::from_iter(taken.iter().map(|path| path.to_string_lossy())).join(", ");
+    observer(Event::Note(&format!(
+        "the study's files in it: {taken}; a method's `files` adds others"
+    )));
     observer(Event::Output(&format!(
         "Wrote {}. In its folder, this reruns and confirms it:\n  {command}",
         to.display()

@@ -38,10 +38,15 @@ fn entries<T: Copy + Into<Complex64>>(
         let Complex64 { re, im } = entry.into();
         [re, im].into_iter().take(reals)
     };
-    let once = |extension, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
+    let once = |extension: &str, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
         let path = stem.with_extension(extension);
-        if !path.is_file() {
+        let stamp_path = stem.with_extension(format!("{extension}.stamp"));
+        // A program may have changed the file in place.
+        let stamp =
+            || path.metadata().map(|file| format!("{} {:?}", file.len(), file.modified().ok()));
+        if stamp().ok().is_none_or(|stamp| files::read_text(&stamp_path).ok() != Some(stamp)) {
             files::write_with(&path, |file| fill(file).map_err(at(&path)))?;
+            files::write(&stamp_path, stamp().map_err(at(&path))?)?;
         }
         Ok::<_, crate::error::Error>(path)
     };

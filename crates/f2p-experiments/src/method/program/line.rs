@@ -75,6 +75,11 @@ impl Fields {
         if self.values.is_none() && self.residuals.is_none() {
             return Err("it has no `values`; give [] if there are none".into());
         }
+        if self.residuals.is_none()
+            && !matches!(&self.values, Some(Numbers::List(none)) if none.is_empty())
+        {
+            return Err("it has no `residuals`".into());
+        }
         let counts = [self.products, self.solves, self.peak_bytes];
         if counts.iter().flatten().any(|&count| count < 0.0) {
             return Err("a count is negative".into());

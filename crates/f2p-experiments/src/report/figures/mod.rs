@@ -23,15 +23,18 @@ pub(super) fn all(results: &Results) -> Result<Vec<Captioned>> {
     let mut drawn = Vec::new();
     for wanted in &spec.figures {
         let table = spec.table(wanted.table.as_ref());
-        let mut in_table = results.rows_of(table);
-        in_table.retain(|row| row.has_answer());
+        let in_table = results.rows_of(table);
         let of_case = |&case: &usize| in_table.iter().copied().filter(move |row| row.case == case);
         let rows: Vec<&Row> = spec.chosen(table, &wanted.cases).iter().flat_map(of_case).collect();
         let panels = wanted.panels.as_ref().map(|panels| panels.get_ref());
         drawn.extend(match (&wanted.profile, &wanted.x) {
             (Some(cost), _) => profile::profile(results, wanted, &rows, *cost.get_ref()),
-            (_, Some(x)) => trend::trend(results, wanted, panels, &rows, *x.get_ref()),
-            _ => curves::convergence(results, wanted, panels, &rows),
+            (_, Some(x)) => of_answers(results, &rows, |rows| {
+                trend::trend(results, wanted, panels, rows, *x.get_ref())
+            }),
+            _ => of_answers(results, &rows, |rows| {
+                curves::convergence(results, wanted, panels, rows)
+            }),
         });
     }
 
@@ -41,19 +44,16 @@ pub(super) fn all(results: &Results) -> Result<Vec<Captioned>> {
             results.rows.iter().rfind(|other| (other.case, other.window) == (row.case, row.window));
         last.is_some_and(|last| std::ptr::eq(last, *row))
     };
-    let rows: Vec<&Row> =
-        results.rows.iter().filter(is_last).filter(|row| row.has_answer()).collect();
+    let rows: Vec<&Row> = results.rows.iter().filter(is_last).collect();
     let by_matrix = Quantity::Matrix.varies(&rows).then_some(Panels::By(Quantity::Matrix));
     let is_free = |name: &str| spec.figures.iter().all(|figure| figure.name.get_ref() != name);
     if spec.figures.iter().all(|figure| figure.x.is_some() || figure.profile.is_some())
         && is_free("convergence")
     {
-        drawn.extend(curves::convergence(
-            results,
-            &Figure::named("convergence"),
-            by_matrix.as_ref(),
-            &rows,
-        ));
+        let wanted = Figure::named("convergence");
+        drawn.extend(of_answers(results, &rows, |rows| {
+            curves::convergence(results, &wanted, by_matrix.as_ref(), rows)
+        }));
     }
     if by_matrix.is_some()
         && profile::has_rivals(&rows)
@@ -70,4 +70,19 @@ pub(super) fn all(results: &Results) -> Result<Vec<Captioned>> {
     drawn.extend(filter::all(results)?);
     drawn.extend(spec.tables.iter().flat_map(|table| ensemble::ranges(results, table)));
     Ok(drawn)
+}
+
+/// Draws those of `rows` that have an answer, and names the others in each caption.
+fn of_answers(
+    results: &Results,
+    rows: &[&Row],
+    draw: impl Fn(&[&Row]) -> Vec<Captioned>,
+) -> Vec<Captioned> {
+    let (answered, others): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| row.has_answer());
+    let mut drawn = draw(&answered);
+    if !others.is_empty() {
+        let note = format!(" [Left out: {}.]", results.fault_notes(&others).join("; "));
+        drawn.iter_mut().for_each(|captioned| captioned.caption += &note);
+    }
+    drawn
 }

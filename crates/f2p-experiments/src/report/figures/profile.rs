@@ -30,6 +30,7 @@ pub(super) fn has_rivals(rows: &[&Row]) -> bool {
 
 /// A cost that all of `rows` have, and that depends on no machine if there is one.
 pub(super) fn common_cost(rows: &[&Row]) -> Along {
+    let rows = Vec::from_iter(rows.iter().filter(|row| row.has_answer()));
     let is_only = |own, other| rows.iter().all(|row| has_cost(row, own) && !has_cost(row, other));
     if is_only(Along::Solves, Along::Products) {
         Along::Solves
@@ -49,7 +50,7 @@ pub(super) fn profile(
 ) -> Vec<Captioned> {
     let with_answer = rows.iter().filter(|row| row.s > 0 && !row.parameters.sweep);
     let (rows, left_out): (Vec<&Row>, Vec<&Row>) =
-        with_answer.partition(|row| has_cost(row, along));
+        with_answer.partition(|row| !row.has_answer() || has_cost(row, along));
     let loosest = rows
         .iter()
         .filter(|row| !row.is_automatic())
@@ -59,13 +60,19 @@ pub(super) fn profile(
         wanted.tol.as_ref().map(|tol| *tol.get_ref()).or(loosest).unwrap_or(DEFAULT_TOLERANCE);
     let cost = |row: &Row| {
         let first_within = |seed: &&Row| {
-            let solved = seed.trace.iter().enumerate().find(|(_, point)| point.meets(tol));
+            // Only the end of an added method's run is measured, so it must stay within `tol`.
+            let last_miss = seed.trace.iter().rposition(|point| !point.meets(tol));
+            let unproven = last_miss.filter(|_| seed.parameters.method.is_added()).unwrap_or(0);
+            let solved =
+                seed.trace.iter().enumerate().skip(unproven).find(|(_, point)| point.meets(tol));
             let is_partial = seed.is_automatic() && seed.converged == Some(false);
             solved
                 .filter(|_| !is_partial)
                 .map_or(f64::INFINITY, |(index, point)| point.cost(index, along))
         };
-        spread(results.seeds_of(row).iter().map(first_within))
+        let lost = results.attempts_of(row).into_iter().filter(|seed| !seed.has_answer());
+        let seeds = results.seeds_of(row).into_iter().filter(|seed| seed.has_answer()).chain(lost);
+        spread(Vec::from_iter(seeds).iter().map(first_within))
             .map_or(f64::INFINITY, |costs| costs[1])
     };
     let same_problem =
