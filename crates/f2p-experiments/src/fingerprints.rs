@@ -1,10 +1,27 @@
 //! What stands for the code that decides a run's numbers. `build.rs` says which code that is.
+//!
+//! These are functions, never inlined, so that a new fingerprint compiles nothing else again.
 
 /// What hands a case to any method, and measures its answer.
-pub(crate) const HARNESS: &str = env!("F2P_HARNESS_HASH");
+#[inline(never)]
+pub(crate) fn harness() -> String {
+    env!("F2P_HARNESS_HASH").into()
+}
+
 /// That, and the paper's methods.
-pub(crate) const PAPER: &str = env!("F2P_PAPER_HASH");
+#[inline(never)]
+pub(crate) fn paper() -> String {
+    env!("F2P_PAPER_HASH").into()
+}
+
 /// Those, and the automatic solver.
-pub(crate) const SOLVER: &str = env!("F2P_SOLVER_HASH");
-/// The compiler's version, and those of the numerical crates.
-pub(crate) const VERSIONS: &str = env!("F2P_VERSIONS");
+#[inline(never)]
+pub(crate) fn solver() -> String {
+    env!("F2P_SOLVER_HASH").into()
+}
+
+/// Our version, the compiler's, and those of the numerical crates.
+#[inline(never)]
+pub(crate) fn versions() -> String {
+    env!("F2P_VERSIONS").into()
+}

@@ -55,8 +55,7 @@ impl Plan {
             }));
         }
         let request = Request { out: request.out.as_deref().map(resolve), ..request.clone() };
-        let content =
-            Content { solver_hash: fingerprints::SOLVER.into(), request, experiments, tasks };
+        let content = Content { solver_hash: fingerprints::solver(), request, experiments, tasks };
         let text = serde_json::to_vec(&content)
             .map_err(|cause| Error::Request(format!("cannot write the plan: {cause}")))?;
         let plan =
@@ -117,7 +116,7 @@ impl Plan {
         let job = Job::new(workspace, &spec, &overrides)?;
         let was_planned = |hash: &String| experiment.matrix_hash.split(',').any(|own| own == hash);
         let is_same_code =
-            solver_hash == fingerprints::SOLVER && experiment.method_hash == method_hash(&spec);
+            *solver_hash == fingerprints::solver() && experiment.method_hash == method_hash(&spec);
         if !is_same_code || !job.check_matrices()?.iter().all(was_planned) {
             return Err(Error::Request(
                 "the solver, a method or the matrix has changed since the plan was made; make it again"

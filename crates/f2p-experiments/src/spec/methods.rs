@@ -53,8 +53,9 @@ pub(crate) enum Code {
 impl Declaration {
     pub(super) fn built_in() -> [Self; 4] {
         let declare = |name: MethodName| {
-            let code = if name.is_papers() { fingerprints::PAPER } else { fingerprints::SOLVER };
-            Self { name, label: name.label(), uses: Vec::new(), code: Code::Linked(code.into()) }
+            let code =
+                if name.is_papers() { fingerprints::paper() } else { fingerprints::solver() };
+            Self { name, label: name.label(), uses: Vec::new(), code: Code::Linked(code) }
         };
         [MethodName::FEAST, MethodName::FEAST2, MethodName::F2P, MethodName::AUTO].map(declare)
     }

@@ -46,7 +46,7 @@ impl Program {
             let own = self.files().into_iter().filter(|path| !self.is_interpreter(path));
             let contents = BTreeSet::from_iter(own.map(|path| describe(&path)));
             let (command, hints) = (&self.command, self.takes_hints);
-            let text = format!("{command:?} {hints} {contents:?} {}", fingerprints::HARNESS);
+            let text = format!("{command:?} {hints} {contents:?} {}", fingerprints::harness());
             files::digest(text)[..16].into()
         })
     }

@@ -33,8 +33,8 @@ impl Provenance {
         Self {
             commit: git::text(root, &["rev-parse", "HEAD"]),
             dirty: git::has_changes(root),
-            solver_hash: fingerprints::SOLVER.into(),
-            versions: fingerprints::VERSIONS.into(),
+            solver_hash: fingerprints::solver(),
+            versions: fingerprints::versions(),
             cpu: format!("{brand} ({})", std::env::consts::ARCH).trim().into(),
             simd: workspace.simd.name().into(),
             threads: rayon::current_num_threads(),

@@ -81,7 +81,7 @@ impl Workspace {
             return Err(Error::Request(refusal));
         }
         let code = match method.version() {
-            Some(version) => files::digest(format!("{version} {}", fingerprints::SOLVER)),
+            Some(version) => files::digest(format!("{version} {}", fingerprints::solver())),
             None => {
                 let program = std::env::current_exe().and_then(std::fs::read);
                 files::digest(program.map_err(crate::error::at("this program".as_ref()))?)

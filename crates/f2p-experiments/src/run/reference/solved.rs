@@ -28,7 +28,7 @@ impl<'a> Solver<'a> {
         must_certify: bool,
         observer: Observer<'a>,
     ) -> Self {
-        let folder = cache.join(fingerprints::SOLVER);
+        let folder = cache.join(fingerprints::solver());
         let folder = if must_certify { folder } else { folder.join("uncertified") };
         Self { matrix, folder, must_certify, observer }
     }
