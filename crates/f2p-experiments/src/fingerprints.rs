@@ -1,4 +1,4 @@
-//! What stands for the code that decides a run's numbers. `build.rs` says which code that is.
+//! What stands for the code that decides a run's numbers. `build/main.rs` says which code that is.
 //!
 //! These are functions, never inlined, so that a new fingerprint compiles nothing else again.
 

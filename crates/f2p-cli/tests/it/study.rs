@@ -156,3 +156,17 @@ fn a_new_study_works_as_its_readme_says_and_defines_what_its_article_cites() {
         inputs.len() == 3 && inputs.iter().all(|name| sandbox.path("fresh").join(name).is_file())
     );
 }
+
+#[test]
+#[ignore = "needs Slurm: run under .ci/slurm"]
+fn slurm_runs_a_program_and_merges_around_its_failure() {
+    let sandbox = Sandbox::new().with_study("../own.mtx");
+    sandbox.write(
+        "study/mine",
+        SCRIPT.replace("echo", "grep -q '\"seed\": 1,' \"$1\" || exit 7\necho"),
+    );
+    let line = "f2p study reproduce my --case 1 --seeds 2 --out out --executor slurm --partition test --job-cpus 1";
+    assert!(sandbox.shell("study", line, 1).contains("case 1 (mine, seed 2): the program ended"));
+    let rows = sandbox.read("study/out/my/cases.csv");
+    assert!(rows.contains(",ok,") && rows.contains(",failed,"), "{rows}");
+}

@@ -3,6 +3,7 @@
 mod checkout;
 mod ensembles;
 mod figures;
+mod fingerprint;
 mod identity;
 mod linked;
 #[cfg(unix)]

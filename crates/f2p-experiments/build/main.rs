@@ -1,11 +1,12 @@
 //! Fingerprints the code that decides a run's numbers, so that no run is reused after it changes.
 //! Comments, layout and unit tests decide none, and are left out.
 
+mod code;
+
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use xxhash_rust::xxh3::Xxh3;
 
 /// Each fingerprint covers its own sources and those of the ones before it. A source that a later
@@ -55,55 +56,9 @@ fn hash_sources(path: &Path, left_out: &[&Path], hash: &mut Xxh3) -> io::Result<
         && !path.ends_with("tests.rs")
         && !path.ends_with("testing.rs")
     {
-        let text = fs::read_to_string(path)?;
-        match text.parse() {
-            Ok(tokens) => hash_code(tokens, hash),
-            // The compiler will say what is wrong with it.
-            Err(_) => hash.update(text.as_bytes()),
-        }
+        hash.update(code::of(&fs::read_to_string(path)?).as_bytes());
     }
     Ok(())
-}
-
-fn hash_code(tokens: TokenStream, hash: &mut Xxh3) {
-    let tokens = Vec::from_iter(tokens);
-    let mut rest = &tokens[..];
-    while let Some(token) = rest.first() {
-        if let Some(length) = inert_length(rest) {
-            rest = &rest[length..];
-            continue;
-        }
-        match token {
-            TokenTree::Group(group) => {
-                hash.update(&[group.delimiter() as u8]);
-                hash_code(group.stream(), hash);
-            }
-            other => hash.update(other.to_string().as_bytes()),
-        }
-        hash.update(b"\n");
-        rest = &rest[1..];
-    }
-}
-
-/// How many of `tokens` a doc comment or a module of tests takes up, if they start with one.
-fn inert_length(tokens: &[TokenTree]) -> Option<usize> {
-    let is =
-        |token: &TokenTree, sign| matches!(token, TokenTree::Punct(own) if own.as_char() == sign);
-    let (length, attribute) = match tokens {
-        [hash, TokenTree::Group(group), ..] if is(hash, '#') => (2, group),
-        [hash, bang, TokenTree::Group(group), ..] if is(hash, '#') && is(bang, '!') => (3, group),
-        _ => return None,
-    };
-    let text = attribute.stream().to_string().replace(' ', "");
-    match &tokens[length..] {
-        _ if text.starts_with("doc=") => Some(length),
-        [TokenTree::Ident(keyword), _, TokenTree::Group(body), ..]
-            if text == "cfg(test)" && keyword == "mod" && body.delimiter() == Delimiter::Brace =>
-        {
-            Some(length + 3)
-        }
-        _ => None,
-    }
 }
 
 /// Each of the numerical crates with its version, after a comma.
