@@ -16,6 +16,7 @@ mod render;
 mod tables;
 mod terminal;
 mod text;
+mod value_keys;
 mod values;
 mod verdicts;
 
@@ -26,4 +27,4 @@ pub(crate) use render::{render_experiment, render_overview};
 pub use render::{report, restyle};
 pub(crate) use terminal::for_terminal;
 pub use terminal::list;
-pub(crate) use values::changed_numbers;
+pub(crate) use value_keys::changed_numbers;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::output::Output;
 use super::pages::{self, Block};
-use super::{figures, html, latex, markdown, tables, values};
+use super::{figures, html, latex, markdown, tables, value_keys, values};
 use crate::error::{Error, Result};
 use crate::files::{self, same_place};
 use crate::judge::baseline;
@@ -28,7 +28,7 @@ pub fn report(workspace: &Workspace, root: &Path, observer: Observer) -> Result<
     for spec in specs.iter().filter(|spec| root.join(&spec.name).is_dir()) {
         let folder = root.join(&spec.name);
         render_experiment(&Results::load(spec, &folder)?, &folder, observer)?;
-        values::changed_numbers(spec, &folder)
+        value_keys::changed_numbers(spec, &folder)
             .iter()
             .for_each(|warning| observer(Event::Note(warning)));
     }
@@ -83,8 +83,8 @@ pub(crate) fn render_experiment(
     let mut output = Output::new(folder);
     if !results.records.is_empty() {
         output.write(CASES, tables::cases(&results.all_rows, &spec.name).to_csv())?;
-        let earlier = files::read_text(&folder.join(values::FILE)).unwrap_or_default();
-        output.write(values::FILE, values::macros(results, &earlier))?;
+        let earlier = files::read_text(&folder.join(value_keys::FILE)).unwrap_or_default();
+        output.write(value_keys::FILE, values::macros(results, &earlier))?;
     }
     if !results.ensemble.is_empty() {
         output.write("ensemble.csv", tables::cases(&results.ensemble, &spec.name).to_csv())?;

@@ -116,6 +116,24 @@ impl Gauge<'_> {
         })
     }
 
+    /// For each of `values`, the one among the first `count` vectors whose Rayleigh quotient is
+    /// nearest to it. No vector is taken twice.
+    pub(super) fn nearest_vectors(&self, values: &[f64], count: usize) -> Vec<usize> {
+        let quotient = |place| {
+            let quotient = |(x, weighted): (Vector, Vector)| {
+                dot(&x, &self.matrix.times(&x)).re / dot(&x, &weighted).re
+            };
+            (place, self.unit(place).map_or(f64::INFINITY, quotient))
+        };
+        let mut free: Vec<(usize, f64)> = (0..count).into_par_iter().map(quotient).collect();
+        let take = |value: &f64| {
+            let distance = |at: &usize| (free[*at].1 - value).abs();
+            let nearest = (0..free.len()).min_by(|x, y| distance(x).total_cmp(&distance(y)))?;
+            Some(free.remove(nearest).0)
+        };
+        values.iter().map_while(take).collect()
+    }
+
     /// A vector of unit length, and its product with the mass matrix.
     fn unit(&self, place: usize) -> Option<(Vector, Vector)> {
         let mut x = (self.vector)(place);

@@ -97,14 +97,20 @@ impl Runner<'_> {
                 let (last, (count, columns)) =
                     (history.last_mut().ok_or_else(nothing)?, &journal.last_choice);
                 let (expected, found) = ((self.problems.order(case), *count), vectors.shape());
-                if found != expected && *count > 0 {
+                if (found.0 != expected.0 || found.1 < *count) && *count > 0 {
                     return Err(Error::Request(format!(
                         "its vectors are {} × {}, but must be {} × {}: one column for each value of \
                          the last iteration",
                         found.0, found.1, expected.0, expected.1
                     )));
                 }
-                self.verify(case, window.mu, last, &vectors, columns)?
+                self.verify(
+                    case,
+                    window.mu,
+                    last,
+                    &vectors,
+                    Some(&columns[..]).filter(|_| found == expected),
+                )?
             }
             Ending::Best { pairs, is_modelled, krylov } => {
                 window.krylov = krylov.map(|(steps, sample)| KrylovSteps { steps, sample });
@@ -123,7 +129,7 @@ impl Runner<'_> {
                             window.mu,
                             best,
                             &Vectors::Real(pairs.vectors.to_mat()),
-                            &columns,
+                            Some(&columns),
                         )?
                     }
                     None => None,
@@ -138,17 +144,17 @@ impl Runner<'_> {
         Ok(kept_pairs)
     }
 
-    /// Measures the pairs of an `iteration`, whose vectors are those `columns`. It takes the
-    /// measured figures, unless they only confirm those of a built-in method.
+    /// Measures the pairs of an `iteration`, whose vectors are those `columns`, or else are to be
+    /// found among all. It takes the measured figures, unless they only confirm a built-in method.
     fn verify(
         &self,
         case: &Parameters,
         scale: f64,
         iteration: &mut Iteration,
         vectors: &Vectors,
-        columns: &[usize],
+        columns: Option<&[usize]>,
     ) -> Result<Option<String>> {
-        if case.engine == Engine::Eigenbasis {
+        if case.engine == Engine::Eigenbasis || iteration.values.is_empty() {
             return Ok(None);
         }
         let given = &self.problems.matrix;
@@ -156,6 +162,9 @@ impl Runner<'_> {
             true => (Entries::Real(given.standard_form()?), None),
             false => ((&given.entries).into(), given.mass.as_ref().map(Entries::from)),
         };
+        let all = Gauge { matrix, mass, scale, vector: &|column| vectors.column(column) };
+        let columns = columns
+            .map_or_else(|| all.nearest_vectors(&iteration.values, vectors.shape().1), Vec::from);
         let gauge = Gauge { matrix, mass, scale, vector: &|place| vectors.column(columns[place]) };
         let is_added = case.method.is_added();
         let Measured { iteration: measured, contradiction } =

@@ -108,6 +108,15 @@ fn a_program_gets_the_problem_and_the_start_of_f2p_and_its_pairs_make_a_row() {
 }
 
 #[test]
+fn the_vectors_of_the_values_are_found_in_a_wider_block() {
+    let checkout = Checkout::with_script(SPEC, "answer");
+    checkout.recite(&[9, 8], &[3, 8, 12, 9]);
+    checkout.run();
+    let row = checkout.own_row();
+    assert!(row["converged"] == "true" && !row.contains_key("status"), "{row:?}");
+}
+
+#[test]
 fn pairs_that_belie_their_report_show_as_measured() {
     let checkout = Checkout::with_script(SPEC, "answer; cat line.txt");
     checkout.recite(&[9, 8], &[9, 7]);
@@ -139,7 +148,10 @@ fn a_program_that_goes_wrong_fails_its_own_case_with_the_cause_and_the_log() {
         ("true", "printed no iteration"),
         ("cat line.txt", "wrote no vectors"),
         (r#"cat line.txt; echo x > "$(field vectors)""#, "its `vectors`"),
-        (r#"answer; echo '{"values": [1], "residuals": [1]}'"#, "20 × 4, but must be 20 × 1"),
+        (
+            r#"answer; echo '{"values": [1, 1, 1, 1, 1], "residuals": [1, 1, 1, 1, 1]}'"#,
+            "20 × 4, but must be 20 × 5",
+        ),
         (r#"answer; echo '{"values": [], "products": 6}'"#, "give the total"),
         ("while true; do cat line.txt; done", "one more than max_it = 3"),
     ] {
