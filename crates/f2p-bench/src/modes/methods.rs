@@ -19,8 +19,9 @@ pub fn run(context: &Context) -> Result<()> {
     for contest in &contests {
         for standing in &contest.standings {
             let (case, first) = (&standing.entrant, standing.runs.first());
-            let setting =
-                |value: f64| if value > 0.0 { format!("{}", value as f32) } else { String::new() };
+            let setting = |value: f64| {
+                if value > 0.0 { format!("{}", value as f32) } else { "default".into() }
+            };
             table.row([
                 contest.workload.name().into(),
                 contest.pairs.to_string(),

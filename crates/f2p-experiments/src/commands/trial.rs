@@ -36,7 +36,7 @@ pub struct Trial<'a> {
 pub struct Entrant {
     /// Its number.
     pub case: usize,
-    /// Its method's name.
+    /// The name of its method, or of the one that the automatic solver is to run.
     pub method: String,
     /// Its label, or else its method's.
     pub label: String,
@@ -111,7 +111,7 @@ impl Trial<'_> {
             let method = self.spec.method(case.method)?;
             Some(Entrant {
                 case: number,
-                method: case.method.name().into(),
+                method: case.solver_method.unwrap_or(case.method).name().into(),
                 label: plain(self.spec.label_of(number).unwrap_or(&method.label)),
                 is_program: method.program().is_some(),
                 question: case.question,

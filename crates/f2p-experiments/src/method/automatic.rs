@@ -31,6 +31,10 @@ impl Method for Automatic {
                 Engine::Direct => EngineKind::Direct,
                 _ => EngineKind::Auto,
             },
+            method: case.solver_method.map(|name| name.name().parse()).transpose()?,
+            subspace: Some(case.m).filter(|&m| m > 0),
+            radius: task.radius(),
+            must_certify: case.certify,
             tolerance: case.tol,
             seed: Some(task.seed),
             simd: task.problems.simd,
@@ -74,6 +78,9 @@ pub(crate) struct Call {
     range: [f64; 2],
     /// 0 for all of the range.
     count: usize,
+    method: Option<f2p::Method>,
+    subspace: Option<usize>,
+    radius: Option<f64>,
     pub engine: EngineKind,
     pub tolerance: Option<f64>,
     pub seed: Option<u64>,
@@ -111,6 +118,9 @@ impl Call {
             range,
             count,
             engine: EngineKind::Auto,
+            method: None,
+            subspace: None,
+            radius: None,
             tolerance: None,
             seed: None,
             simd: Simd::detect(),
@@ -168,6 +178,9 @@ impl Call {
             }
         };
         let solver = solver.engine(self.engine).closed(self.is_closed).certify(self.must_certify);
+        let solver = self.method.into_iter().fold(solver, Solver::method);
+        let solver = self.subspace.into_iter().fold(solver, Solver::subspace);
+        let solver = self.radius.into_iter().fold(solver, Solver::radius);
         let solver = self.tolerance.into_iter().fold(solver, Solver::tolerance);
         let solver = self.seed.into_iter().fold(solver, Solver::seed);
         let solver = self.time_limit.into_iter().fold(solver, Solver::time_limit);

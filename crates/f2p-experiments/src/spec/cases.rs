@@ -14,7 +14,7 @@ use super::parameters::Parameters;
 use super::question::Question;
 use crate::error::{Result, unknown_name};
 
-const KEYS: [&str; 33] = [
+const KEYS: [&str; 35] = [
     "method",
     "engine",
     "recycle",
@@ -48,6 +48,8 @@ const KEYS: [&str; 33] = [
     "threads",
     "time_limit",
     "options",
+    "solver_method",
+    "certify",
 ];
 pub(super) const MOST_CASES: usize = 10_000;
 

@@ -133,8 +133,16 @@ impl Combination<'_> {
 
     fn automatic(&self, case: Parameters) -> Result<Parameters> {
         let engine = self.get::<Engine>("engine")?.filter(|engine| engine.suits_auto());
+        let solver_method = self.get("solver_method")?.filter(|&name| name != MethodName::AUTO);
+        let is_known = matches!(solver_method, None | Some(MethodName::F2P | MethodName::FEAST));
+        self.ensure("solver_method", is_known, "expected \"auto\", \"f2p\" or \"feast\"")?;
+        let has_radius = solver_method == Some(MethodName::F2P);
         Ok(Parameters {
             engine: engine.unwrap_or(Engine::Auto),
+            solver_method,
+            certify: self.get("certify")?.unwrap_or(false),
+            m: solver_method.and(self.get("m")?).unwrap_or(0),
+            radius: if has_radius { self.size("radius", 0.0)? } else { 0.0 },
             num_out: self.pairs_sought(&case)?,
             tol: case.tol.or(Some(AUTO_TOLERANCE)),
             threads: self.threads()?,

@@ -152,6 +152,12 @@ pub(crate) struct Parameters {
     pub question: Question,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub threads: Option<usize>,
+    /// The paper's method that the automatic solver is to run to the tolerance.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solver_method: Option<MethodName>,
+    /// Whether the automatic solver must prove its count.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub certify: bool,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub options: BTreeMap<String, Value>,
 }
@@ -184,6 +190,8 @@ impl Parameters {
             gap: None,
             question: Question::Interval,
             threads: None,
+            solver_method: None,
+            certify: false,
             options: BTreeMap::new(),
         }
     }

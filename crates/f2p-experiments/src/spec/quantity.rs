@@ -52,6 +52,8 @@ quantities! {
     Nearest "nearest" "nearest",
     Target "target" "target",
     Threads "threads" "threads",
+    SolverMethod "solver_method" "Runs",
+    Certify "certify" "certify",
     Radius "radius" "r",
     Rule "rule" "Rule",
     Nodes "nodes" "q",
@@ -116,10 +118,11 @@ impl<'de> Deserialize<'de> for Quantity {
 
 impl Quantity {
     /// What can tell two cases apart beside their options, the most telling first.
-    const SETTINGS: [Self; 26] = [
+    const SETTINGS: [Self; 28] = [
         Self::Matrix,
         Self::Label,
         Self::Method,
+        Self::SolverMethod,
         Self::Interval,
         Self::M,
         Self::Radius,
@@ -142,6 +145,7 @@ impl Quantity {
         Self::Sweep,
         Self::KrylovSample,
         Self::Threads,
+        Self::Certify,
         Self::Case,
     ];
 
@@ -185,6 +189,7 @@ impl Quantity {
                 | Self::Matrix
                 | Self::Work
                 | Self::Question
+                | Self::SolverMethod
                 | Self::Status
                 | Self::Note
         )
@@ -241,6 +246,8 @@ impl Quantity {
             NumCmp => case.num_cmp > 0,
             Nodes => case.nodes > 0,
             Threads => case.threads.is_some(),
+            SolverMethod => case.solver_method.is_some(),
+            Certify => method == MethodName::AUTO,
             Aspect => has_filter && case.rule.has_contour(),
             Rule | Noise | Recycle => has_filter,
             Engine => !method.is_added() || case.engine != parameters::Engine::Auto,

@@ -33,6 +33,10 @@ impl Quantity {
             }
             Self::Target => case.question.target().map(Cell::Exact).into(),
             Self::Threads => case.threads.into(),
+            Self::SolverMethod => {
+                case.solver_method.map(|name| Cell::Method(name, name.label())).into()
+            }
+            Self::Certify => self.applies_to(case).then_some(Cell::Flag(case.certify)).into(),
             Self::PeakMb => row.peak_bytes.map(|bytes| Cell::Rounded(bytes as f64 / 1e6, 3)).into(),
             Self::Case => row.case.into(),
             Self::Label => row.label.clone().into(),

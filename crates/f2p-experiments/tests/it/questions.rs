@@ -73,6 +73,24 @@ fn a_complex_matrix_is_solved_and_the_papers_methods_say_that_they_cannot() {
 }
 
 #[test]
+fn the_automatic_solver_runs_the_papers_methods_on_request() {
+    let cases =
+        "method = 'auto'\ninterval = [1, 1.5]\nengine = 'direct'\ncertify = true\ntol = 1e-10";
+    let methods = "solver_method = ['auto', 'feast', 'f2p']\nradius = [1, 2]";
+    let checkout =
+        Checkout::new(&format!("[matrix]\nsource = 'laplace:200'\n[[case]]\n{cases}\n{methods}"));
+    checkout.run();
+    let rows = checkout.cases("results");
+    assert_eq!(
+        Vec::from_iter(rows.iter().map(|row| &row["solver_method"])),
+        ["", "feast", "f2p", "f2p"]
+    );
+    assert!(rows.iter().all(|row| row["converged"] == "true"), "{rows:#?}");
+    assert!(rows[0]["solves"] != rows[1]["solves"] && rows[1]["solves"] != rows[2]["solves"]);
+    assert_eq!(checkout.record(3)["windows"][0]["detail"], "direct, certified");
+}
+
+#[test]
 fn a_mistake_in_a_question_or_a_method_is_named_with_its_line() {
     for (rest, message) in [
         ("lowest = 2", ":4: `lowest`: `f2p` needs an `interval`"),
