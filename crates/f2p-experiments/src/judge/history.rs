@@ -169,7 +169,32 @@ impl History {
         for blessing in history.entries.iter_mut().filter(|blessing| blessing.rows.is_empty()) {
             blessing.migrate(workspace, root);
         }
+        let lacks_kind =
+            |entry: &Entry| entry.details.as_ref().is_some_and(|own| own.kind.is_none());
+        let older = history.entries.iter().filter(|blessing| blessing.rows.iter().any(lacks_kind));
+        for name in BTreeSet::from_iter(older.map(|blessing| blessing.baseline.clone())) {
+            // A damaged baseline is reported where it is needed, and must not hide the history.
+            if let Ok(Some(stored)) = Summary::read(&baseline::path(root, &name)) {
+                history.fill_in_kinds(&stored.rows);
+            }
+        }
         Ok(history)
+    }
+
+    /// An entry of an earlier release has no `kind`, but may have the digest of an equivalent of one
+    /// of these `rows`.
+    fn fill_in_kinds(&mut self, rows: &[Row]) {
+        let mut known = BTreeMap::new();
+        for row in rows {
+            let own = kind(row);
+            known.extend(
+                equivalents(&row.parameters).iter().map(|way| (digest(way, row), own.clone())),
+            );
+        }
+        let entries = self.entries.iter_mut().flat_map(|blessing| &mut blessing.rows);
+        for details in entries.filter_map(|entry| entry.details.as_mut()) {
+            details.kind = details.kind.take().or_else(|| known.get(&details.settings).cloned());
+        }
     }
 
     pub(crate) fn save(&self, root: &Path) -> Result<()> {
@@ -177,18 +202,6 @@ impl History {
     }
 
     pub(crate) fn add(&mut self, name: &str, rule: &Check, baseline: &Summary) {
-        // An entry of an earlier release has no `kind`, but may have the digest of an equivalent.
-        let of_row = |row: &Row| {
-            equivalents(&row.parameters)
-                .into_iter()
-                .map(|way| (digest(&way, row), kind(row)))
-                .collect::<Vec<_>>()
-        };
-        let known = BTreeMap::from_iter(baseline.rows.iter().flat_map(of_row));
-        let earlier = self.entries.iter_mut().flat_map(|blessing| &mut blessing.rows);
-        for details in earlier.filter_map(|entry| entry.details.as_mut()) {
-            details.kind = details.kind.take().or_else(|| known.get(&details.settings).cloned());
-        }
         let now = std::time::SystemTime::UNIX_EPOCH.elapsed().ok();
         self.entries.push(Blessing {
             baseline: name.into(),

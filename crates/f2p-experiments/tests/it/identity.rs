@@ -71,6 +71,23 @@ fn an_added_case_is_no_regression_and_no_loss_in_the_history() {
 }
 
 #[test]
+fn the_history_of_release_0_2_0_follows_a_case_to_its_new_number_and_engine() {
+    let checkout = Checkout::new(&spec("12"));
+    let tracking = Tracking::new(&checkout.workspace, None);
+    let bless = || tracking.bless(&checkout.specs(), &Overrides::default(), &|_| ()).unwrap();
+    bless();
+    let path = "results/baselines/history/blessings.json";
+    let mut history: serde_json::Value = serde_json::from_str(&checkout.read(path)).unwrap();
+    let details = history["entries"][0]["rows"][0]["details"].as_object_mut().unwrap();
+    details.retain(|key, _| !["kind", "key", "solver_hash"].contains(&key.as_str()));
+    checkout.write(path, &history.to_string());
+    checkout.write("experiments/mine.toml", &(spec("[8, 12]") + "recycle = true"));
+    bless();
+    let lines = |case| tracking.history_csv("mine", &[case]).unwrap().lines().skip(1).count();
+    assert_eq!((lines(1), lines(2)), (1, 2));
+}
+
+#[test]
 fn a_key_of_settings_keeps_its_value_and_a_number_that_does_not_is_named() {
     let checkout = Checkout::new(&spec("[12, 16]"));
     checkout.run();
