@@ -42,6 +42,10 @@ pub struct Answer {
     pub splits_multiple: bool,
     #[serde(default)]
     pub normalized_by_matrix: bool,
+    #[serde(default)]
+    pub infinite_beyond: Option<f64>,
+    #[serde(default)]
+    pub shared_null_vectors: usize,
 }
 
 impl Answer {
@@ -63,6 +67,8 @@ impl Answer {
             on_boundary: solution.on_boundary,
             splits_multiple: solution.splits_multiple,
             normalized_by_matrix: solution.normalized_by_matrix,
+            infinite_beyond: solution.infinite_beyond,
+            shared_null_vectors: solution.shared_null_vectors,
         };
         if let f2p::Status::Partial(shortfall) = solution.status {
             answer.fall_short(shortfall.to_string());
@@ -158,7 +164,17 @@ impl Answer {
         let is_rough = self
             .enclosures()
             .any(|(value, bound)| (bound / 8.0..1e3 * bound).contains(&value.abs()));
+        let horizon = format!(
+            "eigenvalues of size above {:.1e} were taken as infinite",
+            self.infinite_beyond.unwrap_or(f64::INFINITY)
+        );
+        let deflated = format!(
+            "deflated {} that both matrices send to zero, such as a constant pressure",
+            counted(self.shared_null_vectors, "vector")
+        );
         let notes = [
+            (self.infinite_beyond.is_some(), horizon.as_str()),
+            (self.shared_null_vectors > 0, deflated.as_str()),
             (!zeros.is_empty(), rigid.as_str()),
             (
                 is_rough,

@@ -3,6 +3,7 @@
 //! The rates were measured on two Zen 4 cores. Only their ratios decide anything, and they are
 //! constants so that the same input takes the same route on every machine and thread count.
 
+use crate::kernel::WIDTH;
 use crate::ldl::{Elimination, Graph};
 use crate::{Problem, Result};
 
@@ -50,8 +51,8 @@ pub fn minimum_degree(rows: usize, entries: usize) -> f64 {
 }
 
 /// Finding a nested dissection order and its tree.
-fn nested_dissection(graph: &Graph) -> f64 {
-    2.2e-7 * graph.edges() as f64 + 2e-6 * graph.len() as f64
+fn nested_dissection(graph: &Graph<'_>) -> f64 {
+    2.2e-7 * graph.edges() as f64 + 2e-6 * graph.dim() as f64
 }
 
 /// What a run will ask of the factors, counted in real arithmetic.
@@ -65,54 +66,75 @@ impl Demand {
     /// The inertia at two points.
     pub const COUNTING: Self = Self { factorizations: 2.0, solved_columns: 0.0 };
 
+    /// What finding so many `pairs` asks, with a block of this `width` if they come from one shift.
+    pub fn for_pairs(dim: usize, pairs: f64, width: Option<usize>) -> Self {
+        /// About so many pairs share a shift, and a count at the slice's end.
+        const SLICE: f64 = 200.0;
+        if let Some(width) = width {
+            // A narrow solve costs as much as twice its columns in a full one.
+            let solved_columns = (2.0 * basis(pairs, width)).min(1.2 * basis(pairs, WIDTH));
+            return Self { factorizations: 2.5, solved_columns };
+        }
+        let slices = (pairs / SLICE).ceil().max(1.0);
+        Self {
+            factorizations: 1.0 + 2.0 * slices,
+            solved_columns: slices * basis(pairs / slices, WIDTH).min(dim as f64),
+        }
+    }
+
     pub fn seconds(self, elimination: &Elimination) -> f64 {
         self.factorizations * factorization(elimination) + self.solved_columns * solve(elimination)
     }
 
     /// The order that meets this demand soonest, if that beats a rival that takes `rival` seconds.
-    pub fn order_against(self, graph: Graph, rival: f64) -> Result<Option<Elimination>> {
-        if rival < 3.0 * minimum_degree(graph.len(), graph.edges()) {
+    pub fn order_against(self, graph: Graph<'_>, rival: f64) -> Result<Option<Elimination>> {
+        if rival < 3.0 * minimum_degree(graph.dim(), graph.edges()) {
             return Ok(None);
         }
         Ok(Some(self.order(graph, rival)?).filter(|best| self.seconds(best) <= rival))
     }
 
     /// The best order that is worth looking for, given a rival's seconds.
-    pub fn order(self, graph: Graph, rival: f64) -> Result<Elimination> {
+    pub fn order(self, graph: Graph<'_>, rival: f64) -> Result<Elimination> {
         let mut search = OrderSearch::new(graph)?;
-        search.improve(self, rival)?;
+        if search.prospect(self).is_some_and(|gain| self.seconds(&search.best) - gain < rival) {
+            search.dissect(self)?;
+        }
         Ok(search.best)
     }
 }
 
 /// The best order so far: minimum degree, until dissection looks worth its own cost.
-pub struct OrderSearch {
+pub struct OrderSearch<'a> {
     /// `None` once it has been dissected.
-    graph: Option<Graph>,
+    graph: Option<Graph<'a>>,
     pub best: Elimination,
 }
 
-impl OrderSearch {
-    pub fn new(graph: Graph) -> Result<Self> {
+impl<'a> OrderSearch<'a> {
+    pub fn new(graph: Graph<'a>) -> Result<Self> {
         Ok(Self { best: graph.minimum_degree()?, graph: Some(graph) })
     }
 
-    /// Dissects if that could meet `demand` sooner, and sooner than `rival` seconds.
-    pub fn improve(&mut self, demand: Demand, rival: f64) -> Result<()> {
+    /// The seconds that dissection may save on `demand`, beyond its own, if there are any.
+    pub fn prospect(&self, demand: Demand) -> Option<f64> {
         /// Dissection seldom saves more than this factor over minimum degree.
         const BEST_SAVING: f64 = 7.0;
         let seconds = demand.seconds(&self.best);
         // The deeper the fill, the more there is to save.
         let saving = (self.best.flops() / self.best.entries() / 400.0).clamp(1.3, BEST_SAVING);
-        let promising =
-            |graph: &mut Graph| nested_dissection(graph) + seconds / saving < seconds.min(rival);
-        if let Some(graph) = self.graph.take_if(promising) {
-            let dissected = graph.nested_dissection()?;
-            if demand.seconds(&dissected) < seconds {
-                self.best = dissected;
-            }
+        Some(seconds - seconds / saving - nested_dissection(self.graph.as_ref()?))
+            .filter(|&gain| gain > 0.0)
+    }
+
+    /// Dissects, and keeps the order that meets `demand` sooner. Returns the seconds that it took.
+    pub fn dissect(&mut self, demand: Demand) -> Result<f64> {
+        let Some(graph) = self.graph.take() else { return Ok(0.0) };
+        let dissected = graph.nested_dissection()?;
+        if demand.seconds(&dissected) < demand.seconds(&self.best) {
+            self.best = dissected;
         }
-        Ok(())
+        Ok(nested_dissection(&graph))
     }
 }
 
@@ -131,4 +153,118 @@ pub fn solve(elimination: &Elimination) -> f64 {
 /// All eigenpairs of a dense matrix of this order.
 pub fn dense_eigen(order: f64) -> f64 {
     order * order * (6e-8 + 2e-10 * order)
+}
+
+/// The pairs of the whole problem from dense solves of components of these `orders`, each pair then
+/// measured against the matrices.
+pub fn dense_solve(problem: &Problem<'_>, orders: impl Iterator<Item = usize>) -> f64 {
+    let (dim, parts) = (problem.dim() as f64, problem.layout().parts() as f64);
+    let matrices = if problem.mass().is_some() { 2.0 } else { 1.0 };
+    let solves: f64 = orders.map(|order| dense_eigen(order as f64)).sum();
+    matrices * (parts * parts * solves + dim * (2.0 * product(problem) + 1e-8 * parts * dim))
+}
+
+/// About how many basis vectors block Lanczos of this `width` builds to converge so many `pairs`.
+pub fn basis(pairs: f64, width: usize) -> f64 {
+    2.2 * pairs + (9 * width) as f64
+}
+
+/// Block Lanczos on one slice, given the cost of applying its transform to one column.
+pub fn slice(dim: usize, pairs: f64, column: f64) -> f64 {
+    let basis = basis(pairs, WIDTH).min(dim as f64);
+    let orthogonalization = dim as f64 * basis * (3.0 * basis + 400.0) / DENSE_RATE;
+    basis * column + orthogonalization + 3.0 * dense_eigen(basis)
+}
+
+/// Vectors that even the smallest search of a slice holds at once.
+pub const SMALLEST_ROOM: usize = 16 * WIDTH;
+
+/// The most pairs whose search fits in `room` vectors.
+pub fn largest_slice(room: f64) -> f64 {
+    ((room - SMALLEST_ROOM as f64) / 3.5).max(WIDTH as f64)
+}
+
+/// The number of equal slices that finds `pairs` soonest, and its cost. `slice(parts)` prices one of
+/// that many, and no search may need more than `room` vectors.
+pub fn best_division(pairs: f64, room: f64, slice: impl Fn(f64) -> f64) -> (f64, f64) {
+    let fewest = (pairs / largest_slice(room)).ceil().max(1.0);
+    let options = std::iter::successors(Some(fewest), |parts| Some((parts * 1.2).ceil()));
+    let options = options.take_while(|&parts| parts == fewest || pairs / parts >= WIDTH as f64);
+    options
+        .map(|parts| (parts, parts * slice(parts)))
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .unwrap_or((fewest, 0.0))
+}
+
+/// The same by shift-and-invert, given the cost of one factorization and one solved column.
+pub fn shift_invert_slices(
+    dim: usize,
+    pairs: f64,
+    room: f64,
+    (factor, solve): (f64, f64),
+) -> (f64, f64) {
+    // A shift and a seam for each, and now and then a second try at the seam.
+    best_division(pairs, room, |parts| 2.2 * factor + slice(dim, pairs / parts, solve))
+}
+
+/// So many `pairs` from one shift, on a block of this `width`.
+pub fn shift_invert_few(
+    problem: &Problem<'_>,
+    pairs: f64,
+    width: usize,
+    (factor, solve): (f64, f64),
+) -> f64 {
+    let demand = Demand::for_pairs(problem.dim(), pairs, Some(width));
+    let (held, steps) =
+        (2.0 * pairs + (4 * width) as f64, 1.3 * basis(pairs, width) / width as f64);
+    demand.factorizations * factor
+        + demand.solved_columns * solve
+        + steps * narrow_orthogonalization(problem, width, held)
+}
+
+/// The odd degree of the Chebyshev polynomial that finds so many `pairs` at an end of the spectrum
+/// soonest, and its cost. It grows by the factor exp(`angle`) a degree at the end, and leaves
+/// `below` eigenvalues undamped.
+pub fn chebyshev_end(
+    problem: &Problem<'_>,
+    pairs: usize,
+    width: usize,
+    (angle, below): (f64, f64),
+) -> (usize, f64) {
+    /// The logarithm of the largest gain. A steeper polynomial wastes products.
+    const STEEPEST: f64 = 7.0;
+    let product = narrow_product(problem, width);
+    let orthogonalization =
+        narrow_orthogonalization(problem, width, (2 * pairs + 5 * width) as f64);
+    let seconds = |degree: usize| {
+        // The gap that Lanczos sees, if the undamped eigenvalues were evenly spaced.
+        let half = degree as f64 * angle / 2.0;
+        let gap = half * half.tanh() * (width as f64 / below).sqrt().min(1.0) / 2.0;
+        let steps = 14.0 / gap.sqrt().asinh() + (pairs / width) as f64;
+        steps * (degree as f64 * product + orthogonalization)
+    };
+    std::iter::successors(Some(1), |degree| Some((degree + degree / 8 + 2) | 1))
+        .take_while(|&degree| degree == 1 || degree as f64 * angle <= STEEPEST)
+        .map(|degree| (degree, seconds(degree)))
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .unwrap_or((1, f64::INFINITY))
+}
+
+/// The bytes that ordering the matrix and laying out its fronts may take. A few megabytes count as none.
+pub fn ordering_bytes(problem: &Problem<'_>) -> u64 {
+    const UNCOUNTED: u64 = 32 << 20;
+    let entries = problem.csr().into_iter().chain(problem.mass()).map(|csr| csr.entries()).max();
+    Some(64 * entries.unwrap_or(0) as u64 + 150 * problem.dim() as u64)
+        .filter(|&bytes| bytes > UNCOUNTED)
+        .unwrap_or(0)
+}
+
+/// So many fused products with a block of this `width`.
+pub fn products(problem: &Problem<'_>, width: usize, times: usize) -> f64 {
+    times as f64
+        * if width < WIDTH {
+            narrow_product(problem, width)
+        } else {
+            width as f64 * product(problem)
+        }
 }

@@ -29,10 +29,14 @@ pub mod random;
 pub mod rayleigh_ritz;
 #[doc(hidden)]
 pub mod scalar;
+#[doc(hidden)]
+pub mod stop;
 #[cfg(test)]
 mod testing;
 #[doc(hidden)]
 pub mod tridiagonal;
+#[doc(hidden)]
+pub mod window;
 
 #[doc(inline)]
 pub use block::Block;

@@ -19,3 +19,28 @@ pub fn rayleigh_ritz<T: Number>(
     let (values, rotation) = dense::eigen(reduced.as_ref())?;
     Ok((values, dense::product(inverse.as_ref(), rotation.as_ref())))
 }
+
+/// Every eigenvector of a dense pencil. With `refines`, one step of first-order perturbation theory
+/// (Ogita and Aishima) then shrinks the residuals that an ill-conditioned mass or graded rows leave.
+pub fn all_eigenvectors<T: Number>(
+    matrix: Mat<T>,
+    mass: Option<Mat<T>>,
+    refines: bool,
+) -> Result<Mat<T>> {
+    /// A correction of up to this size has a square that is lost beside the rounding of inner products.
+    const FIRST_ORDER: f64 = 1e-6;
+    if !refines {
+        return Ok(rayleigh_ritz(matrix, mass)?.1);
+    }
+    let (values, x) = rayleigh_ritz(matrix.clone(), mass.clone())?;
+    let (n, ax) = (values.len(), dense::product(matrix.as_ref(), x.as_ref()));
+    let bx = mass.map_or_else(|| x.clone(), |mass| dense::product(mass.as_ref(), x.as_ref()));
+    let residuals = Mat::from_fn(n, n, |i, j| ax[(i, j)] - bx[(i, j)].times(values[j]));
+    let coupling = dense::product(dense::adjoint(x.as_ref()).as_ref(), residuals.as_ref());
+    let step = |i: usize, j: usize| {
+        let (gap, size) = (values[j] - values[i], |z: T| z.to_complex().l1_norm());
+        let is_apart = size(coupling[(i, j)]).max(size(coupling[(j, i)])) < FIRST_ORDER * gap.abs();
+        if is_apart { coupling[(i, j)].times(gap.recip()) } else { T::from(f64::from(i == j)) }
+    };
+    Ok(dense::product(x.as_ref(), Mat::from_fn(n, n, step).as_ref()))
+}

@@ -102,6 +102,9 @@ fn worst_pair<T: Scalar>(matrix: &CsMat<T>, mirror: Mirror, precision: Precision
     let scales: Vec<f64> = (matrix.outer_iterator())
         .map(|row| row.data().iter().fold(0.0, |max, x| x.modulus().max(max)))
         .collect();
+    let mut filled = Vec::from_iter(scales.iter().copied().filter(|&scale| scale > 0.0));
+    filled.sort_unstable_by(f64::total_cmp);
+    let typical = filled.get(filled.len() / 2).copied().unwrap_or(0.0);
     let (mut rounding, mut broken) = (None::<((bool, f64), Asymmetry)>, None);
     for (&value, (row, column)) in matrix {
         let across = matrix.get(column, row).copied().unwrap_or_default();
@@ -109,7 +112,10 @@ fn worst_pair<T: Scalar>(matrix: &CsMat<T>, mirror: Mirror, precision: Precision
         if gap == 0.0 || row == column && mirror == Mirror::Skew {
             continue;
         }
-        let small = gap <= precision.rounding() * scales[row].min(scales[column]);
+        // A row that is itself only the rounding of an ordinary one has no scale of its own.
+        let smaller = scales[row].min(scales[column]);
+        let noise = precision.rounding() * scales[row].max(scales[column]).min(typical);
+        let small = gap <= if smaller <= noise { noise } else { precision.rounding() * smaller };
         let worst = if small { &mut rounding } else { &mut broken };
         // A diagonal that is not real is the plainer fault, so it is the one to name.
         let rank = (row == column, gap);

@@ -14,15 +14,15 @@ pub fn cache_dir() -> PathBuf {
 
 /// The bytes this process can still allocate, or `None` where the system does not say.
 ///
-/// On Linux this respects the limits of the process's control groups (containers, batch jobs), and
-/// in a Slurm job the memory that the job was given.
+/// On Linux this respects the limits of the process's control groups (containers, batch jobs), those
+/// of `ulimit -v` and `ulimit -d`, and in a Slurm job the memory that the job was given.
 pub fn available_memory() -> Option<u64> {
     let mut system = sysinfo::System::new();
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
     let machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
     let membership = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let group = cgroup_headroom("/sys/fs/cgroup".as_ref(), &membership);
-    [machine, group, slurm_headroom()].into_iter().flatten().min()
+    [machine, group, slurm_headroom(), address_space_headroom()].into_iter().flatten().min()
 }
 
 /// Many sites enforce a job's memory by sampling it, and then no control group shows the limit.
@@ -33,11 +33,30 @@ fn slurm_headroom() -> Option<u64> {
     let number = |name| std::env::var(name).ok()?.parse::<u64>().ok().filter(|&value| value > 0);
     let by_core = || number("SLURM_MEM_PER_CPU")?.checked_mul(number("SLURM_CPUS_ON_NODE")?);
     let mebibytes = number("SLURM_MEM_PER_NODE").or_else(by_core)?;
+    Some(mebibytes.saturating_mul(1 << 20).saturating_sub(bytes_in_use("VmRSS:")))
+}
+
+/// The size under this `key` of the process's status.
+fn bytes_in_use(key: &str) -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let resident = status.lines().find_map(|line| {
-        line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<u64>().ok()
-    });
-    Some(mebibytes.saturating_mul(1 << 20).saturating_sub(resident.unwrap_or(0) << 10))
+    let kibibytes =
+        |line: &str| line.strip_prefix(key)?.trim_end_matches("kB").trim().parse::<u64>().ok();
+    status.lines().find_map(kibibytes).unwrap_or(0) << 10
+}
+
+/// What `ulimit` leaves. It counts memory that is only reserved, too.
+fn address_space_headroom() -> Option<u64> {
+    /// The allocator reserves addresses for each thread in steps of this size.
+    const ARENA: u64 = 64 << 20;
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    let headroom = |name: &str, key: &str| {
+        let soft =
+            limits.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next());
+        Some(soft?.parse::<u64>().ok()?.saturating_sub(bytes_in_use(key)))
+    };
+    let addresses =
+        headroom("Max address space", "VmSize:").map(|free| free - (2 * ARENA).min(free / 2));
+    addresses.into_iter().chain(headroom("Max data size", "VmData:")).min()
 }
 
 /// The least headroom of any enclosing group. `sysinfo` reads only the root group, which misses

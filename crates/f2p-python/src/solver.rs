@@ -30,6 +30,8 @@ pub struct Settings {
     #[pyo3(default)]
     tol: Option<f64>,
     #[pyo3(default)]
+    relative_tol: Option<f64>,
+    #[pyo3(default)]
     closed: bool,
     #[pyo3(default)]
     certify: bool,
@@ -86,6 +88,7 @@ impl Settings {
         solver = set(solver, self.nearest, |solver, count| solver.nearest(count, self.target));
         solver = set(solver, self.largest_magnitude, Solver::largest_magnitude);
         solver = set(solver, self.tol, Solver::tolerance);
+        solver = set(solver, self.relative_tol, Solver::relative_tolerance);
         solver = set(solver, self.engine.as_deref().map(str::parse).transpose()?, Solver::engine);
         solver = set(solver, self.method.as_deref().map(str::parse).transpose()?, Solver::method);
         solver = set(solver, self.subspace, Solver::subspace);
@@ -122,6 +125,8 @@ struct Solution<V> {
     on_boundary: Vector,
     splits_multiple: bool,
     normalized_by_matrix: bool,
+    infinite_beyond: Option<f64>,
+    shared_null_vectors: usize,
     unused_rows: Vector<i64>,
     method: &'static str,
     engine: &'static str,
@@ -181,6 +186,8 @@ fn solve_in<'py, T: Entry>(
             on_boundary: Vector(solution.on_boundary),
             splits_multiple: solution.splits_multiple,
             normalized_by_matrix: solution.normalized_by_matrix,
+            infinite_beyond: solution.infinite_beyond,
+            shared_null_vectors: solution.shared_null_vectors,
             unused_rows: Vector(problem.unused_rows().into_iter().map(|row| row as i64).collect()),
             method: solution.method.name(),
             engine: solution.engine.name(),

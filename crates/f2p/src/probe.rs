@@ -6,7 +6,7 @@ use f2p_linalg::block::Layout;
 use f2p_linalg::error::require;
 use f2p_linalg::kernel::WIDTH;
 use f2p_linalg::kernel::product::Step;
-use f2p_linalg::ldl::{Elimination, Graph, Scalar, Symbolic};
+use f2p_linalg::ldl::{Elimination, Graph, Limits, Scalar, Symbolic};
 use f2p_linalg::problem::Reordered;
 use f2p_linalg::scalar::with_number;
 use num_complex::Complex64;
@@ -128,10 +128,10 @@ pub fn factorization<'a>(problem: &Problem<'a>, shift: Complex64) -> Result<Kern
     let (order, symbolic) = analyse(problem)?;
     let (flops, bytes) = (order.flops(), 8.0 * order.entries());
     Ok(if shift.im == 0.0 {
-        let run = Box::new(move || symbolic.factor(shift.re, u64::MAX).map(drop));
+        let run = Box::new(move || symbolic.factor(shift.re, Limits::NONE).map(drop));
         Kernel { name: "real factorization", flops, bytes, run }
     } else {
-        let run = Box::new(move || symbolic.factor(shift, u64::MAX).map(drop));
+        let run = Box::new(move || symbolic.factor(shift, Limits::NONE).map(drop));
         Kernel { name: "complex factorization", flops: 4.0 * flops, bytes: 2.0 * bytes, run }
     })
 }
@@ -156,7 +156,8 @@ fn solve_in<'a, T: Scalar>(
     columns: usize,
 ) -> Result<Kernel<'a>> {
     let (order, symbolic) = analyse(problem)?;
-    let (factor, reals) = (symbolic.factor(shift, u64::MAX)?, size_of::<T>() / size_of::<f64>());
+    let (factor, reals) =
+        (symbolic.factor(shift, Limits::NONE)?, size_of::<T>() / size_of::<f64>());
     let block = problem.random_block(reals * columns, 1);
     let flops = 4.0 * order.entries() * (reals * reals * columns) as f64;
     let bytes = 2.0 * order.entries() * (size_of::<T>() * block.panels().len()) as f64;

@@ -92,6 +92,8 @@ fn join(plan: &Plan, slices: &[Answer]) -> Result<(Answer, Vec<Range<usize>>)> {
         on_boundary: Vec::new(),
         splits_multiple: false,
         normalized_by_matrix: slices.iter().any(|slice| slice.normalized_by_matrix),
+        infinite_beyond: slices.iter().filter_map(|slice| slice.infinite_beyond).reduce(f64::min),
+        shared_null_vectors: slices[0].shared_null_vectors,
     };
     let mut cuts = vec![f64::NEG_INFINITY];
     for (task, seam) in plan.seams.iter().enumerate() {

@@ -47,10 +47,6 @@ impl Layout {
         (nrows * self.lanes).div_ceil(WIDTH)
     }
 
-    pub(super) fn panel(self, nrows: usize) -> Panel {
-        Panel::zeros(self.length(nrows))
-    }
-
     /// One panel's number for each column, in every lane that holds that column.
     pub(super) fn repeat(self, per_column: &[f64]) -> Row {
         let column = |lane: usize| lane % self.lanes / self.parts();

@@ -1,18 +1,21 @@
 //! Tall dense blocks of vectors.
 
 mod columns;
+pub mod lanczos;
 mod layout;
 mod orthonormal;
 pub mod products;
+mod workspace;
 
 use std::borrow::Cow;
 
-use faer::{Mat, MatMut};
+use faer::{Mat, MatMut, MatRef};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 pub use layout::Layout;
 pub use orthonormal::InnerProduct;
+pub use workspace::Workspace;
 
 use crate::kernel::{Panel, Row, Simd, WIDTH};
 use crate::random;
@@ -29,13 +32,26 @@ pub const TASK_ROWS: usize = 1024;
 /// assert!((block.gram(&block)?[(2, 2)] - 1.0).abs() < 1e-14);
 /// # Ok::<(), f2p::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Block {
     nrows: usize,
     ncols: usize,
     /// Lanes past the last column, and rows past the last, are zero.
     panels: Vec<Panel>,
     layout: Layout,
+    workspace: Workspace,
+}
+
+impl Clone for Block {
+    fn clone(&self) -> Self {
+        self.copy_of(self.ncols, &self.panels)
+    }
+}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        self.workspace.give_back(self.panels.drain(..));
+    }
 }
 
 impl Block {
@@ -76,14 +92,30 @@ impl Block {
 
     #[doc(hidden)]
     pub fn laid_out(nrows: usize, ncols: usize, layout: Layout) -> Self {
-        let panels = (0..ncols.div_ceil(layout.width())).map(|_| layout.panel(nrows)).collect();
-        Self { nrows, ncols, panels, layout }
+        Self::in_workspace(nrows, ncols, layout, &Workspace::default())
+    }
+
+    pub(crate) fn in_workspace(
+        nrows: usize,
+        ncols: usize,
+        layout: Layout,
+        workspace: &Workspace,
+    ) -> Self {
+        let panels =
+            (0..ncols.div_ceil(layout.width())).map(|_| workspace.zeros(layout.length(nrows)));
+        Self { nrows, ncols, panels: panels.collect(), layout, workspace: workspace.clone() }
+    }
+
+    /// A block like this one, with copies of those `panels`.
+    fn copy_of(&self, ncols: usize, panels: &[Panel]) -> Self {
+        let panels = panels.iter().map(|panel| self.workspace.copy(panel)).collect();
+        Self { ncols, panels, workspace: self.workspace.clone(), ..*self }
     }
 
     /// A zero block of `ncols` vectors like these.
     #[doc(hidden)]
     pub fn blank(&self, ncols: usize) -> Self {
-        Self::laid_out(self.nrows, ncols, self.layout)
+        Self::in_workspace(self.nrows, ncols, self.layout, &self.workspace)
     }
 
     /// Sets entry (i, j) to `entry(i, j)`. A real block keeps the real part.
@@ -103,6 +135,21 @@ impl Block {
                     let z = entry(i, j).to_complex();
                     parts.iter_mut().zip([z.re, z.im]).for_each(|(x, part)| *x = part);
                 }
+            }
+        }
+    }
+
+    /// Copies `part` into these `rows` of the columns from `first` on.
+    #[doc(hidden)]
+    pub fn set_part<T: Number>(&mut self, rows: &[usize], first: usize, part: MatRef<'_, T>) {
+        let layout = self.layout;
+        for (j, column) in (first..).zip(part.col_iter()) {
+            let (panel, lane) = layout.place(j);
+            let entries = &mut reals_mut(&mut self.panels[panel])[lane..];
+            for (&i, x) in rows.iter().zip(column.iter()) {
+                let (z, parts) =
+                    (x.to_complex(), &mut entries[i * layout.lanes..][..layout.parts()]);
+                parts.iter_mut().zip([z.re, z.im]).for_each(|(x, part)| *x = part);
             }
         }
     }
@@ -145,8 +192,9 @@ impl Block {
     }
 
     #[doc(hidden)]
-    pub fn with_simd(self, simd: Simd) -> Self {
-        Self { layout: Layout { simd, ..self.layout }, ..self }
+    pub fn with_simd(mut self, simd: Simd) -> Self {
+        self.layout.simd = simd;
+        self
     }
 
     /// Computes with the instruction set of `other` from now on.
@@ -161,7 +209,8 @@ impl Block {
         if lanes == self.layout.lanes {
             return Cow::Borrowed(self);
         }
-        let mut copy = Self::laid_out(self.nrows, self.ncols, Layout { lanes, ..self.layout });
+        let layout = Layout { lanes, ..self.layout };
+        let mut copy = Self::in_workspace(self.nrows, self.ncols, layout, &self.workspace);
         copy.copy_columns(0, self, &Vec::from_iter(0..self.ncols));
         Cow::Owned(copy)
     }
@@ -174,16 +223,11 @@ impl Block {
     /// A copy of each panel in turn, unless there is only one.
     #[doc(hidden)]
     pub fn by_panel(&self) -> impl Iterator<Item = Cow<'_, Self>> {
-        let (nrows, layout) = (self.nrows, self.layout);
-        (0..).step_by(layout.width()).zip(&self.panels).map(move |(first, panel)| {
+        let width = self.layout.width();
+        (0..).step_by(width).zip(self.panels.chunks(1)).map(move |(first, panel)| {
             match self.panels.len() {
                 1 => Cow::Borrowed(self),
-                _ => Cow::Owned(Self {
-                    nrows,
-                    ncols: layout.width().min(self.ncols - first),
-                    panels: vec![panel.clone()],
-                    layout,
-                }),
+                _ => Cow::Owned(self.copy_of(width.min(self.ncols - first), panel)),
             }
         })
     }
@@ -213,14 +257,14 @@ impl Block {
 
     /// Puts the columns of `other` after these.
     #[doc(hidden)]
-    pub fn append(&mut self, other: Self) {
+    pub fn append(&mut self, mut other: Self) {
         let (first, layout) = (self.ncols, self.layout);
         self.ncols += other.ncols;
         if first.is_multiple_of(layout.width()) && layout.lanes == other.layout.lanes {
-            self.panels.extend(other.panels);
+            self.panels.append(&mut other.panels);
         } else {
-            self.panels
-                .resize_with(self.ncols.div_ceil(layout.width()), || layout.panel(other.nrows));
+            let panel = || self.workspace.zeros(layout.length(other.nrows));
+            self.panels.resize_with(self.ncols.div_ceil(layout.width()), panel);
             self.copy_columns(first, &other, &Vec::from_iter(0..other.ncols));
         }
     }

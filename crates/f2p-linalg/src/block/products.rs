@@ -171,7 +171,7 @@ impl Block {
                 }
             }
         });
-        self.panels.truncate(weights.outputs);
+        self.workspace.give_back(self.panels.drain(weights.outputs.min(self.panels.len())..));
     }
 }
 

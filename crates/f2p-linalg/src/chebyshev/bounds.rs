@@ -27,8 +27,9 @@ impl Domain {
     pub fn with_margin(problem: &Problem<'_>, margin: f64) -> Result<Self> {
         let mut recurrence =
             Recurrence::new(problem, &problem.random_block(WIDTH, 0x626f_756e_6473));
+        let advance = |_| problem.stop().check().map(|()| recurrence.advance());
         let history: Vec<_> =
-            (0..Self::steps(problem.dim(), margin)).map(|_| recurrence.advance()).collect();
+            (0..Self::steps(problem.dim(), margin)).map(advance).collect::<Result<_>>()?;
         if !history.iter().flatten().all(|(alpha, beta)| alpha.is_finite() && beta.is_finite()) {
             return Err(Error::Breakdown { step: "bounding the spectrum" });
         }

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod moments;
+pub mod peak;
 mod series;
 
 pub use bounds::Domain;

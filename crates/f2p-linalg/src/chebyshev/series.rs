@@ -11,7 +11,7 @@ use rustfft::{Fft, FftDirection};
 
 use super::Domain;
 use crate::kernel::product::Step;
-use crate::{Block, Error, Problem, Result};
+use crate::{Block, Problem, Result};
 
 /// Σ cₖ Tₖ(x̂), where x̂ is x mapped from `domain` onto [−1, 1].
 #[derive(Clone, Debug)]
@@ -60,39 +60,27 @@ impl Series {
         self.coefficients[0] + x * next - after
     }
 
-    /// The polynomial of the matrix, times `x`, unless `stop` says so first. Panels run to
+    /// The polynomial of the matrix, times `x`, unless the work is stopped first. Panels run to
     /// the last degree independently.
-    pub fn apply(
-        &self,
-        problem: &Problem<'_>,
-        x: &Block,
-        stop: Option<&(dyn Fn() -> bool + Sync)>,
-    ) -> Result<Block> {
+    pub fn apply(&self, problem: &Problem<'_>, x: &Block) -> Result<Block> {
         if x.panels().len() <= 1 || problem.csr().is_none() {
-            return self.clenshaw(problem, x, stop);
+            return self.clenshaw(problem, x);
         }
         let columns = Vec::from_iter(0..x.ncols());
         let panels = columns
             .par_chunks(x.layout().width())
-            .map(|panel| self.clenshaw(problem, &x.select(panel), stop));
+            .map(|panel| self.clenshaw(problem, &x.select(panel)));
         let mut out = x.blank(0);
         panels.collect::<Result<Vec<_>>>()?.into_iter().for_each(|panel| out.append(panel));
         Ok(out)
     }
 
     /// Clenshaw's recurrence writes one block a degree, where summing the terms would write two.
-    fn clenshaw(
-        &self,
-        problem: &Problem<'_>,
-        x: &Block,
-        stop: Option<&(dyn Fn() -> bool + Sync)>,
-    ) -> Result<Block> {
+    fn clenshaw(&self, problem: &Problem<'_>, x: &Block) -> Result<Block> {
         let (mut next, mut after) = (x.blank(x.ncols()), x.blank(x.ncols()));
         next.add_multiple(x, self.coefficients[self.degree()]);
         for (k, &source) in self.coefficients[..self.degree()].iter().enumerate().rev() {
-            if stop.is_some_and(|stop| stop()) {
-                return Err(Error::Interrupted);
-            }
+            problem.stop().check()?;
             let step = Step { source, ..self.domain.step(if k == 0 { 1.0 } else { 2.0 }) };
             // A term of zero need not bring x through the cache.
             problem.step(step, &next, if source == 0.0 { &next } else { x }, &mut after);

@@ -12,6 +12,8 @@ use feral_metis::internals::separator::construct_separator;
 use feral_metis::{CscPattern, MetisOptions};
 use rayon::prelude::*;
 
+use crate::stop::Stop;
+
 /// Pieces this small are left to minimum degree.
 const LEAF: usize = 160;
 
@@ -25,9 +27,9 @@ const IMBALANCE: f64 = 0.2;
 const REFINEMENTS: u32 = 6;
 const COARSEST_TRIALS: usize = 5;
 
-/// An elimination order of the graph with these adjacency lists.
-pub(super) fn order(starts: &[i32], neighbours: &[i32]) -> Option<Vec<i32>> {
-    dissect(unweighted(starts.to_vec(), neighbours.to_vec()), neighbours.len(), 0)
+/// An elimination order of the graph with these adjacency lists, unless it is stopped.
+pub(super) fn order(starts: &[i32], neighbours: &[i32], stop: Stop<'_>) -> Option<Vec<i32>> {
+    dissect(unweighted(starts.to_vec(), neighbours.to_vec()), neighbours.len(), 0, stop)
 }
 
 pub(super) fn minimum_degree(starts: &[i32], neighbours: &[i32]) -> Option<Vec<i32>> {
@@ -51,16 +53,16 @@ fn adjacent(graph: &Graph, vertex: usize) -> impl Iterator<Item = usize> {
         .map(|&j| j as usize)
 }
 
-fn dissect(graph: Graph, all_edges: usize, depth: usize) -> Option<Vec<i32>> {
+fn dissect(graph: Graph, all_edges: usize, depth: usize, stop: Stop<'_>) -> Option<Vec<i32>> {
     let worth_cutting = graph.vwgt.len() > LEAF && depth < DEEPEST;
-    let Some(sides) = worth_cutting.then(|| cut(&graph, all_edges)).flatten() else {
-        return minimum_degree(&graph.xadj, &graph.adjncy);
-    };
+    let sides = worth_cutting.then(|| cut(&graph, all_edges, stop)).flatten();
+    stop.check().ok()?;
+    let Some(sides) = sides else { return minimum_degree(&graph.xadj, &graph.adjncy) };
     let members =
         |side: u8| Vec::from_iter((0..graph.nvtxs).filter(|&i| sides[i as usize] == side));
     let half = |side: u8| {
         let members = members(side);
-        let order = dissect(subgraph(&graph, &members), all_edges, depth + 1)?;
+        let order = dissect(subgraph(&graph, &members), all_edges, depth + 1, stop)?;
         Some(Vec::from_iter(order.into_iter().map(|i| members[i as usize])))
     };
     let (first, second) = rayon::join(|| half(PART_A), || half(PART_B));
@@ -79,7 +81,7 @@ fn subgraph(graph: &Graph, members: &[i32]) -> Graph {
 }
 
 /// Each vertex's side of the best cut, if there is a useful one.
-fn cut(graph: &Graph, all_edges: usize) -> Option<Vec<u8>> {
+fn cut(graph: &Graph, all_edges: usize, stop: Stop<'_>) -> Option<Vec<u8>> {
     let mut level = vec![usize::MAX; graph.vwgt.len()];
     let reached = search(graph, 0, &mut level);
     if reached.len() < level.len() {
@@ -89,9 +91,14 @@ fn cut(graph: &Graph, all_edges: usize) -> Option<Vec<u8>> {
     // Multilevel cuts vary a lot with their seed, and the top ones decide most of the work.
     let attempts = ATTEMPTS.iter().filter(|&&share| graph.adjncy.len() * share > all_edges).count();
     let attempt = |k: usize| {
-        if k < attempts { multilevel_cut(graph, k as u64) } else { level_cut(graph, far_end) }
+        stop.check().ok()?;
+        if k < attempts {
+            multilevel_cut(graph, k as u64, stop)
+        } else {
+            Some(level_cut(graph, far_end))
+        }
     };
-    let cuts: Vec<Vec<u8>> = (0..=attempts).into_par_iter().map(attempt).collect();
+    let cuts: Vec<Vec<u8>> = (0..=attempts).into_par_iter().filter_map(attempt).collect();
     let priced = cuts.into_iter().map(|sides| {
         let [a, b, separator] = [PART_A, PART_B, PART_SEP]
             .map(|side| sides.iter().filter(|&&x| x == side).count() as f64);
@@ -147,7 +154,7 @@ fn level_cut(graph: &Graph, root: usize) -> Vec<u8> {
     sides
 }
 
-fn multilevel_cut(graph: &Graph, seed: u64) -> Vec<u8> {
+fn multilevel_cut(graph: &Graph, seed: u64, stop: Stop<'_>) -> Option<Vec<u8>> {
     let mut random = SplitMix::new(seed);
     let levels = coarsen(graph, &MetisOptions::default(), &mut random, &mut Default::default());
     let graphs =
@@ -161,8 +168,9 @@ fn multilevel_cut(graph: &Graph, seed: u64) -> Vec<u8> {
     construct_separator(coarsest, &mut sides);
     refine_separator_fm(coarsest, &mut sides, IMBALANCE, REFINEMENTS);
     for (level, finer) in levels.iter().zip(graphs).rev() {
+        stop.check().ok()?;
         sides = level.cmap.iter().map(|&coarse| sides[coarse as usize]).collect();
         refine_separator_fm(finer, &mut sides, IMBALANCE, REFINEMENTS);
     }
-    sides
+    Some(sides)
 }

@@ -6,6 +6,7 @@ use crate::problem::inverse_order;
 pub(super) const NONE: u32 = u32::MAX;
 
 /// An elimination order, rearranged so that every subtree is a run that ends at its root.
+#[derive(Clone)]
 pub struct Elimination {
     /// The unknown eliminated at each step.
     pub(super) order: Vec<u32>,
@@ -15,7 +16,7 @@ pub struct Elimination {
 }
 
 impl Elimination {
-    pub(super) fn new(graph: &Graph, order: &[u32]) -> Self {
+    pub(super) fn new(graph: &Graph<'_>, order: &[u32]) -> Self {
         let parent = tree(graph, order);
         let (rank, first) = postorder(&parent);
         let sequence = inverse_order(&rank);
@@ -44,7 +45,7 @@ impl Elimination {
 }
 
 /// Liu's algorithm, with path compression.
-fn tree(graph: &Graph, order: &[u32]) -> Vec<u32> {
+fn tree(graph: &Graph<'_>, order: &[u32]) -> Vec<u32> {
     let position = inverse_order(order);
     let (mut parent, mut ancestor) = (vec![NONE; order.len()], vec![NONE; order.len()]);
     for (j, &unknown) in (0..).zip(order) {
@@ -80,7 +81,7 @@ fn postorder(parent: &[u32]) -> (Vec<u32>, Vec<u32>) {
 
 /// The method of Gilbert, Ng and Peyton: a row of L is a subtree, so it adds one at each of its
 /// leaves, and takes one away where two of its paths meet.
-fn column_counts(graph: &Graph, order: &[u32], parent: &[u32], first: &[u32]) -> Vec<u32> {
+fn column_counts(graph: &Graph<'_>, order: &[u32], parent: &[u32], first: &[u32]) -> Vec<u32> {
     let (n, position) = (order.len(), inverse_order(order));
     let mut change: Vec<i64> = (0..n).map(|j| i64::from(first[j] as usize == j)).collect();
     let mut last_seen = vec![NONE; n];

@@ -14,7 +14,19 @@ use super::scalar::Scalar;
 use super::schedule::Slot;
 use crate::problem::inverse_order;
 use crate::scalar::with_number;
+use crate::stop::Stop;
 use crate::{Error, Result, dense};
+
+/// What a factorization may take.
+#[derive(Clone, Copy)]
+pub struct Limits<'a> {
+    pub bytes: u64,
+    pub stop: Stop<'a>,
+}
+
+impl Limits<'_> {
+    pub const NONE: Self = Self { bytes: u64::MAX, stop: Stop { deadline: None, flag: None } };
+}
 
 /// S·(A − zB)·S = P·L·D·Lᵀ·Pᵀ, where S equilibrates.
 pub struct Factor<T: Scalar> {
@@ -58,31 +70,36 @@ pub(super) struct Front<T: Scalar> {
 
 impl Symbolic {
     /// The inertia of A − `shift`·B. L is dropped as it is made.
-    pub fn inertia(&self, shift: f64, limit: u64) -> Result<Inertia> {
+    pub fn inertia(&self, shift: f64, limits: Limits<'_>) -> Result<Inertia> {
         let size = dense::power_of_two_near(shift.abs().max(1.0));
-        with_number!(self.is_complex(), T => Pass::new(self, 1.0 / size, T::from(-shift / size), limit).run())
+        with_number!(self.is_complex(), T => Pass::new(self, 1.0 / size, T::from(-shift / size), limits).run())
     }
 
     /// The inertia of B with its diagonal multiplied by 1 + `lift`. The `massless` rows are left out.
-    pub fn mass_inertia(&self, lift: f64, massless: &[bool], limit: u64) -> Result<Inertia> {
+    pub fn mass_inertia(
+        &self,
+        lift: f64,
+        massless: &[bool],
+        limits: Limits<'_>,
+    ) -> Result<Inertia> {
         let massless = Vec::from_iter(self.pencil.order.iter().map(|&i| massless[i as usize]));
         with_number!(self.is_complex(), T => {
-            Pass { lift, massless, ..Pass::new(self, 0.0, T::from(1.0), limit) }.run()
+            Pass { lift, massless, ..Pass::new(self, 0.0, T::from(1.0), limits) }.run()
         })
     }
 
     /// Factors A − `shift`·B for a real shift.
-    pub fn factor_real(self: &Arc<Self>, shift: f64, limit: u64) -> Result<RealShift> {
+    pub fn factor_real(self: &Arc<Self>, shift: f64, limits: Limits<'_>) -> Result<RealShift> {
         if self.is_complex() {
-            self.factor(shift.into(), limit).map(RealShift::Hermitian)
+            self.factor(shift.into(), limits).map(RealShift::Hermitian)
         } else {
-            self.factor(shift, limit).map(RealShift::Symmetric)
+            self.factor(shift, limits).map(RealShift::Symmetric)
         }
     }
 
-    /// Factors A − `shift`·B, unless delayed pivots take it past `limit` bytes.
-    pub fn factor<T: Scalar>(self: &Arc<Self>, shift: T, limit: u64) -> Result<Factor<T>> {
-        let mut pass = Pass::new(self, 1.0, -shift, limit);
+    /// Factors A − `shift`·B, unless delayed pivots take it past the `limits`.
+    pub fn factor<T: Scalar>(self: &Arc<Self>, shift: T, limits: Limits<'_>) -> Result<Factor<T>> {
+        let mut pass = Pass::new(self, 1.0, -shift, limits);
         pass.kept = self.nodes.iter().map(|_| (Slot::new(), Slot::new())).collect();
         let inertia = pass.run()?;
         let fronts: Vec<Front<T>> = pass.kept.iter().filter_map(|slots| slots.0.take()).collect();
@@ -118,11 +135,11 @@ struct Pass<'a, T: Scalar> {
     /// By step, the rows that are replaced by those of the identity; it may be empty.
     massless: Vec<bool>,
     stored_bytes: AtomicU64,
-    limit: u64,
+    limits: Limits<'a>,
 }
 
 impl<'a, T: Scalar> Pass<'a, T> {
-    fn new(symbolic: &'a Symbolic, matrix: f64, mass: T, limit: u64) -> Self {
+    fn new(symbolic: &'a Symbolic, matrix: f64, mass: T, limits: Limits<'a>) -> Self {
         // Bringing each row's size near 1 makes the threshold test fair between rows.
         let scale = |&[a, b]: &[f64; 2]| {
             1.0 / dense::power_of_two_near((matrix.abs() * a + mass.magnitude() * b).sqrt())
@@ -136,7 +153,7 @@ impl<'a, T: Scalar> Pass<'a, T> {
             lift: 0.0,
             massless: Vec::new(),
             stored_bytes: AtomicU64::new(0),
-            limit,
+            limits,
         }
     }
 
@@ -188,13 +205,13 @@ impl<'a, T: Scalar> Pass<'a, T> {
             };
         }
         front::assemble(&mut columns, &children);
-        columns.factor(*simd);
+        columns.factor(*simd, self.limits.stop)?;
         tally.eliminate(&columns, index as u64, *simd)?;
 
         let mut steps: Vec<u32> =
             columns.arrangement.iter().map(|&column| steps[column as usize]).collect();
-        let contribution =
-            front::complement(&columns, &children, steps.split_off(columns.pivots.len()));
+        let delayed = steps.split_off(columns.pivots.len());
+        let contribution = front::complement(&columns, &children, delayed, self.limits.stop)?;
         if !self.kept.is_empty() {
             let places = inverse_order(&columns.arrangement);
             for (Child { mut rows, .. }, child) in
@@ -240,9 +257,10 @@ impl<'a, T: Scalar> Pass<'a, T> {
         let front = (width * height + (height - width).pow(2) / 2) * size_of::<T>();
         let needed =
             self.stored_bytes.fetch_add(stored as u64, Ordering::Relaxed) + (stored + front) as u64;
-        if needed > self.limit {
-            return Err(Error::Memory { what: "the factorization", needed, limit: self.limit });
+        let limit = self.limits.bytes;
+        if needed > limit {
+            return Err(Error::Memory { what: "the factorization", needed, limit });
         }
-        Ok(())
+        self.limits.stop.check()
     }
 }

@@ -7,7 +7,9 @@ use rayon::prelude::*;
 
 use super::pivoting::{BLOCK, Columns, subtract_update};
 use super::scalar::Scalar;
+use crate::Result;
 use crate::kernel::Buffer;
+use crate::stop::Stop;
 
 /// The Schur complement that a front leaves: its delayed columns, then the rows it updates.
 pub(super) struct Contribution<T> {
@@ -72,10 +74,12 @@ pub(super) fn complement<T: Scalar>(
     columns: &Columns<T>,
     children: &[Child<T>],
     delayed: Vec<u32>,
-) -> Contribution<T> {
+    stop: Stop<'_>,
+) -> Result<Contribution<T>> {
     let (height, eliminated, view) = (columns.height, columns.pivots.len(), columns.view());
     let tops = (columns.width..height).into_par_iter().step_by(BLOCK).with_max_len(1);
     let blocks = tops.map(|top| {
+        stop.check()?;
         let (rows, width) = (height - top, BLOCK.min(height - top));
         let mut block = Buffer::zeros(rows * width);
         children.iter().for_each(|child| child.add_to(top..top + width, top, rows, &mut block));
@@ -88,14 +92,14 @@ pub(super) fn complement<T: Scalar>(
                 columns.hermitian,
             );
         }
-        block
+        Ok(block)
     });
     let delayed_columns =
         (eliminated..columns.width).flat_map(|j| (eliminated..height).map(move |i| view[(i, j)]));
-    Contribution {
+    Ok(Contribution {
         delayed,
         delayed_columns: delayed_columns.collect(),
         updated: height - columns.width,
-        blocks: blocks.collect(),
-    }
+        blocks: blocks.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?,
+    })
 }

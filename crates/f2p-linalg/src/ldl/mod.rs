@@ -10,6 +10,7 @@ mod factor;
 mod front;
 mod graph;
 mod inertia;
+mod null_space;
 mod operand;
 mod ordering;
 mod packed;
@@ -20,9 +21,10 @@ mod solve;
 mod symbolic;
 
 pub use elimination::Elimination;
-pub use factor::{Factor, RealShift};
+pub use factor::{Factor, Limits, RealShift};
 pub use graph::Graph;
 pub use inertia::Inertia;
+pub use null_space::pin_shared_null_vectors;
 pub use scalar::Scalar;
 pub use symbolic::Symbolic;
 

@@ -9,8 +9,9 @@ use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
 use super::scalar::Scalar;
-use crate::Simd;
 use crate::kernel::Buffer;
+use crate::stop::Stop;
+use crate::{Result, Simd};
 
 /// No entry of L exceeds the inverse of this.
 const THRESHOLD: f64 = 0.05;
@@ -69,25 +70,37 @@ impl<T: Scalar> Columns<T> {
     }
 
     /// Eliminates every column that has a stable pivot. The rest end up last, fully updated.
-    pub fn factor(&mut self, simd: Simd) {
-        self.factor_window(simd, self.width, &WINDOWS);
+    pub fn factor(&mut self, simd: Simd, stop: Stop<'_>) -> Result<()> {
+        self.factor_window(simd, self.width, &WINDOWS, stop)
     }
 
     /// Works on the columns before `end`, which are all up to date before and after.
-    fn factor_window(&mut self, simd: Simd, end: usize, windows: &[usize]) {
+    fn factor_window(
+        &mut self,
+        simd: Simd,
+        end: usize,
+        windows: &[usize],
+        stop: Stop<'_>,
+    ) -> Result<()> {
         let Some((&window, inner)) = windows.split_first() else {
-            return simd.run(
+            simd.run(
                 #[inline(always)]
                 || self.eliminate(end),
             );
+            return Ok(());
         };
         let mut edge = self.pivots.len();
         while edge < end {
             edge = end.min(edge + window);
             let first = self.pivots.len();
-            self.factor_window(simd, edge, inner);
+            // The inner windows are too quick to be worth a look at the clock.
+            self.factor_window(simd, edge, inner, Stop::default())?;
             self.update(first, edge..end);
+            if edge < end {
+                stop.check()?;
+            }
         }
+        Ok(())
     }
 
     /// Applies the pivots from `first` on to the columns `targets`.

@@ -187,14 +187,29 @@ fn amalgamate(elimination: &Elimination) -> (Vec<u32>, Vec<Range<usize>>, Vec<u3
     let mut by_parent = Vec::from_iter(0..n - 1);
     by_parent.sort_by_key(|&j| (parent[j], std::cmp::Reverse(below[j])));
     let (mut width, mut absorbed) = (vec![1; n], vec![false; n]);
+    // The front that each absorbed column joins, and whether a column's front has none below it.
+    let (mut host, mut is_leaf) =
+        (Vec::from_iter(parent.iter().map(|&above| above as usize)), vec![true; n]);
+    let mut open_leaf = None;
     for child in by_parent {
         let above = parent[child] as usize;
         absorbed[child] = worth_merging(
             (width[child], below[child] as usize),
             (width[above], below[above] as usize),
         );
+        is_leaf[above] &= absorbed[child] && is_leaf[child];
+        // Leaves that update only their parent, as in a star, share a strip with their siblings.
+        if !absorbed[child] && is_leaf[child] && below[child] == 1 {
+            let has_room = |&sibling: &usize| {
+                parent[sibling] == parent[child] && width[sibling] + width[child] <= 2 * STRIP
+            };
+            match open_leaf.filter(has_room) {
+                Some(sibling) => (absorbed[child], host[child]) = (true, sibling),
+                None => open_leaf = Some(child),
+            }
+        }
         if absorbed[child] {
-            width[above] += width[child];
+            width[host[child]] += width[child];
         }
     }
     let tops = Vec::from_iter((0..n).filter(|&j| !absorbed[j]));
@@ -204,7 +219,7 @@ fn amalgamate(elimination: &Elimination) -> (Vec<u32>, Vec<Range<usize>>, Vec<u3
         let start = pivots.last().map_or(0, |last| last.end);
         pivots.push(start..start + width[top]);
     }
-    (0..n).rev().filter(|&j| absorbed[j]).for_each(|j| front_of[j] = front_of[parent[j] as usize]);
+    (0..n).rev().filter(|&j| absorbed[j]).for_each(|j| front_of[j] = front_of[host[j]]);
     let mut columns = Vec::from_iter(0..n);
     columns.sort_by_key(|&j| front_of[j]);
     let parents = tops

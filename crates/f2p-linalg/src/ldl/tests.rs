@@ -16,13 +16,13 @@ fn check(matrix: &CsMat<f64>, shift: f64, simd: Simd) {
     let graph = Graph::of(&problem).unwrap();
     for elimination in [graph.minimum_degree().unwrap(), graph.nested_dissection().unwrap()] {
         let symbolic = Arc::new(Symbolic::new(&problem, &elimination));
-        let factor = symbolic.factor_real(shift, u64::MAX).unwrap();
+        let factor = symbolic.factor_real(shift, Limits::NONE).unwrap();
         assert_eq!(
             factor.inertia().negative,
             values.iter().filter(|&&value| value < shift).count()
         );
         assert!(factor.inertia().is_certain());
-        assert_eq!(symbolic.inertia(shift, u64::MAX).unwrap(), factor.inertia());
+        assert_eq!(symbolic.inertia(shift, Limits::NONE).unwrap(), factor.inertia());
 
         let (b, mut scratch) = (Block::random(n, 16, 5), Panel::zeros(0));
         let x = factor.solve(&b, &mut scratch);
@@ -35,7 +35,7 @@ fn check(matrix: &CsMat<f64>, shift: f64, simd: Simd) {
         );
 
         let (factor, mut x) =
-            (symbolic.factor(Complex64::new(shift, 0.01), u64::MAX).unwrap(), b.blank(16));
+            (symbolic.factor(Complex64::new(shift, 0.01), Limits::NONE).unwrap(), b.blank(16));
         factor.solve(&b.panels()[0], &mut x.panels_mut()[0], &mut scratch);
         let times_i =
             Block::from_fn(n, 16, |i, j| x.get(i, j ^ 8).unwrap() * if j < 8 { -1.0 } else { 1.0 });
@@ -77,7 +77,7 @@ fn hermitian_factors_solve_and_count_through_pairs_and_delays() {
         matrix.diag_iter_mut().flatten().for_each(|x| *x *= diagonal);
         let (values, _) = dense::eigen(to_dense(&matrix).as_ref()).unwrap();
         let problem: Problem<'_> = Problem::hermitian(&matrix).unwrap().retyped();
-        let factor = analysed(&problem).factor_real(1e-5, u64::MAX).unwrap();
+        let factor = analysed(&problem).factor_real(1e-5, Limits::NONE).unwrap();
         assert_eq!(factor.inertia().negative, values.iter().filter(|&&value| value < 1e-5).count());
         let b = problem.random_block(11, 5);
         let x = factor.solve(&b, &mut Panel::zeros(0));
@@ -96,12 +96,12 @@ fn an_inertia_is_uncertain_only_within_rounding_of_an_eigenvalue() {
     let symbolic = analysed(&Problem::new(&matrix).unwrap());
     for value in dense::eigen(to_dense(&matrix).as_ref()).unwrap().0.into_iter().step_by(7) {
         // A dense eigenvalue is itself some roundings off.
-        assert!(symbolic.inertia(value, u64::MAX).unwrap().sensitivity > 1e-3);
-        assert!(symbolic.inertia(value + 1e-10, u64::MAX).unwrap().is_certain());
+        assert!(symbolic.inertia(value, Limits::NONE).unwrap().sensitivity > 1e-3);
+        assert!(symbolic.inertia(value + 1e-10, Limits::NONE).unwrap().is_certain());
     }
     let symbolic = analysed(&Problem::diagonal(&[1.0, 2.0, 2.0, 1e30]).unwrap());
-    assert!(!symbolic.inertia(2.0, u64::MAX).unwrap().is_certain());
-    assert!(symbolic.inertia(2.0 + 1e-12, u64::MAX).unwrap().is_certain());
+    assert!(!symbolic.inertia(2.0, Limits::NONE).unwrap().is_certain());
+    assert!(symbolic.inertia(2.0 + 1e-12, Limits::NONE).unwrap().is_certain());
 }
 
 #[test]

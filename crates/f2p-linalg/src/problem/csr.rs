@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::block::InnerProduct;
 use crate::kernel::product::{Moduli, Product, Sparse, Step};
 use crate::kernel::{Row, WIDTH, with_lanes};
+use crate::scalar::Number;
 use crate::{Block, dense};
 
 /// Entries in one parallel task of a product.
@@ -107,6 +109,19 @@ impl Csr {
             .map(move |(&j, k)| (j as usize, self.factor.abs() * sparse.modulus(k)))
     }
 
+    /// The rows and columns with these ascending `indices`, which hold all of those rows' entries.
+    pub fn dense_part<T: Number>(&self, indices: &[usize]) -> Mat<T> {
+        let mut part = Mat::zeros(indices.len(), indices.len());
+        for (column, &j) in indices.iter().enumerate() {
+            let mut row = 0;
+            for (i, entry) in self.row_entries(j) {
+                row += indices[row..].iter().take_while(|&&index| index < i).count();
+                part[(row, column)] = T::from_complex(entry.conj());
+            }
+        }
+        part
+    }
+
     pub fn diagonal_entry(&self, i: usize) -> f64 {
         let found = self.row_columns(i).binary_search(&(i as u32));
         found.map_or(0.0, |k| self.factor * self.arrays.values[self.arrays.starts[i] + k])
@@ -126,17 +141,32 @@ impl Csr {
 
     /// The ends of the union of the Gershgorin discs.
     pub fn gershgorin(&self) -> (f64, f64) {
+        self.discs(1.0)
+    }
+
+    /// The same, widened by so many `roundings` of each radius, which matter where it cancels the
+    /// center. With −1, the ends hold for a matrix within rounding of this one.
+    pub fn discs(&self, roundings: f64) -> (f64, f64) {
         let discs = self.map_rows(|i| {
             let radius: f64 = self.row_moduli(i).filter(|&(j, _)| j != i).map(|(_, x)| x).sum();
-            // Widened by the rounding of that sum, which matters where it cancels the center.
             (
                 self.diagonal_entry(i),
-                radius * (1.0 + f64::EPSILON * self.row_columns(i).len() as f64),
+                radius * (1.0 + roundings * f64::EPSILON * self.row_columns(i).len() as f64),
             )
         });
         discs.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(lower, upper), (center, radius)| {
             (lower.min(center - radius), upper.max(center + radius))
         })
+    }
+
+    /// Gershgorin's lower bound for the rows with a positive diagonal, once that is scaled to 1.
+    pub fn dominance(&self) -> f64 {
+        let roots = Vec::from_iter(self.diagonal().into_iter().map(f64::sqrt));
+        let radius = |i: usize| -> f64 {
+            let others = self.row_moduli(i).filter(|&(j, _)| j != i && roots[j] > 0.0);
+            others.map(|(j, x)| x / roots[i] / roots[j]).sum()
+        };
+        1.0 - dense::largest((0..self.dim()).filter(|&i| roots[i] > 0.0).map(radius))
     }
 
     /// Each row's size wᵢ, such that |aᵢⱼ|² ≤ wᵢ·wⱼ. It is the diagonal of a definite matrix, and
@@ -292,8 +322,6 @@ pub fn merge(
 
 #[cfg(test)]
 mod tests {
-    use faer::Mat;
-
     use super::*;
     use crate::block::Layout;
     use crate::testing::{random_hermitian, to_dense};

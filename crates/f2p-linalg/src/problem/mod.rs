@@ -3,6 +3,8 @@
 mod csr;
 mod operator;
 mod reorder;
+mod scaling;
+mod sizes;
 mod symmetry;
 
 use std::fmt;
@@ -15,12 +17,15 @@ pub use csr::{Csr, merge};
 use operator::{Action, Applied};
 pub use operator::{FallibleOperator, Operator, OperatorError};
 pub use reorder::{Reordered, inverse_order};
+pub use scaling::{OUT_OF_RANGE, Scaling};
+pub use sizes::Sizes;
 use symmetry::check_size;
 pub use symmetry::checked;
 
-use crate::block::Layout;
+use crate::block::{Layout, Workspace};
 use crate::error::require_size;
 use crate::kernel::product::Step;
+use crate::stop::Stop;
 use crate::{Block, Error, Result, Scalar, Simd};
 
 /// The problem A x = λ x or A x = λ B x, checked once and cheap to clone.
@@ -37,9 +42,23 @@ pub struct Problem<'a, T = f64> {
     mass: Option<Csr>,
     /// μ = ‖A‖_F/√n.
     scale: f64,
-    simd: Simd,
+    context: Context<'a>,
     /// The type of the user's entries. The arithmetic is complex only if the entries are.
     scalar: PhantomData<T>,
+}
+
+/// How work on a problem is run.
+#[derive(Clone)]
+struct Context<'a> {
+    simd: Simd,
+    stop: Stop<'a>,
+    workspace: Workspace,
+}
+
+impl Default for Context<'_> {
+    fn default() -> Self {
+        Self { simd: Simd::detect(), stop: Stop::default(), workspace: Workspace::default() }
+    }
 }
 
 #[derive(Clone)]
@@ -81,7 +100,7 @@ impl<'a> Problem<'a> {
             matrix: Matrix::Stored(csr),
             mass: None,
             scale,
-            simd: Simd::detect(),
+            context: Context::default(),
             scalar: PhantomData,
         }
     }
@@ -90,8 +109,13 @@ impl<'a> Problem<'a> {
         let applied = Applied::new(action);
         check_size(applied.dim())?;
         let matrix = Matrix::Applied(applied.clone());
-        let problem =
-            Self { matrix, mass: None, scale: 0.0, simd: Simd::detect(), scalar: PhantomData };
+        let problem = Self {
+            matrix,
+            mass: None,
+            scale: 0.0,
+            context: Context::default(),
+            scalar: PhantomData,
+        };
         Ok(Self { scale: applied.examine(&problem.random_block(16, 0))?, ..problem })
     }
 }
@@ -130,7 +154,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
 
     /// Chooses the kernels' instruction set, instead of the widest available.
     pub fn with_simd(self, simd: Simd) -> Self {
-        Self { simd, ..self }
+        Self { context: Context { simd, ..self.context }, ..self }
     }
 
     /// The number of rows.
@@ -155,15 +179,31 @@ impl<'a, T: Scalar> Problem<'a, T> {
     /// Inside the crate every problem has the default type, so that the solver is compiled once.
     #[doc(hidden)]
     pub fn retyped<U>(self) -> Problem<'a, U> {
-        let Self { matrix, mass, scale, simd, .. } = self;
-        Problem { matrix, mass, scale, simd, scalar: PhantomData }
+        let Self { matrix, mass, scale, context, .. } = self;
+        Problem { matrix, mass, scale, context, scalar: PhantomData }
     }
 }
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
+    /// The same problem, whose work ends at `stop` and whose blocks share a workspace.
+    #[doc(hidden)]
+    pub fn for_solve(self, stop: Stop<'a>) -> Self {
+        Self { context: Context { stop, workspace: Workspace::new(), ..self.context }, ..self }
+    }
+
     #[doc(hidden)]
     pub fn simd(&self) -> Simd {
-        self.simd
+        self.context.simd
+    }
+
+    #[doc(hidden)]
+    pub fn stop(&self) -> Stop<'a> {
+        self.context.stop
+    }
+
+    #[doc(hidden)]
+    pub fn workspace(&self) -> &Workspace {
+        &self.context.workspace
     }
 
     #[doc(hidden)]
@@ -178,7 +218,7 @@ impl Problem<'_> {
     /// Of blocks with full panels.
     #[doc(hidden)]
     pub fn layout(&self) -> Layout {
-        Layout { complex: self.is_complex(), simd: self.simd, ..Layout::full() }
+        Layout { complex: self.is_complex(), simd: self.simd(), ..Layout::full() }
     }
 
     /// μ, or 1 for the zero matrix.
@@ -224,24 +264,29 @@ impl Problem<'_> {
                 Matrix::Applied(applied)
             }
         };
-        Self { matrix, mass: None, scale: self.scale * factor.abs(), ..*self }
+        Self { matrix, mass: None, scale: self.scale * factor.abs(), ..self.clone() }
     }
 
-    /// The problem of other matrices, on the same instruction set.
+    /// The problem of other matrices, run in the same way.
     #[doc(hidden)]
-    pub fn with_pencil(&self, matrix: Csr, mass: Csr) -> Self {
-        Self { mass: Some(mass), simd: self.simd, ..Self::stored(matrix) }
+    pub fn with_pencil(&self, matrix: Csr, mass: Option<Csr>) -> Self {
+        Self { mass, context: self.context.clone(), ..Self::stored(matrix) }
+    }
+
+    #[doc(hidden)]
+    pub fn zero_block(&self, ncols: usize, layout: Layout) -> Block {
+        Block::in_workspace(self.dim(), ncols, layout, self.workspace())
     }
 
     #[doc(hidden)]
     pub fn random_block(&self, ncols: usize, seed: u64) -> Block {
-        Block::laid_out(self.dim(), ncols, self.layout()).with_noise(seed)
+        self.zero_block(ncols, self.layout()).with_noise(seed)
     }
 
     /// Random vectors in panels no wider than they need.
     #[doc(hidden)]
     pub fn narrow_block(&self, ncols: usize, seed: u64) -> Block {
-        Block::laid_out(self.dim(), ncols, self.layout().for_width(ncols)).with_noise(seed)
+        self.zero_block(ncols, self.layout().for_width(ncols)).with_noise(seed)
     }
 
     /// A·x.

@@ -72,7 +72,7 @@ pub trait FallibleOperator<T = f64>: Sync {
     fn try_apply(&self, x: MatRef<'_, T>, y: MatMut<'_, T>) -> Result<(), OperatorError>;
 
     /// The machine epsilon of its arithmetic, which the test of its symmetry allows for. An operator
-    /// in single precision also needs a looser [tolerance](crate::Solver::tolerance).
+    /// in single precision also needs a looser tolerance.
     fn epsilon(&self) -> f64 {
         f64::EPSILON
     }

@@ -4,6 +4,7 @@ use super::{Csr, Matrix, Problem};
 use crate::{Block, Result};
 
 /// A standard problem with its unknowns renumbered for fast products.
+#[derive(Clone)]
 pub struct Reordered<'a> {
     pub problem: Problem<'a>,
     /// The old number of each new unknown and the reverse, unless the given order was as good.

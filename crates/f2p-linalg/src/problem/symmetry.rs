@@ -63,15 +63,25 @@ fn is_exactly_hermitian(matrix: &Csr) -> bool {
     unmatched == sparse.starts[1..]
 }
 
+/// How far the entries that join rows of these sizes may differ. The smaller row decides, so that one
+/// huge entry hides nothing, unless that row is itself only the rounding of an ordinary one.
+fn allowed_asymmetry(first: f64, second: f64, typical: f64) -> f64 {
+    let (smaller, noise) = (first.min(second), SYMMETRY_ROUNDING * first.max(second).min(typical));
+    if smaller <= noise { noise } else { SYMMETRY_ROUNDING * smaller }
+}
+
 /// (A + Aᴴ)/2, if that changes A by rounding alone.
 fn averaged(matrix: &Csr, transposed: &Csr) -> Result<Csr> {
     let size = |i| dense::largest(matrix.row_moduli(i).map(|entry| entry.1));
     let sizes = Vec::from_iter((0..matrix.dim()).map(size));
+    let mut filled = Vec::from_iter(sizes.iter().copied().filter(|&size| size > 0.0));
+    let middle = filled.len() / 2;
+    let typical = *filled.select_nth_unstable_by(middle, f64::total_cmp).1;
     let (mut worst, mut symmetric) = ((0.0, None), true);
     let csr = Csr::from_rows(matrix.dim(), matrix.entries(), |row, out| {
         for (column, value, mirrored) in merge(matrix.row_entries(row), transposed.row_entries(row))
         {
-            let allowed = SYMMETRY_ROUNDING * sizes[row].min(sizes[column]);
+            let allowed = allowed_asymmetry(sizes[row], sizes[column], typical);
             let difference = (value - mirrored.conj()).norm();
             if difference > worst.0 && difference > allowed {
                 worst = (difference, Some((row, column, value, mirrored)));

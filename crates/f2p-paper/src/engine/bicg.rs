@@ -56,7 +56,7 @@ impl<'a> Bicg<'a> {
                 let solves = Solves::run(problem, circle, &x, self.tolerance)?;
                 steps.push(solves.tridiagonals.len());
                 let is_needed = finish || steps.len() < circles.len();
-                Ok(if is_needed { solves.sum(problem, circle, &x) } else { x })
+                if is_needed { solves.sum(problem, circle, &x) } else { Ok(x) }
             })
         })?;
         Ok((filtered, steps))
@@ -107,6 +107,7 @@ impl Solves {
         // For each system: β²/pivot of the LDLᵀ of zI − T, and the relative residual.
         let mut states = vec![vec![(Complex64::ZERO, 1.0); poles.len()]; x.ncols()];
         while states.iter().flatten().any(|state| state.1 >= tolerance) {
+            problem.stop().check()?;
             let step = recurrence.advance();
             if solves.tridiagonals.len() == MAX_STEPS
                 || step.iter().any(|(alpha, _)| !alpha.is_finite())
@@ -130,7 +131,7 @@ impl Solves {
     }
 
     /// Σ Re{weight·solution} for every column.
-    fn sum(&self, problem: &Problem<'_>, circle: &Circle, x: &Block) -> Block {
+    fn sum(&self, problem: &Problem<'_>, circle: &Circle, x: &Block) -> Result<Block> {
         let mut weights = vec![vec![0.0; x.ncols()]; self.tridiagonals.len()];
         for (column, norm) in x.norms().into_iter().enumerate() {
             for (pole, &length) in circle.poles().iter().zip(&self.lengths[column]) {
@@ -144,9 +145,10 @@ impl Solves {
         let (mut recurrence, mut sum) = (Recurrence::new(problem, x), x.blank(x.ncols()));
         for weights in &weights {
             sum.add_scaled(&recurrence.current, weights);
+            problem.stop().check()?;
             recurrence.advance();
         }
-        sum
+        Ok(sum)
     }
 
     /// (zI − T)⁻¹e₁ for the leading `length` rows of one column's T.

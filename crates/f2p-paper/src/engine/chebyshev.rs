@@ -85,8 +85,7 @@ impl Engine for Chebyshev<'_> {
 
     fn apply(&mut self, block: &mut Block, _pass: usize) -> Result<()> {
         require_size("the block's vector", self.matrix.problem.dim(), block.nrows())?;
-        let filtered =
-            self.matrix.map(block, |x| self.series.apply(&self.matrix.problem, x, None))?;
+        let filtered = self.matrix.map(block, |x| self.series.apply(&self.matrix.problem, x))?;
         // No vector can be stretched by more, if the spectrum lies in the series' domain.
         let gain_bound = 1.01 * self.series.coefficients.iter().map(|c| c.abs()).sum::<f64>();
         let mut norms = filtered.norms().into_iter().zip(block.norms());

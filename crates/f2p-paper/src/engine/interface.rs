@@ -33,6 +33,9 @@ pub struct Work {
     pub factorizations: u64,
     /// The most steps that any Krylov solve took: the paper's `#iter`.
     pub krylov_steps: Option<usize>,
+    /// All the work of an automatic solve, as the operations of a dense product that would take as
+    /// long. A model gives it, so it is the same on every machine. An engine alone leaves it at 0.
+    pub operations: u64,
 }
 
 impl Work {
@@ -40,6 +43,7 @@ impl Work {
     pub fn add(&mut self, other: Self) {
         self.products += other.products;
         self.solves += other.solves;
+        self.operations += other.operations;
         self.factorizations += other.factorizations;
         self.krylov_steps = self.krylov_steps.max(other.krylov_steps);
     }
@@ -62,6 +66,8 @@ pub enum EngineKind {
     Diagonal,
     /// Factorizations for a few poles, and a polynomial for the others: [`Hybrid`](super::Hybrid).
     Hybrid,
+    /// Every pair at once, from a dense copy of the matrix. Only the automatic method has it.
+    Dense,
 }
 
 named!(
@@ -72,5 +78,6 @@ named!(
     Direct = "direct",
     Bicg = "bicg",
     Diagonal = "diagonal",
-    Hybrid = "hybrid"
+    Hybrid = "hybrid",
+    Dense = "dense"
 );

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use f2p_linalg::cost::Demand;
 use f2p_linalg::kernel::strip::STRIP;
 use f2p_linalg::kernel::{Panel, Row};
-use f2p_linalg::ldl::{Elimination, Factor, Symbolic};
+use f2p_linalg::ldl::{Elimination, Factor, Limits, Symbolic};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -57,7 +57,8 @@ impl<'a> Resolvents<'a> {
         let kept = self.factors.len();
         for pole in poles {
             if self.factor_at(pole).is_err() {
-                let factor = self.symbolic.factor(pole.point, self.limit)?;
+                let limits = Limits { bytes: self.limit, stop: self.problem.stop() };
+                let factor = self.symbolic.factor(pole.point, limits)?;
                 self.check(pole.point, &factor)?;
                 self.factors.push((pole.point, factor));
             }
@@ -114,6 +115,7 @@ impl<'a> Resolvents<'a> {
             .zip(panel)
             .for_each(|(y, row)| y.0[..STRIP].copy_from_slice(&row.0[first..first + STRIP]));
         for pole in poles {
+            self.problem.stop().check()?;
             self.factor_at(pole)?.solve(&y, &mut x, &mut scratch);
             for (sum, x) in sum.iter_mut().zip(x.iter()) {
                 for (k, sum) in sum.iter_mut().enumerate() {

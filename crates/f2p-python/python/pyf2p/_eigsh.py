@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator
 
 from ._arguments import integer, real
-from ._dense import every_pair
 from ._matrices import Applied, Array, Matrix, Pencil, Stored, converted, is_single
 from ._results import Solution
 from ._selection import Pairs, Selection, merged
@@ -140,7 +139,7 @@ def eigsh(
     maxiter : int, optional
         Each search may take ``maxiter * ncv`` filter passes. By default there is no limit.
     tol : float
-        The relative accuracy wanted in the eigenvalues. 0 asks for a relative residual of 1e-12.
+        The relative accuracy wanted in the eigenvalues. 0 asks for working precision.
     return_eigenvectors : bool
         Whether to return the vectors too.
     Minv, OPinv : sparse matrix, array or LinearOperator, optional
@@ -200,10 +199,7 @@ def eigsh(
             "k >= N for an N * N matrix: returning every pair", RuntimeWarning, stacklevel=2
         )
         selection = replace(selection, k=matrix.dim, which="LA", sigma=None)
-    solutions: list[Solution] = []
-    if (pairs := every_pair(A, pencil)) is not None:
-        pairs = selection.choose(pairs)
-    elif inverse is not None and selection.sigma is not None and isinstance(pencil.matrix, Applied):
+    if inverse is not None and selection.sigma is not None and isinstance(pencil.matrix, Applied):
         pairs, solutions = _through_inverse(pencil, inverse, selection, settings, start, tol)
     else:
         pairs, solutions = _find(pencil, selection, settings, start, tol)
@@ -294,27 +290,9 @@ def _checked_inverse(
 def _find(
     pencil: Pencil, selection: Selection, settings: dict[str, Any], start: Array | None, tol: float
 ) -> tuple[Pairs, list[Solution]]:
-    """SciPy's `tol` is relative to each eigenvalue, and the solver's to the matrix. So a loose
-    search is repeated more tightly until the error bounds meet `tol`."""
-    tightest = pencil.default_tolerance
-    tolerance = max(min(tol / 10, LOOSEST_TOLERANCE), tightest)
-
-    def run(**wanted: Any) -> Solution:
-        return search(pencil, {**settings, **wanted, "tol": tolerance}, start)
-
-    while True:
-        solutions = selection.find(run)
-        pairs = selection.choose(merged(solutions))
-        statuses = {part.status for part in solutions}
-        if tolerance == tightest or "iteration_limit" in statuses:
-            return pairs, solutions
-        sizes = np.minimum(abs(pairs.values), abs(pairs.values - (selection.sigma or 0.0)))
-        margin = (min(tol, 1.0) * sizes / pairs.bounds).min(initial=1.0)
-        if statuses != {"complete"} or len(pairs.values) < selection.k:
-            margin = 0.0
-        if margin >= 1:
-            return pairs, solutions
-        tolerance = max(tolerance * margin / 100, tightest)
+    tolerances = {"tol": pencil.default_tolerance, "relative_tol": min(tol, LOOSEST_TOLERANCE)}
+    solutions = selection.find(lambda **wanted: search(pencil, settings | wanted | tolerances, start))
+    return selection.choose(merged(solutions)), solutions
 
 
 def _through_inverse(

@@ -74,6 +74,10 @@ class Solution:
     """Whether the number asked for cuts through a multiple eigenvalue."""
     normalized_by_matrix: bool
     """Whether M is indefinite, as in buckling, so that the vectors have ``|xᴴAx| = 1`` instead."""
+    infinite_beyond: float | None = None
+    """The size beyond which eigenvalues were taken as infinite, if the answer depends on that."""
+    shared_null_vectors: int = 0
+    """How many independent vectors both A and M send to zero. They were deflated."""
     unused_rows: NDArray[np.int64]
     """Rows that are empty in both A and M. The eigenvectors are zero there."""
     method: str

@@ -1,81 +1,73 @@
 //! From the locked pairs to a solution.
 
-use f2p_linalg::dense;
 use f2p_linalg::scalar::Number;
 use faer::Mat;
 
-use super::accuracy::{Certificate, Pair, is_undetermined, relative_residuals, residuals};
-use super::frame::Frame;
-use super::locked::Locked;
-use super::monitor::Monitor;
-use super::ritz::{ORTHOGONALITY, Ritz};
-use super::solution::{Shortfall, Solution, Status};
+use super::accuracy::{
+    Certificate, Pair, allowed_residual, is_undetermined, relative_residuals, residuals,
+};
+use super::ritz::ORTHOGONALITY;
+use super::{Locked, Monitor, Options, Ritz, Setup, Shortfall, Solution, Status};
 use crate::Result;
 use crate::engine::EngineKind;
 
 /// Vectors that overlap by more may belong to one eigenvalue.
 const DISTINCT: f64 = 0.01;
 
-/// How a route ended: with a certificate, with only a check by random vectors, or short.
-pub(super) type Ending = Result<Option<Certificate>, Shortfall>;
+/// How a solve ended: with a certificate, with only a check by random vectors, or short.
+pub type Ending = Result<Option<Certificate>, Shortfall>;
 
-pub(super) fn solution<T: Number>(
-    frame: &Frame<'_>,
-    monitor: &Monitor<'_>,
-    mut locked: Locked<'_>,
-    ending: Ending,
-) -> Result<Solution<T>> {
-    let (options, unit) = (frame.options, frame.scaling.unit);
-    let distinct = orthogonalize(frame, &mut locked.batches)?;
-    let mut wanted = locked.ranked();
-    wanted.truncate(options.most());
-    let unfound = ending.clone().ok().flatten().and_then(Certificate::unfound_copies);
-    if let (Some(distance), Some(&last)) = (unfound, wanted.last()) {
-        // Any of the copies that were only counted may come before those that were found.
-        let copies =
-            wanted.iter_mut().filter(|member| (member.value - last.value).abs() <= distance);
-        copies.for_each(|member| member.bound = member.bound.max(2.0 * distance));
-    }
+pub fn solution<T: Number>(mut locked: Locked<'_>, ending: Ending) -> Result<Solution<T>> {
+    let (setup, certificate) = (locked.setup, ending.clone().ok().flatten());
+    let unit = setup.scaling.unit;
+    let distinct = orthogonalize(setup, &mut locked.batches)?;
+    setup.problem.workspace().release();
+    let mut wanted = locked.wanted(certificate);
     wanted.sort_by(|a, b| (a.value * unit.signum()).total_cmp(&(b.value * unit.signum())));
 
     let pairs = Vec::from_iter(locked.batches.iter().flat_map(|batch| batch.pairs.iter().copied()));
     let residuals = Vec::from_iter(wanted.iter().map(|member| pairs[member.index].residual));
-    let residual = dense::largest(residuals.iter().copied());
-    let shortfall = (ending.clone().err())
+    let failing = wanted
+        .iter()
+        .zip(&residuals)
+        .filter(|(member, residual)| **residual > allowed_residual(setup, member.value));
+    let worst = failing.map(|(_, &residual)| residual).reduce(f64::max);
+    let shortfall = (ending.err())
         .or((!distinct).then_some(Shortfall::Unresolved))
-        .or(is_undetermined(locked.enclosures(), frame.interval).then_some(Shortfall::Precision))
-        .or((residual > options.tolerance).then_some(Shortfall::Accuracy { residual }));
+        .or(is_undetermined(locked.enclosures(), setup.interval).then_some(Shortfall::Precision))
+        .or(worst.map(|residual| Shortfall::Accuracy { residual }));
     let boundary =
         locked.on_boundary().map(|member| member.value).chain(locked.counted.iter().copied());
-    let mut on_boundary = boundary.map(|value| frame.export(value)).collect::<Result<Vec<_>>>()?;
+    let mut on_boundary = boundary.map(|value| setup.export(value)).collect::<Result<Vec<_>>>()?;
     on_boundary.sort_by(f64::total_cmp);
     Ok(Solution {
         eigenvalues: wanted
             .iter()
-            .map(|member| frame.export(member.value))
+            .map(|member| setup.export(member.value))
             .collect::<Result<_>>()?,
         // The least positive number covers a value that underflows in the user's units.
         error_bounds: wanted.iter().map(|member| (member.bound * unit.abs()).next_up()).collect(),
         residuals,
         on_boundary,
-        splits_multiple: unfound.is_some() || locked.has_spare_copy(),
-        normalized_by_matrix: frame.metric.is_indefinite(),
-        certified: matches!(ending, Ok(Some(_))) && shortfall.is_none(),
-        status: shortfall.map_or(Status::Complete, Status::Partial),
-        method: options.method,
-        engine: monitor.engine.get(),
-        work: monitor.work(),
+        splits_multiple: shortfall != Some(Shortfall::Precision)
+            && locked.splits_multiple(certificate),
+        normalized_by_matrix: setup.metric.is_indefinite(),
+        infinite_beyond: certificate
+            .and_then(|proof| proof.infinite_beyond)
+            .map(|size| size * unit.abs()),
+        certified: certificate.is_some() && shortfall.is_none(),
         eigenvectors: gather(
-            frame,
+            setup,
             locked.batches,
             &Vec::from_iter(wanted.iter().map(|member| member.index)),
         ),
+        ..empty(setup.options, setup.monitor, shortfall)
     })
 }
 
 /// Makes each batch orthogonal to those before it, and says whether all were nearly so already.
 /// The values and their bounds stay true, so only the residuals are measured again.
-fn orthogonalize(frame: &Frame<'_>, batches: &mut [Ritz]) -> Result<bool> {
+fn orthogonalize(setup: &Setup<'_>, batches: &mut [Ritz]) -> Result<bool> {
     let mut distinct = true;
     for next in 1..batches.len() {
         let (done, rest) = batches.split_at_mut(next);
@@ -86,18 +78,18 @@ fn orthogonalize(frame: &Frame<'_>, batches: &mut [Ritz]) -> Result<bool> {
         };
         for earlier in done {
             if earlier.pairs.iter().any(|a| batch.pairs.iter().any(|b| at_risk(a, b))) {
-                overlap = overlap.max(earlier.deflate(frame, &mut batch.vectors, ORTHOGONALITY));
+                overlap = overlap.max(earlier.deflate(setup, &mut batch.vectors, ORTHOGONALITY));
             }
         }
         distinct &= overlap < DISTINCT;
         if overlap > ORTHOGONALITY.sqrt() / 100.0 {
-            batch.vectors.orthonormalize_in(frame.inner_product(), frame.options.seed)?;
+            batch.vectors.orthonormalize_in(setup.inner_product(), setup.options.seed)?;
         }
         if overlap > ORTHOGONALITY {
             let fresh = relative_residuals(
-                frame,
+                setup,
                 &batch.vectors,
-                &residuals(frame, &batch.values(), &batch.vectors),
+                &residuals(setup, &batch.values(), &batch.vectors),
             );
             batch.pairs.iter_mut().zip(fresh).for_each(|(pair, residual)| pair.residual = residual);
         }
@@ -106,19 +98,15 @@ fn orthogonalize(frame: &Frame<'_>, batches: &mut [Ritz]) -> Result<bool> {
 }
 
 /// The user's vectors of the pairs with these `indices`. Each batch is freed once it is copied.
-pub(super) fn gather<T: Number>(
-    frame: &Frame<'_>,
-    batches: Vec<Ritz>,
-    indices: &[usize],
-) -> Mat<T> {
-    let (dim, scaling) = (frame.problem.dim(), &frame.scaling);
+pub fn gather<T: Number>(setup: &Setup<'_>, batches: Vec<Ritz>, indices: &[usize]) -> Mat<T> {
+    let (dim, scaling) = (setup.problem.dim(), &setup.scaling);
     let mut matrix = Mat::with_capacity(dim, indices.len());
     matrix.resize_with(dim, 0, |_, _| T::from(0.0));
     let (mut first, mut sources, mut batches) =
         (0, Vec::new(), Vec::from_iter(batches.into_iter().map(Some)));
     for (b, Ritz { pairs, vectors }) in batches.iter_mut().flatten().enumerate() {
         let length =
-            |pair: &Pair| if frame.metric.is_indefinite() { scaling.unit.abs() } else { pair.mass };
+            |pair: &Pair| if setup.metric.is_indefinite() { scaling.unit.abs() } else { pair.mass };
         vectors
             .scale_columns(&Vec::from_iter(pairs.iter().map(|pair| length(pair).sqrt().recip())));
         scaling.rows.iter().for_each(|rows| vectors.scale_rows(rows));
@@ -137,25 +125,34 @@ pub(super) fn gather<T: Number>(
         first += run.len();
         if sources[first..].iter().all(|source| source.0 != b) {
             batches[b] = None;
+            setup.problem.workspace().release();
         }
     }
     matrix
 }
 
-/// The solution of a run that was stopped before it began to search.
-pub(super) fn nothing<T: Number>(monitor: &Monitor<'_>, shortfall: Shortfall) -> Solution<T> {
+/// A solution with no pairs.
+pub fn empty<T: Number>(
+    options: &Options<'_>,
+    monitor: &Monitor<'_>,
+    shortfall: Option<Shortfall>,
+) -> Solution<T> {
     Solution {
         eigenvalues: Vec::new(),
-        eigenvectors: Mat::zeros(monitor.options.problem.dim(), 0),
+        eigenvectors: Mat::zeros(options.problem.dim(), 0),
         error_bounds: Vec::new(),
         residuals: Vec::new(),
         on_boundary: Vec::new(),
         splits_multiple: false,
         normalized_by_matrix: false,
-        status: Status::Partial(shortfall),
+        infinite_beyond: None,
+        shared_null_vectors: 0,
+        status: shortfall.map_or(Status::Complete, Status::Partial),
         certified: false,
-        method: monitor.options.method,
-        engine: EngineKind::Direct,
+        method: options.method,
+        engine: Some(monitor.engine.get())
+            .filter(|&engine| engine != EngineKind::Auto)
+            .unwrap_or(EngineKind::Direct),
         work: monitor.work(),
     }
 }

@@ -8,15 +8,10 @@ use f2p_linalg::kernel::WIDTH;
 use f2p_linalg::ldl::Graph;
 
 use super::accuracy::{CheckedCount, Place, is_undetermined, is_wide};
-use super::direct::{self, Counter};
-use super::factorizer::Factorizer;
-use super::frame::Frame;
-use super::locked::Locked;
-use super::monitor::{Flow, Halt, Monitor};
-use super::polynomial::Survey;
-use super::progress::Stage;
-use super::solution::{Count, Shortfall};
-use super::window::{Side, Window};
+use super::density::DensityEstimate;
+use super::driver::find_between;
+use super::setup::Factorizer;
+use super::{Count, Counter, Flow, Halt, Locked, Setup, Side, Stage, Window};
 use crate::Error;
 use crate::engine::EngineKind;
 
@@ -27,36 +22,34 @@ const MOST_PLACED: usize = 200;
 const PARTS_RESOLVED: f64 = 8.0;
 
 /// A way to count: by inertia, or by estimate.
-pub(super) enum Counting<'a> {
+pub enum Counting<'a> {
     Inertia(Counter<'a>),
-    Estimate(Box<Survey<'a>>),
+    Estimate(Box<DensityEstimate<'a>>),
 }
 
 impl<'a> Counting<'a> {
     /// By inertia if the options demand it, or if its `demand` costs less than an estimate or than
     /// `budget` seconds.
-    pub fn choose(
-        frame: &'a Frame<'a>,
-        monitor: &'a Monitor<'a>,
-        demand: Demand,
-        budget: f64,
-    ) -> Flow<Self> {
-        let (problem, options) = (&frame.problem, frame.options);
+    pub fn choose(setup: &'a Setup<'a>, demand: Demand, budget: f64) -> Flow<Self> {
+        let (problem, options, monitor) = (&setup.problem, setup.options, setup.monitor);
         let (counter, automatic) = (
-            |factorizer| Self::Inertia(Counter::new(frame, monitor, factorizer)),
+            |factorizer| Self::Inertia(Counter::new(setup, factorizer)),
             options.engine != EngineKind::Chebyshev,
         );
-        if let Some(factorizer) = frame.factorizer.clone().filter(|_| automatic || options.certify)
+        if let Some(factorizer) = setup.factorizer.clone().filter(|_| automatic || options.certify)
         {
             return Ok(counter(factorizer));
-        } else if options.certify || options.engine == EngineKind::Direct {
+        } else if options.certify
+            || matches!(options.engine, EngineKind::Direct | EngineKind::Dense)
+        {
             return Ok(counter(Factorizer::for_demand(problem, monitor, demand)?));
         }
-        if let Some(csr) = problem.csr().filter(|_| automatic) {
+        let may_order = automatic && monitor.spare_bytes(cost::ordering_bytes(problem)).is_ok();
+        if let Some(csr) = problem.csr().filter(|_| may_order) {
             monitor.begin(Stage::Planning)?;
             let (lower, upper) = csr.gershgorin();
             let (discs, window) =
-                (Domain { lower, upper, reached: (lower, upper) }, frame.search_window());
+                (Domain { lower, upper, reached: (lower, upper) }, setup.search_window());
             let order =
                 order_for(discs.angle(window.lower) - discs.angle(window.upper), 1.0).min(1e9);
             let estimating = order / 2.0 * WIDTH as f64 * cost::product(problem);
@@ -69,21 +62,21 @@ impl<'a> Counting<'a> {
                 }
             }
         }
-        Ok(Self::Estimate(Box::new(Survey::new(frame, monitor)?)))
+        Ok(Self::Estimate(Box::new(DensityEstimate::new(setup)?)))
     }
 
     /// `window` cut down to finite ends near the spectrum; it may become empty.
     pub fn clip(&mut self, window: Window) -> Flow<Window> {
         match self {
             Self::Inertia(counter) => counter.clip(window),
-            Self::Estimate(survey) => Ok(survey.clip(window)),
+            Self::Estimate(density) => Ok(density.clip(window)),
         }
     }
 }
 
 /// The least and the most that the count at a point can be.
 #[derive(Clone, Copy)]
-pub(super) struct Range(pub usize, pub usize);
+pub struct Range(pub usize, pub usize);
 
 impl Range {
     fn of(a: CheckedCount, b: CheckedCount) -> Self {
@@ -104,19 +97,19 @@ impl Range {
 
 /// The count at `point`, where eigenvalues within rounding of it are passed towards `side`. It is
 /// exact only if that rounding is small beside `window`.
-pub(super) fn count_past(
+pub fn count_past(
     counter: &mut Counter<'_>,
-    frame: &Frame<'_>,
+    setup: &Setup<'_>,
     point: f64,
     side: Side,
     window: Window,
 ) -> Flow<Result<Range, [CheckedCount; 2]>> {
-    let scale = frame.least_scale(point);
+    let scale = setup.least_scale(point);
     let far = match counter.just_past(point, side, scale)? {
-        Ok(count) if !is_wide((count.point() - point).abs(), window) => {
+        Ok((count, _)) if !is_wide((count.point() - point).abs(), window) => {
             return Ok(Ok(Range::of(count, count)));
         }
-        Ok(far) | Err(far) => far,
+        Ok((far, _)) | Err(far) => far,
     };
     let back = counter.at(point, side.opposite())?;
     Ok(match side {
@@ -127,36 +120,36 @@ pub(super) fn count_past(
 }
 
 /// The count at that end of the interval, with the boundary on the side that the options say.
-pub(super) fn count_at_end<'a>(
+pub fn count_at_end<'a>(
     counter: &mut Counter<'a>,
-    frame: &'a Frame<'a>,
+    setup: &'a Setup<'a>,
     side: Side,
 ) -> Flow<Range> {
-    let (end, closed) = (frame.interval.end(side), frame.options.closed);
-    let clipped = counter.clip_end(frame.search_window(), side)?;
+    let (end, closed) = (setup.interval.end(side), setup.options.closed);
+    let clipped = counter.clip_end(setup.search_window(), side)?;
     // Only a spectrum that stops well short of the end leaves nothing on the boundary.
-    if side.sign() * clipped < side.sign() * end - frame.margin(end) {
+    if side.sign() * clipped < side.sign() * end - setup.margin(end) {
         let count = counter.at(clipped, side)?;
         return Ok(Range::of(count, count));
     }
     let span = match count_past(
         counter,
-        frame,
+        setup,
         end,
         if closed { side } else { side.opposite() },
-        frame.interval,
+        setup.interval,
     )? {
         Ok(range) => return Ok(range),
         Err(span) => span,
     };
     // The eigenvalues that no count can place are computed, and placed by their bounds.
-    let (range, mut locked) = (Range::of(span[0], span[1]), Locked::new(frame));
+    let (range, mut locked) = (Range::of(span[0], span[1]), Locked::new(setup));
     if range.1 - range.0 > MOST_PLACED {
         return Ok(range);
     }
-    match direct::find_between(counter, &mut locked, None, span, usize::MAX) {
-        Ok(None) if !is_undetermined(locked.enclosures(), frame.interval) => {}
-        Ok(_) | Err(Halt::Stopped(Shortfall::Precision) | Halt::Failed(Error::Memory { .. })) => {
+    match find_between(counter, &mut locked, span, usize::MAX) {
+        Ok(()) if !is_undetermined(locked.enclosures(), setup.interval) => {}
+        Ok(()) | Err(Halt::GaveUp(_) | Halt::Failed(Error::Memory { .. })) => {
             return Ok(range);
         }
         Err(halt) => return Err(halt),
@@ -178,13 +171,13 @@ pub(super) fn count_at_end<'a>(
 }
 
 /// The count in `window` from the density, with its error.
-pub(super) fn estimate(survey: &mut Survey<'_>, window: Window) -> Flow<Count> {
-    let window = survey.clip(window);
+pub fn estimate(density: &mut DensityEstimate<'_>, window: Window) -> Flow<Count> {
+    let window = density.clip(window);
     if window.is_empty() {
         return Ok(Count { value: 0.0, standard_error: Some(0.0), is_limited_by_precision: false });
     }
-    survey.refine(order_for(survey.angle(window), 1.0) as usize)?;
-    let (moments, value) = (&survey.moments, survey.count(window));
+    density.refine(order_for(density.angle(window), 1.0) as usize)?;
+    let (moments, value) = (&density.moments, density.count(window));
     let counts = moments.counts(window.lower, window.upper, moments.order());
     let variance = counts.iter().map(|count| (count - value).powi(2)).sum::<f64>()
         / (WIDTH * (WIDTH - 1)) as f64;
@@ -214,6 +207,6 @@ pub(super) fn estimate(survey: &mut Survey<'_>, window: Window) -> Flow<Count> {
 }
 
 /// The moments that resolve a window of this angle into `parts`, and each of those finely.
-pub(super) fn order_for(angle: f64, parts: f64) -> f64 {
+pub fn order_for(angle: f64, parts: f64) -> f64 {
     PARTS_RESOLVED.max(2.0 * parts) * PI / angle
 }

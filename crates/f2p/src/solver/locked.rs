@@ -1,16 +1,17 @@
 //! The pairs that have converged, each once.
 
-use super::accuracy::{Enclosure, Pair, Place, enclose};
-use super::frame::{Frame, Priority};
-use super::ritz::Ritz;
-use super::window::{Side, Window};
-use crate::Block;
+use super::accuracy::{Certificate, Enclosure, Pair, Place, enclose};
+use super::{Priority, Ritz, Setup, Side, Window};
+use crate::{Block, Error, Result};
+
+/// A cluster this large on the boundary is better counted than found.
+pub const COUNTED_CLUSTER: usize = 24;
 
 /// A search [takes](Self::take) the pairs near its slice and stays orthogonal to them, so that none
 /// is found twice. The others cost it nothing.
 #[derive(Clone)]
-pub(super) struct Locked<'a> {
-    frame: &'a Frame<'a>,
+pub struct Locked<'a> {
+    pub setup: &'a Setup<'a>,
     /// The vectors within a batch are orthonormal.
     pub batches: Vec<Ritz>,
     /// Ascending. Their indices run through the batches.
@@ -19,17 +20,40 @@ pub(super) struct Locked<'a> {
     pub range: Window,
     /// Eigenvalues on the boundary that were counted instead of found.
     pub counted: Vec<f64>,
+    /// The start vectors that were not yet accurate, until a search takes them.
+    pub guesses: Option<Block>,
 }
 
 impl<'a> Locked<'a> {
-    pub fn new(frame: &'a Frame<'a>) -> Self {
+    pub fn new(setup: &'a Setup<'a>) -> Self {
         Self {
-            frame,
+            setup,
             batches: Vec::new(),
             enclosures: Vec::new(),
             range: Window::ALL,
             counted: Vec::new(),
+            guesses: None,
         }
+    }
+
+    /// Locks the user's start vectors that are already accurate, and keeps the others as guesses.
+    pub fn adopt_start_vectors(&mut self) -> Result<()> {
+        let setup = self.setup;
+        let Some(given) = setup.options.start_vectors.as_ref().filter(|given| given.ncols() > 0)
+        else {
+            return Ok(());
+        };
+        let mut vectors =
+            setup.import(given.select(&Vec::from_iter(0..given.ncols().min(setup.metric.dim))));
+        let made = vectors.orthonormalize_in(setup.inner_product(), setup.options.seed);
+        let mut ritz = match made.and_then(|_| Ritz::of(setup, vectors, None)) {
+            // Guesses may lie where the mass matrix has no length.
+            Err(Error::Breakdown { .. }) => return Ok(()),
+            ritz => ritz?,
+        };
+        self.put(ritz.extract(|pair| pair.lag(setup) <= 1.0));
+        self.guesses = Some(ritz.vectors).filter(|rest| rest.ncols() > 0);
+        Ok(())
     }
 
     pub fn enclosures(&self) -> &[Enclosure] {
@@ -51,13 +75,17 @@ impl<'a> Locked<'a> {
         self.batches.retain(|batch| !batch.pairs.is_empty());
         let pairs =
             Vec::from_iter(self.batches.iter().flat_map(|batch| batch.pairs.iter().copied()));
-        self.enclosures = enclose(&pairs, self.frame.interval);
+        self.enclosures = enclose(&pairs, self.setup.interval);
+        self.setup
+            .monitor
+            .found
+            .set(self.answers_below(f64::INFINITY).min(self.setup.options.most()));
     }
 
     /// Stands `count` copies of that end for everything beyond `edge`.
     pub fn count_boundary(&mut self, side: Side, edge: f64, count: usize) {
         self.range = self.range.with_end(side, edge);
-        self.counted.extend(std::iter::repeat_n(self.frame.interval.end(side), count));
+        self.counted.extend(std::iter::repeat_n(self.setup.interval.end(side), count));
         std::mem::take(&mut self.batches).into_iter().for_each(|batch| self.put(batch));
     }
 
@@ -68,7 +96,7 @@ impl<'a> Locked<'a> {
     pub fn is_answer(&self, member: &Enclosure) -> bool {
         match member.place {
             Place::Inside => true,
-            Place::Boundary(_) => self.frame.options.closed,
+            Place::Boundary(_) => self.setup.options.closed,
             Place::Outside => false,
         }
     }
@@ -78,6 +106,10 @@ impl<'a> Locked<'a> {
         self.enclosures
             .iter()
             .filter(|member| member.place != Place::Outside && !self.is_answer(member))
+    }
+
+    pub fn has_cluster_on_boundary(&self) -> bool {
+        self.on_boundary().count() >= COUNTED_CLUSTER
     }
 
     pub fn answers_below(&self, upper: f64) -> usize {
@@ -91,7 +123,7 @@ impl<'a> Locked<'a> {
     pub fn ranked(&self) -> Vec<Enclosure> {
         let mut answers =
             Vec::from_iter(self.enclosures.iter().copied().filter(|member| self.is_answer(member)));
-        match self.frame.priority {
+        match self.setup.priority {
             Priority::From(Side::Lower) => {}
             Priority::From(Side::Upper) => answers.reverse(),
             Priority::Nearest(target) => {
@@ -105,15 +137,35 @@ impl<'a> Locked<'a> {
         answers
     }
 
+    /// As many of those as were asked for. Where a `certificate` only counted some copies of the last,
+    /// any of them may come first, so the bounds cover them.
+    pub fn wanted(&self, certificate: Option<Certificate>) -> Vec<Enclosure> {
+        let mut wanted = self.ranked();
+        wanted.truncate(self.setup.options.most());
+        if let (Some(distance), Some(&last)) =
+            (certificate.and_then(Certificate::unfound_copies), wanted.last())
+        {
+            let copies =
+                wanted.iter_mut().filter(|member| (member.value - last.value).abs() <= distance);
+            copies.for_each(|member| member.bound = member.bound.max(2.0 * distance));
+        }
+        wanted
+    }
+
+    /// Whether a copy of a wanted eigenvalue is left out.
+    pub fn splits_multiple(&self, certificate: Option<Certificate>) -> bool {
+        certificate.and_then(Certificate::unfound_copies).is_some() || self.has_spare_copy()
+    }
+
     /// The last pair wanted, once there are as many as were asked for.
     pub fn last_wanted(&self) -> Option<Enclosure> {
-        self.ranked().get(self.frame.options.most() - 1).copied()
+        self.ranked().get(self.setup.options.most() - 1).copied()
     }
 
     /// Whether a pair that is not wanted cannot be told from one that is.
     pub fn has_spare_copy(&self) -> bool {
         let ranked = self.ranked();
-        let Some((wanted, spare)) = ranked.split_at_checked(self.frame.options.most()) else {
+        let Some((wanted, spare)) = ranked.split_at_checked(self.setup.options.most()) else {
             return false;
         };
         spare

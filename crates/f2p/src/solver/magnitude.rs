@@ -1,20 +1,17 @@
 //! The eigenvalues farthest from zero: one search from each end of the interval.
 
-use std::time::Instant;
-
 use f2p_linalg::scalar::Number;
 use faer::Mat;
 
-use super::options::{Options, Wanted};
-use super::solution::{Solution, Status};
+use super::{Options, Solution, Status, Wanted};
 use crate::{Interval, Result};
 
 /// `solve` answers for the smallest or the largest pairs.
-pub(super) fn largest_magnitude<T: Number>(
+pub fn largest_magnitude<T: Number>(
     options: &Options<'_>,
     solve: impl Fn(&Options<'_>) -> Result<Solution<T>>,
 ) -> Result<Solution<T>> {
-    let (count, clock, interval) = (options.most(), Instant::now(), options.interval);
+    let (count, interval) = (options.most(), options.interval);
     // The side that the trace leans to usually has them all, and leaves little for the other.
     let trace = options.problem.csr().map_or(0.0, |csr| csr.diagonal().iter().sum());
     let upward = interval.lower() >= 0.0 || interval.upper() > 0.0 && trace >= 0.0;
@@ -39,9 +36,7 @@ pub(super) fn largest_magnitude<T: Number>(
     let rest = if sign * value <= bound { Ok(interval) } else { rest };
     let one_sided = interval.lower() >= 0.0 || interval.upper() <= 0.0;
     let (Ok(rest), false) = (rest, one_sided) else { return Ok(first) };
-    let time_limit = options.time_limit.map(|limit| limit.saturating_sub(clock.elapsed()));
-    let second =
-        solve(&Options { wanted: from(!upward), interval: rest, time_limit, ..options.clone() })?;
+    let second = solve(&Options { wanted: from(!upward), interval: rest, ..options.clone() })?;
     let [lower, upper] = if upward { [&second, &first] } else { [&first, &second] };
     Ok(join(lower, upper, if upward { [rest, interval] } else { [interval, rest] }, count))
 }
@@ -100,8 +95,6 @@ fn join<T: Number>(
     let [below, above] = intervals;
     let on_boundary =
         [at(lower, below.lower(), below.upper()), at(upper, above.upper(), above.lower())].concat();
-    let mut work = lower.work;
-    work.add(upper.work);
     let status = [lower, upper]
         .into_iter()
         .map(|part| part.status.clone())
@@ -117,7 +110,13 @@ fn join<T: Number>(
         splits_multiple,
         status: status.unwrap_or(Status::Complete),
         certified: lower.certified && upper.certified,
-        work,
+        work: upper.work,
+        infinite_beyond: lower
+            .infinite_beyond
+            .into_iter()
+            .chain(upper.infinite_beyond)
+            .reduce(f64::min),
+        shared_null_vectors: 0,
         normalized_by_matrix: upper.normalized_by_matrix,
         method: upper.method,
         engine: upper.engine,

@@ -1,42 +1,46 @@
 //! The automatic solver: one call, and a complete answer.
 //!
-//! The problem is scaled into a [`frame`], a route is chosen by predicted cost, and the route adds
-//! to the [`locked`] pairs until it has evidence that none is missing. The module [`accuracy`]
-//! judges the pairs and the evidence.
+//! The problem is scaled and classified once, in a [`setup`]. The [`plan`] orders the attempts by
+//! predicted work, and the [`driver`] runs them. Each is a [`search`] on a [`transform`], and adds to
+//! the [`locked`] pairs. Only [`accuracy`] judges the pairs, and the evidence that none is missing.
 
 mod accuracy;
 mod answer;
-mod contour;
 mod counting;
-mod direct;
-mod factorizer;
-mod frame;
-mod krylov;
+mod density;
+mod driver;
+mod inertia;
 mod locked;
 mod magnitude;
 mod monitor;
 mod options;
-mod polynomial;
-mod pricing;
+mod plan;
 mod progress;
 mod questions;
 mod ritz;
-mod route;
 mod run;
+mod search;
+mod setup;
 mod slices;
 mod solution;
-mod window;
+mod transform;
 
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use f2p_linalg::window::{Side, Window};
 use faer::{Mat, MatRef};
 use sprs::CsMat;
 
+use inertia::Counter;
+use locked::Locked;
+use monitor::{Budget, Flow, Halt, Monitor};
 use options::{Options, Wanted};
 pub use progress::{Progress, Stage};
+use ritz::Ritz;
+use setup::{Pencil, Priority, Setup};
 pub use solution::{Count, Density, Method, Shortfall, Solution, Status};
 
 use crate::engine::EngineKind;
@@ -117,6 +121,13 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.with(|options| options.tolerance = tolerance)
     }
 
+    /// Bounds each value's error by this `share` of the value instead, as ARPACK does, and of its
+    /// distance from the target of [`nearest`](Self::nearest). No value is asked for more than
+    /// rounding allows, so 0 means working precision.
+    pub fn relative_tolerance(self, share: f64) -> Self {
+        self.with(|options| options.relative_tolerance = Some(share))
+    }
+
     /// Includes the eigenvalues whose error bounds reach an end.
     pub fn closed(self, closed: bool) -> Self {
         self.with(|options| options.closed = closed)
@@ -127,7 +138,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.with(|options| options.certify = certify)
     }
 
-    /// Forces an engine. [`Method::Auto`] runs on `Chebyshev` or `Direct`.
+    /// Forces an engine. [`Method::Auto`] runs on `Chebyshev`, `Direct` or `Dense`.
     pub fn engine(self, engine: EngineKind) -> Self {
         self.with(|options| options.engine = engine)
     }
@@ -148,7 +159,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.with(|options| options.memory_limit = bytes)
     }
 
-    /// Returns what has converged after this long. A factorization under way finishes first.
+    /// Returns what has converged after this long, give or take a second.
     pub fn time_limit(self, limit: Duration) -> Self {
         self.with(|options| options.time_limit = Some(limit))
     }
@@ -170,8 +181,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.with(|options| options.observer = Some(observer))
     }
 
-    /// Stops the run, which is then partial, soon after any thread sets `flag`. A factorization
-    /// under way finishes first.
+    /// Stops the run, which is then partial, soon after any thread sets `flag`.
     pub fn interrupt(self, flag: &'a AtomicBool) -> Self {
         self.with(|options| options.interrupt = Some(flag))
     }
@@ -194,11 +204,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Finds the pairs. Check the solution's [`status`](Solution::status): reaching a limit is not
     /// an error.
     pub fn solve(&self) -> Result<Solution<T>> {
-        self.options.check()?;
-        match self.options.wanted {
-            Wanted::LargestMagnitude(_) => magnitude::largest_magnitude(&self.options, run::solve),
-            _ => run::solve(&self.options),
-        }
+        run::solve(&self.options)
     }
 
     /// How many eigenvalues the interval holds: exact if two factorizations take a few seconds or

@@ -1,25 +1,33 @@
-//! Limits, progress and the tally of work.
+//! The user's limits, the attempt's budget, progress and the tally of work.
 
 use std::cell::Cell;
-use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use super::options::Options;
-use super::progress::{Progress, Stage};
-use super::solution::Shortfall;
+use f2p_linalg::cost;
+use f2p_linalg::ldl::Limits;
+use f2p_linalg::stop::Stop;
+
+use super::{Options, Progress, Shortfall, Stage};
 use crate::Error;
 use crate::engine::{EngineKind, Work};
 
-/// Why the work ended early.
-pub(super) enum Halt {
-    /// At a limit: what has converged is still returned.
+/// Why the work ended early. The pairs that have converged are kept, unless it failed.
+pub enum Halt {
+    /// At one of the user's limits.
     Stopped(Shortfall),
+    /// The attempt has used up its budget.
+    Overrun,
+    /// More work of this kind would gain nothing.
+    GaveUp(Shortfall),
     Failed(Error),
 }
 
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
-        Self::Failed(error)
+        match error {
+            Error::Interrupted => Self::Stopped(Shortfall::Stopped),
+            error => Self::Failed(error),
+        }
     }
 }
 
@@ -27,19 +35,28 @@ impl From<Halt> for Error {
     fn from(halt: Halt) -> Self {
         match halt {
             Halt::Failed(error) => error,
-            Halt::Stopped(Shortfall::Precision) => {
+            Halt::Stopped(_) => Error::Interrupted,
+            Halt::Overrun | Halt::GaveUp(_) => {
                 Error::Breakdown { step: "counting the eigenvalues" }
             }
-            Halt::Stopped(_) => Error::Interrupted,
         }
     }
 }
 
-pub(super) type Flow<T> = Result<T, Halt>;
+pub type Flow<T> = Result<T, Halt>;
 
-pub(super) struct Monitor<'a> {
-    pub options: &'a Options<'a>,
-    deadline: Option<Instant>,
+/// The work that an attempt may do, in the seconds of the cost model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Budget {
+    /// So much in all, since another attempt is waiting.
+    Total(f64),
+    /// So much between one gain and the next.
+    PerGain(f64),
+}
+
+pub struct Monitor<'a> {
+    options: &'a Options<'a>,
+    pub stop: Stop<'a>,
     pub found: Cell<usize>,
     pub expected: Cell<Option<usize>>,
     pub engine: Cell<EngineKind>,
@@ -50,13 +67,17 @@ pub(super) struct Monitor<'a> {
     iterations: Cell<usize>,
     draws: Cell<u64>,
     work: Cell<Work>,
+    spent: Cell<f64>,
+    /// The budget, and what had been spent when it began.
+    budget: Cell<(Budget, f64)>,
 }
 
 impl<'a> Monitor<'a> {
     pub fn new(options: &'a Options<'a>) -> Self {
+        let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         Self {
             options,
-            deadline: options.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
+            stop: Stop { deadline, flag: options.interrupt },
             found: Cell::new(0),
             expected: Cell::new(None),
             engine: Cell::new(options.engine),
@@ -65,42 +86,78 @@ impl<'a> Monitor<'a> {
             iterations: Cell::new(0),
             draws: Cell::new(0),
             work: Cell::default(),
+            spent: Cell::new(0.0),
+            budget: Cell::new((Budget::PerGain(f64::INFINITY), 0.0)),
         }
     }
 
-    /// Announces a step, unless a limit or the observer forbids it.
+    /// Announces a step, unless a limit, the budget or the observer forbids it.
     pub fn begin(&self, stage: Stage) -> Flow<()> {
         self.options.problem.check_operator()?;
-        let iterations = self.iterations.get();
+        self.stop.check()?;
+        let (found, expected, iterations) =
+            (self.found.get(), self.expected.get(), self.iterations.get());
         let filters =
             matches!(stage, Stage::Iterating | Stage::Checking) && self.counts_passes.get();
-        let progress =
-            Progress { stage, found: self.found.get(), expected: self.expected.get(), iterations };
+        let progress = Progress { stage, found, expected, iterations, work: self.work() };
         if filters && self.options.max_iterations.is_some_and(|limit| iterations >= limit) {
             Err(Halt::Stopped(Shortfall::IterationLimit))
-        } else if self.stop_test()() {
-            Err(self.stop())
         } else if self.options.observer.is_some_and(|observer| observer(&progress).is_break()) {
             Err(Halt::Stopped(Shortfall::Stopped))
         } else {
             self.iterations.set(iterations + usize::from(filters));
-            Ok(())
+            self.afford(0.0)
         }
     }
 
-    /// Says, on any thread, whether the time is up or the run has been interrupted.
-    pub fn stop_test(&self) -> impl Fn() -> bool + Sync + use<'a> {
-        let (deadline, interrupt) = (self.deadline, self.options.interrupt);
-        move || {
-            deadline.is_some_and(|deadline| Instant::now() >= deadline)
-                || interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
+    /// Starts an attempt's budget, and returns what was spent of the one before.
+    pub fn allow(&self, budget: Budget) -> f64 {
+        self.spent() - self.budget.replace((budget, self.spent())).1
+    }
+
+    /// Notes a new pair of the answer, or a part of the interval that is done.
+    pub fn note_gain(&self) {
+        if let (budget @ Budget::PerGain(_), _) = self.budget.get() {
+            self.allow(budget);
         }
     }
 
-    /// Why the [`stop_test`](Self::stop_test) said so.
-    pub fn stop(&self) -> Halt {
-        let late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        Halt::Stopped(if late { Shortfall::TimeLimit } else { Shortfall::Stopped })
+    /// Whether another attempt would take over from this one.
+    pub fn has_rival(&self) -> bool {
+        matches!(self.budget.get().0, Budget::Total(_))
+    }
+
+    /// Refuses a step of so many `seconds` that would overrun the budget.
+    pub fn afford(&self, seconds: f64) -> Flow<()> {
+        let (Budget::Total(allowed) | Budget::PerGain(allowed), start) = self.budget.get();
+        if self.spent() + seconds - start > allowed { Err(Halt::Overrun) } else { Ok(()) }
+    }
+
+    /// Counts work of so many `seconds` by the cost model.
+    pub fn charge(&self, seconds: f64) {
+        self.spent.set(self.spent() + seconds);
+    }
+
+    /// The same for work that the answer reports, which `add` tallies.
+    pub fn tally(&self, seconds: f64, add: impl FnOnce(&mut Work)) {
+        let mut work = self.work.get();
+        add(&mut work);
+        self.work.set(work);
+        self.charge(seconds);
+    }
+
+    pub fn spent(&self) -> f64 {
+        self.spent.get()
+    }
+
+    pub fn work(&self) -> Work {
+        let mut work = self.work.get();
+        work.operations = (self.spent() * cost::DENSE_RATE) as u64;
+        work
+    }
+
+    pub fn limits(&self) -> Limits<'a> {
+        Limits { bytes: self.options.memory_limit, stop: self.stop }
     }
 
     /// The bytes left beside `needed`, or a refusal of an answer that could never be held.
@@ -112,15 +169,5 @@ impl<'a> Monitor<'a> {
     /// A seed that this run has not used.
     pub fn fresh_seed(&self) -> u64 {
         f2p_linalg::random::derive(self.options.seed, &[self.draws.replace(self.draws.get() + 1)])
-    }
-
-    pub fn tally(&self, add: impl FnOnce(&mut Work)) {
-        let mut work = self.work.get();
-        add(&mut work);
-        self.work.set(work);
-    }
-
-    pub fn work(&self) -> Work {
-        self.work.get()
     }
 }

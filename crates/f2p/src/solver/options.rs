@@ -6,16 +6,15 @@ use std::time::Duration;
 
 use f2p_linalg::error::{require, require_size};
 
-use super::progress::Progress;
-use super::solution::Method;
+use super::{Method, Progress};
 use crate::engine::EngineKind;
 use crate::{Block, Interval, Problem, Result};
 
-pub(super) type Observer<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
+pub type Observer<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
 
 /// Which of the interval's pairs are wanted.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Wanted {
+pub enum Wanted {
     All,
     Smallest(usize),
     Largest(usize),
@@ -24,11 +23,12 @@ pub(super) enum Wanted {
 }
 
 #[derive(Clone)]
-pub(super) struct Options<'a> {
+pub struct Options<'a> {
     pub problem: Problem<'a>,
     pub interval: Interval,
     pub wanted: Wanted,
     pub tolerance: f64,
+    pub relative_tolerance: Option<f64>,
     pub closed: bool,
     pub certify: bool,
     pub engine: EngineKind,
@@ -52,6 +52,7 @@ impl<'a> Options<'a> {
             interval,
             wanted: Wanted::All,
             tolerance: 1e-12,
+            relative_tolerance: None,
             closed: false,
             certify: false,
             engine: EngineKind::Auto,
@@ -73,6 +74,8 @@ impl<'a> Options<'a> {
         let tolerance = self.tolerance;
         let requirement = format_args!("must lie between 0 and 1, not {tolerance}");
         require(0.0 < tolerance && tolerance < 1.0, "the tolerance", requirement)?;
+        let is_share = self.relative_tolerance.is_none_or(|share| (0.0..1.0).contains(&share));
+        require(is_share, "the relative tolerance", "must be at least 0 and below 1")?;
         require(self.most() > 0, "the number of pairs", "must be at least 1")?;
         if let Wanted::Nearest(_, target) = self.wanted {
             require(target.is_finite(), "the target", "must be a finite number")?;
@@ -81,6 +84,11 @@ impl<'a> Options<'a> {
         if let Some(vectors) = &self.start_vectors {
             require_size("a start vector", self.problem.dim(), vectors.nrows())?;
             require(vectors.is_finite(), "the start vectors", "must be finite")?;
+        }
+        if self.method != Method::Auto {
+            self.problem.require_standard("the paper's methods have no mass matrix")?;
+        } else if self.engine == EngineKind::Chebyshev {
+            self.problem.require_standard("the chebyshev engine cannot use a mass matrix")?;
         }
         let requirement = "of FEAST is set by the interval: leave it out, or choose feast2";
         require(self.method != Method::Feast || self.radius.is_none(), "the radius", requirement)?;

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::engine::Work;
+
 /// What an observer is told.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -14,13 +16,15 @@ pub struct Progress {
     pub expected: Option<usize>,
     /// Filter passes done.
     pub iterations: usize,
+    /// The work done so far.
+    pub work: Work,
 }
 
 /// A part of the solver's work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
-    /// Ordering the matrix, or surveying its spectrum.
+    /// Ordering the matrix, or estimating its spectrum.
     Planning,
     /// Counting eigenvalues by inertia.
     Counting,

@@ -5,16 +5,16 @@ use f2p_linalg::scalar::{Number, with_number};
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::accuracy::{Pair, Resolvent, measure};
-use super::frame::{Frame, Pencil};
+use super::accuracy::{ErrorBound, Pair, measure};
+use super::{Pencil, Setup};
 use crate::{Block, Result};
 
 /// The largest inner product left between two vectors of an answer.
-pub(super) const ORTHOGONALITY: f64 = 1e-10;
+pub const ORTHOGONALITY: f64 = 1e-10;
 
-/// Pairs whose vectors are orthonormal in the frame's inner product.
+/// Pairs whose vectors are orthonormal in the pencil's inner product.
 #[derive(Clone)]
-pub(super) struct Ritz {
+pub struct Ritz {
     pub pairs: Vec<Pair>,
     pub vectors: Block,
 }
@@ -27,12 +27,12 @@ impl Ritz {
 
     /// The Ritz pairs of the span of `vectors`, which should be nearly orthogonal.
     pub fn of(
-        frame: &Frame<'_>,
+        setup: &Setup<'_>,
         mut vectors: Block,
-        resolvent: Option<&dyn Resolvent>,
+        sharper: Option<&dyn ErrorBound>,
     ) -> Result<Self> {
-        with_number!(frame.problem.is_complex(), T => rotate::<T>(frame, &mut vectors))?;
-        Ok(Self { pairs: measure(frame, &vectors, resolvent), vectors })
+        with_number!(setup.problem.is_complex(), T => rotate::<T>(setup, &mut vectors))?;
+        Ok(Self { pairs: measure(setup, &vectors, sharper), vectors })
     }
 
     pub fn values(&self) -> Vec<f64> {
@@ -68,23 +68,23 @@ impl Ritz {
     }
 
     /// The largest component of each column of `block` along these vectors.
-    pub fn overlaps(&self, frame: &Frame<'_>, block: &Block) -> Vec<f64> {
+    pub fn overlaps(&self, setup: &Setup<'_>, block: &Block) -> Vec<f64> {
         if self.pairs.is_empty() {
             return vec![0.0; block.ncols()];
         }
         let all: Mat<Complex64> =
-            self.vectors.project(self.vectors.all_panels(), &frame.weighted(block));
+            self.vectors.project(self.vectors.all_panels(), &setup.weighted(block));
         all.col_iter().map(|column| column.norm_max()).collect()
     }
 
     /// Removes from `block` each component along these vectors that exceeds `negligible`, and
     /// returns the largest.
-    pub fn deflate(&self, frame: &Frame<'_>, block: &mut Block, negligible: f64) -> f64 {
+    pub fn deflate(&self, setup: &Setup<'_>, block: &mut Block, negligible: f64) -> f64 {
         if self.pairs.is_empty() {
             return 0.0;
         }
-        with_number!(frame.problem.is_complex(), T => {
-            let all: Mat<T> = self.vectors.project(self.vectors.all_panels(), &frame.weighted(block));
+        with_number!(setup.problem.is_complex(), T => {
+            let all: Mat<T> = self.vectors.project(self.vectors.all_panels(), &setup.weighted(block));
             let kept = |i, j| if all[(i, j)].to_complex().l1_norm() > negligible { all[(i, j)] } else { T::from(0.0) };
             block.add_product(&self.vectors, 0, Mat::from_fn(all.nrows(), all.ncols(), kept).as_ref(), -1.0);
             all.norm_max()
@@ -93,8 +93,8 @@ impl Ritz {
 }
 
 /// Turns `vectors` into Ritz vectors.
-fn rotate<T: Number>(frame: &Frame<'_>, vectors: &mut Block) -> Result<()> {
-    let mut gram: Mat<T> = vectors.symmetric_gram(&frame.weighted(vectors));
+fn rotate<T: Number>(setup: &Setup<'_>, vectors: &mut Block) -> Result<()> {
+    let mut gram: Mat<T> = vectors.symmetric_gram(&setup.weighted(vectors));
     // One Cholesky factor loses orthogonality by ε times the condition of the Gram matrix.
     let cosine = |i: usize, j: usize| {
         gram[(i, j)].to_complex().l1_norm()
@@ -102,21 +102,21 @@ fn rotate<T: Number>(frame: &Frame<'_>, vectors: &mut Block) -> Result<()> {
     };
     let is_dominant = |i| (0..gram.nrows()).map(|j| cosine(i, j)).sum::<f64>() < 1.8;
     if !(0..gram.nrows()).all(is_dominant) {
-        vectors.orthonormalize_in(frame.inner_product(), frame.options.seed)?;
-        gram = vectors.symmetric_gram(&frame.weighted(vectors));
+        vectors.orthonormalize_in(setup.inner_product(), setup.options.seed)?;
+        gram = vectors.symmetric_gram(&setup.weighted(vectors));
     }
     // A shifted inner product would blur the eigenvalues far below its shift, so B is used if it can be.
-    let in_mass = matches!(frame.metric.pencil, Pencil::Shifted { rank: Some(_), .. });
-    let (projected, gram) = if frame.metric.is_indefinite() {
+    let in_mass = matches!(setup.metric.pencil, Pencil::Shifted { rank: Some(_), .. });
+    let (projected, gram) = if setup.metric.is_indefinite() {
         // The eigenvalues of this projected pencil are 1/(λ − shift).
-        (vectors.symmetric_gram(&frame.mass_times(vectors)), gram)
+        (vectors.symmetric_gram(&setup.mass_times(vectors)), gram)
     } else {
-        let projected = vectors.symmetric_gram(&frame.problem.times(vectors));
-        (projected, if in_mass { vectors.symmetric_gram(&frame.mass_times(vectors)) } else { gram })
+        let projected = vectors.symmetric_gram(&setup.problem.times(vectors));
+        (projected, if in_mass { vectors.symmetric_gram(&setup.mass_times(vectors)) } else { gram })
     };
     vectors.transform(rayleigh_ritz::<T>(projected, Some(gram))?.1.as_ref());
     if in_mass {
-        let squares = vectors.dots(&frame.weighted(vectors));
+        let squares = vectors.dots(&setup.weighted(vectors));
         vectors.scale_columns(&Vec::from_iter(squares.iter().map(|square| square.sqrt().recip())));
     }
     Ok(())

@@ -1,93 +1,165 @@
 //! One solve, from the options to the solution.
 
+use f2p_linalg::cost::{Demand, SMALLEST_ROOM};
+use f2p_linalg::ldl::pin_shared_null_vectors;
 use f2p_linalg::scalar::Number;
 
-use super::answer::{self, Ending};
-use super::frame::{Frame, Pencil};
-use super::krylov::SMALLEST_ROOM;
-use super::locked::Locked;
-use super::monitor::{Flow, Halt, Monitor};
-use super::options::Options;
-use super::polynomial::Survey;
-use super::route;
-use super::solution::{Method, Shortfall, Solution};
-use super::{contour, counting};
+use super::density::DensityEstimate;
+use super::driver::drive;
+use super::search::lanczos::{NARROW_PAIRS, NARROW_WIDTH};
+use super::search::subspace;
+use super::{
+    Budget, Halt, Locked, Method, Monitor, Options, Pencil, Setup, Shortfall, Solution, Wanted,
+    answer, counting, magnitude,
+};
 use crate::engine::EngineKind;
 use crate::{Error, Result};
 
-pub(super) fn solve<T: Number>(options: &Options<'_>) -> Result<Solution<T>> {
-    if options.method != Method::Auto {
-        options.problem.require_standard("the paper's methods have no mass matrix")?;
-    } else if options.engine == EngineKind::Chebyshev {
-        options.problem.require_standard("the chebyshev engine cannot use a mass matrix")?;
+/// Pairs that a pencil's order of elimination is chosen for, before any are counted.
+const TYPICAL_PAIRS: usize = 150;
+
+pub fn solve<T: Number>(options: &Options<'_>) -> Result<Solution<T>> {
+    options.check()?;
+    let monitor = &Monitor::new(options);
+    let (solution, shared_null_vectors) =
+        on_regular_pencil(options, monitor, |options| match options.wanted {
+            Wanted::LargestMagnitude(_) => {
+                magnitude::largest_magnitude(options, |options| solve_once(options, monitor))
+            }
+            _ => solve_once(options, monitor),
+        })?;
+    Ok(Solution { shared_null_vectors, work: monitor.work(), ..solution })
+}
+
+/// Runs `task`. If that refuses the pencil, it is run on one that has the same finite eigenvalues
+/// and is fit to solve. Also returns the number of null vectors that were deflated for that.
+pub fn on_regular_pencil<'a, R>(
+    options: &Options<'a>,
+    monitor: &Monitor<'_>,
+    task: impl Fn(&Options<'a>) -> Result<R>,
+) -> Result<(R, usize)> {
+    let (mut options, mut deflated, mut is_negated) = (options.clone(), 0, false);
+    loop {
+        let problem = &options.problem;
+        options.problem = match (task(&options), problem.csr().zip(problem.mass())) {
+            (Err(Error::MassNotPositiveDefinite), Some((matrix, mass)))
+                if !is_negated && mass.may_be_semidefinite(-1.0, |_| true) =>
+            {
+                is_negated = true;
+                problem.with_pencil(matrix.scaled(-1.0), Some(mass.scaled(-1.0)))
+            }
+            (Err(Error::SingularPencil), _) if deflated == 0 => {
+                let pinned;
+                (pinned, deflated) = pin_shared_null_vectors(problem, monitor.limits())?;
+                pinned
+            }
+            (result, _) => return Ok((result?, deflated)),
+        };
     }
-    let monitor = Monitor::new(options);
-    let frame = match Frame::new(options, &monitor, route::pencil_demand(options)) {
-        Ok(frame) => frame,
-        Err(Halt::Stopped(shortfall)) => return Ok(answer::nothing(&monitor, shortfall)),
-        Err(Halt::Failed(error)) => return Err(with_enough_memory(error, &monitor, None)),
+}
+
+fn solve_once<T: Number>(options: &Options<'_>, monitor: &Monitor<'_>) -> Result<Solution<T>> {
+    let (dim, most) = (options.problem.dim(), options.most());
+    let width = (most <= NARROW_PAIRS).then_some(NARROW_WIDTH);
+    let setup = match Setup::new(
+        options,
+        monitor,
+        Demand::for_pairs(dim, most.min(TYPICAL_PAIRS) as f64, width),
+    ) {
+        Ok(setup) => setup,
+        Err(halt) => {
+            return Ok(answer::empty(
+                options,
+                monitor,
+                Some(shortfall(halt, options, monitor, None)?),
+            ));
+        }
     };
-    let mut locked = Locked::new(&frame);
-    let ending = search(&frame, &monitor, &mut locked);
+    let mut locked = Locked::new(&setup);
+    let ending = match options.method {
+        Method::Auto => drive(&mut locked),
+        _ => subspace::cover(&mut locked),
+    };
     // An operator's own error says more than the breakdown that it caused.
     options.problem.check_operator()?;
-    answer::solution(&frame, &monitor, locked, ending?)
-}
-
-fn search<'a>(
-    frame: &'a Frame<'a>,
-    monitor: &'a Monitor<'a>,
-    locked: &mut Locked<'a>,
-) -> Result<Ending> {
-    let cover = if frame.options.method == Method::Auto { route::cover } else { contour::cover };
-    match cover(frame, monitor, locked) {
-        Ok(certificate) => Ok(Ok(certificate)),
-        // A pencil has no other engine to try.
-        Err(Halt::Stopped(Shortfall::Unresolved | Shortfall::Count { .. }))
-            if frame.problem.mass().is_some() =>
-        {
-            let is_sound = matches!(frame.metric.pencil, Pencil::Definite { floor: Some(_) });
-            Ok(Err(if is_sound { Shortfall::Precision } else { Shortfall::Dependence }))
+    match ending {
+        Ok(certificate) => answer::solution(locked, Ok(certificate)),
+        Err(halt) => {
+            answer::solution(locked, Err(shortfall(halt, options, monitor, Some(&setup))?))
         }
-        Err(Halt::Stopped(shortfall)) => Ok(Err(shortfall)),
-        Err(Halt::Failed(error)) => Err(with_enough_memory(error, monitor, Some(frame))),
     }
 }
 
-/// A step that runs out of memory knows only its own need. This names a limit for the whole solve.
-fn with_enough_memory<'a>(
-    error: Error,
-    monitor: &'a Monitor<'a>,
-    frame: Option<&Frame<'a>>,
-) -> Error {
-    let Error::Memory { needed, .. } = error else { return error };
-    let (options, dim) = (monitor.options, monitor.options.problem.dim());
-    let estimate = |frame: &Frame<'a>| -> Flow<usize> {
-        let mut survey = Survey::new(frame, monitor)?;
-        let count = counting::estimate(&mut survey, frame.search_window())?;
-        Ok((count.value + 4.0 * count.standard_error.unwrap_or(0.0)) as usize + 1)
+/// What to tell the user, with a remedy that applies to the question.
+fn shortfall(
+    halt: Halt,
+    options: &Options<'_>,
+    monitor: &Monitor<'_>,
+    setup: Option<&Setup<'_>>,
+) -> Result<Shortfall> {
+    let remedy = if options.problem.csr().is_none() {
+        "loosen the tolerance, or give the matrix itself so that it can be factored"
+    } else if (options.engine, options.method) != (EngineKind::Auto, Method::Auto) {
+        "leave the engine and the method to the solver"
+    } else if monitor.factor_bytes.get() > options.memory_limit / 2 {
+        "raise the memory limit, so that the matrix can be factored"
+    } else if options.wanted == Wanted::All {
+        "narrow the interval, or loosen the tolerance"
+    } else {
+        "ask for fewer pairs, or loosen the tolerance"
     };
-    // A pencil cannot be counted without a factorization, so every eigenvalue is allowed for.
-    let pairs = monitor.expected.get().or_else(|| estimate(frame?).ok()).unwrap_or(dim);
+    let pencil =
+        setup.filter(|_| options.problem.mass().is_some()).map(|setup| setup.metric.pencil);
+    Ok(match halt {
+        Halt::Stopped(Shortfall::Stopped) if monitor.stop.is_late() => Shortfall::TimeLimit,
+        Halt::GaveUp(Shortfall::Unresolved | Shortfall::Count { .. }) if pencil.is_some() => {
+            match pencil {
+                Some(Pencil::Definite { floor: Some(_) }) => Shortfall::Precision,
+                _ => Shortfall::Dependence,
+            }
+        }
+        Halt::Overrun | Halt::GaveUp(Shortfall::Unresolved) => Shortfall::Stalled { remedy },
+        Halt::Stopped(shortfall) | Halt::GaveUp(shortfall) => shortfall,
+        Halt::Failed(Error::Memory { needed, limit, .. }) => {
+            let needed =
+                enough_memory(options, monitor, setup).max(needed.saturating_add(needed / 8));
+            return Err(Error::Memory { what: "the solve", needed, limit });
+        }
+        Halt::Failed(error) => return Err(error),
+    })
+}
+
+/// A step that runs out of memory knows only its own need. This is a limit for the whole solve.
+fn enough_memory(options: &Options<'_>, monitor: &Monitor<'_>, setup: Option<&Setup<'_>>) -> u64 {
+    /// A refusal should be prompt, so an estimate of the count may take only this long.
+    const ESTIMATE: Budget = Budget::Total(1.0);
+    let (dim, most) = (options.problem.dim(), options.most());
+    let estimate = || {
+        monitor.allow(ESTIMATE);
+        let mut density = DensityEstimate::new(setup?).ok()?;
+        let count = counting::estimate(&mut density, setup?.search_window()).ok()?;
+        Some((count.value + 4.0 * count.standard_error.unwrap_or(0.0)) as usize + 1)
+    };
+    let is_bounded = most < usize::MAX && options.method == Method::Auto;
+    let pairs = if is_bounded {
+        most.min(dim)
+    } else {
+        monitor.expected.get().or_else(estimate).unwrap_or(dim)
+    };
     // The search that checks a paper's method runs beside it.
-    let search = pairs.min(options.most()) + SMALLEST_ROOM;
-    let paper = contour::vectors_held(options, pairs).saturating_add(pairs + SMALLEST_ROOM);
+    let search = pairs + SMALLEST_ROOM;
+    let paper = subspace::vectors_held(options, pairs).saturating_add(search);
     let (factors, vectors) = match options.method {
         Method::Auto => (1, search),
         _ if options.engine == EngineKind::Auto => (1, paper),
         method => {
             let circles = if method == Method::Feast { 1 } else { 2 };
-            (2 * circles * options.nodes.unwrap_or(8) as u64, paper)
+            (2 * circles * options.nodes.unwrap_or(subspace::NODES) as u64, paper)
         }
     };
     // Delayed pivots add to a factor.
     let factors = monitor.factor_bytes.get().saturating_mul(factors);
     let vectors =
         (8 * options.problem.layout().parts() as u64 * dim as u64).saturating_mul(vectors as u64);
-    let whole = vectors.saturating_add(factors).saturating_add(factors / 2);
-    Error::Memory {
-        what: "the solve",
-        needed: whole.max(needed.saturating_add(needed / 8)),
-        limit: options.memory_limit,
-    }
+    vectors.saturating_add(factors).saturating_add(factors / 2)
 }

@@ -14,7 +14,8 @@ pub struct Solution<T = f64> {
     /// Ascending, each as often as it is repeated.
     pub eigenvalues: Vec<f64>,
     /// One column for each eigenvalue; orthonormal, or B-orthonormal with a mass matrix,
-    /// unless they are [`normalized_by_matrix`](Self::normalized_by_matrix).
+    /// unless they are [`normalized_by_matrix`](Self::normalized_by_matrix). A negative semidefinite
+    /// mass gives xᴴBx = −1.
     pub eigenvectors: Mat<T>,
     /// How far each value can be from a true eigenvalue, a different one for each value. It covers
     /// the residual and the rounding of the entries, and holds in a partial answer too.
@@ -30,6 +31,12 @@ pub struct Solution<T = f64> {
     /// Whether B is indefinite, as in buckling, so that the vectors have |xᴴAx| = 1 instead. If A is
     /// not quite definite, it is A − τB for a small τ that makes it so.
     pub normalized_by_matrix: bool,
+    /// Where a singular or indefinite mass gives infinite eigenvalues, the size beyond which they were
+    /// taken as infinite, if the answer depends on that. A finite one may lie further out.
+    pub infinite_beyond: Option<f64>,
+    /// How many independent vectors both matrices send to zero, such as the constant pressure in a
+    /// closed box. They were deflated, and any multiple of them may be added to an eigenvector.
+    pub shared_null_vectors: usize,
     /// Whether these are all the pairs asked for.
     pub status: Status,
     /// Whether inertia proves that none is missing. Otherwise a complete answer was checked with
@@ -99,6 +106,12 @@ pub enum Shortfall {
     },
     /// The mass matrix is too nearly singular to tell some vectors apart.
     Dependence,
+    /// Every engine that applies stopped gaining, or used up its budget of work.
+    #[non_exhaustive]
+    Stalled {
+        /// What would help with this question.
+        remedy: &'static str,
+    },
 }
 
 impl fmt::Display for Shortfall {
@@ -110,7 +123,8 @@ impl fmt::Display for Shortfall {
             Self::Accuracy { residual } => {
                 write!(f, "some residuals stagnated, at up to {residual:.1e}: loosen the tolerance")
             }
-            Self::Unresolved => f.write_str("some pairs did not converge: try the other engine"),
+            Self::Unresolved => f.write_str("some pairs could not be told apart: tighten the tolerance"),
+            Self::Stalled { remedy } => write!(f, "some pairs did not converge: {remedy}"),
             Self::Dependence => f.write_str(
                 "the second matrix is so nearly singular that some vectors cannot be told apart: ask for \
                  fewer pairs, remove nearly dependent basis functions, or export it with more digits",
@@ -121,7 +135,8 @@ impl fmt::Display for Shortfall {
             ),
             Self::Precision => f.write_str(
                 "rounding the entries moves some eigenvalues too far to place them in double \
-                 precision: move the interval's ends away from them, or soften the stiffest couplings",
+                 precision: soften the stiffest couplings or coarsen the finest elements, and keep \
+                 the ends of an interval away from them",
             ),
             Self::Subspace { needed } => write!(
                 f,
@@ -139,7 +154,7 @@ impl fmt::Display for Shortfall {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// Filtered block Lanczos: by far the fastest.
+    /// Lanczos, or a dense solve, as the problem suggests: by far the fastest.
     #[default]
     Auto,
     /// The paper's F₂P.

@@ -1,10 +1,8 @@
 //! Puts a question to the solver, through its public interface.
 
-use std::cell::Cell;
 use std::ops::ControlFlow;
-use std::time::Duration;
 
-use f2p::engine::EngineKind;
+use f2p::engine::{EngineKind, Work};
 use f2p::faer::{Mat, MatMut, MatRef};
 use f2p::num_complex::Complex64;
 use f2p::{
@@ -16,8 +14,7 @@ use crate::pencil::Symmetric;
 use crate::question::{Ask, Limit, Question};
 use crate::sample::Sample;
 
-/// A forced route is stopped after this many steps, since it may be hopeless for the problem.
-const MOST_FORCED_STEPS: usize = 60;
+type Observer<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
 
 #[derive(Debug)]
 pub enum Answer {
@@ -39,7 +36,10 @@ pub struct Pairs {
     pub splits_multiple: bool,
     pub status: Status,
     pub certified: bool,
+    pub infinite_beyond: Option<f64>,
+    pub shared_null_vectors: usize,
     pub engine: EngineKind,
+    pub work: Work,
 }
 
 impl<T: Scalar + Into<Complex64>> From<Solution<T>> for Pairs {
@@ -58,7 +58,10 @@ impl<T: Scalar + Into<Complex64>> From<Solution<T>> for Pairs {
             splits_multiple: solution.splits_multiple,
             status: solution.status,
             certified: solution.certified,
+            infinite_beyond: solution.infinite_beyond,
+            shared_null_vectors: solution.shared_null_vectors,
             engine: solution.engine,
+            work: solution.work,
         }
     }
 }
@@ -88,7 +91,7 @@ impl FallibleOperator<Complex64> for Entries<Complex64> {
     }
 }
 
-pub fn ask(sample: &Sample, question: &Question, time_limit: Duration) -> f2p::Result<Answer> {
+pub fn ask(sample: &Sample, question: &Question, observer: Observer) -> f2p::Result<Answer> {
     let (n, matrix, mass) = (sample.order(), &sample.pencil.matrix, sample.pencil.mass.as_ref());
     if sample.is_complex {
         let operator = Entries(n, matrix.complex_entries().collect());
@@ -97,7 +100,7 @@ pub fn ask(sample: &Sample, question: &Question, time_limit: Duration) -> f2p::R
             false => Problem::hermitian(&matrix.to_complex_sparse())?,
         };
         let mass = mass.map(Symmetric::to_complex_sparse);
-        solve(mass.iter().try_fold(problem, Problem::with_mass)?, question, time_limit)
+        solve(mass.iter().try_fold(problem, Problem::with_mass)?, question, observer)
     } else {
         let operator = Entries(n, matrix.entries().collect());
         let problem = match question.matrix_free {
@@ -105,21 +108,17 @@ pub fn ask(sample: &Sample, question: &Question, time_limit: Duration) -> f2p::R
             false => Problem::new(&matrix.to_sparse())?,
         };
         let mass = mass.map(Symmetric::to_sparse);
-        solve(mass.iter().try_fold(problem, Problem::with_mass)?, question, time_limit)
+        solve(mass.iter().try_fold(problem, Problem::with_mass)?, question, observer)
     }
 }
 
 fn solve<T: Scalar + Into<Complex64>>(
     problem: Problem<T>,
     question: &Question,
-    time_limit: Duration,
+    observer: Observer,
 ) -> f2p::Result<Answer> {
     let n = problem.dim();
-    let (guesses, steps) = (Mat::<T>::identity(n, n.min(3)), Cell::new(0));
-    let observer = |_: &Progress| match steps.replace(steps.get() + 1) {
-        MOST_FORCED_STEPS.. if !question.is_automatic() => ControlFlow::Break(()),
-        _ => ControlFlow::Continue(()),
-    };
+    let guesses = Mat::<T>::identity(n, n.min(3));
     let mut solver = Solver::new(&problem, question.interval)
         .closed(question.closed)
         .tolerance(question.tolerance)
@@ -127,8 +126,7 @@ fn solve<T: Scalar + Into<Complex64>>(
         .method(question.method)
         .engine(question.engine)
         .seed(question.seed)
-        .time_limit(time_limit)
-        .observer(&observer);
+        .observer(observer);
     if question.has_guesses {
         solver = solver.start_vectors(guesses.as_ref());
     }

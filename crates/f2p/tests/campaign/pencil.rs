@@ -23,6 +23,12 @@ impl Symmetric {
         matrix
     }
 
+    /// Each entry comes once, from either triangle.
+    pub fn from_triangle(order: usize, entries: impl Iterator<Item = (usize, usize, f64)>) -> Self {
+        let nonzero = entries.filter(|&(.., x)| x != 0.0);
+        Self { order, entries: nonzero.flat_map(|(i, j, x)| [((i, j), x), ((j, i), x)]).collect() }
+    }
+
     pub fn get(&self, i: usize, j: usize) -> f64 {
         self.entries.get(&(i, j)).copied().unwrap_or(0.0)
     }
@@ -61,10 +67,8 @@ impl Symmetric {
 
     /// Moves and changes each entry of the lower triangle.
     pub fn map(&self, change: impl Fn(usize, usize, f64) -> (usize, usize, f64)) -> Self {
-        let mut matrix = Self::zero(self.order);
         let lower = self.entries().filter(|(i, j, _)| i >= j);
-        lower.map(|(i, j, x)| change(i, j, x)).for_each(|(i, j, x)| matrix.set(i, j, x));
-        matrix
+        Self::from_triangle(self.order, lower.map(|(i, j, x)| change(i, j, x)))
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
@@ -99,17 +103,13 @@ impl Symmetric {
     /// The real form [[R, −S], [S, R]] of the Hermitian R + iS whose lower triangle is this one's,
     /// each entry times a `factor`. It has each eigenvalue of R + iS twice.
     pub fn real_form(&self, mut factor: impl FnMut(usize, usize) -> Complex64) -> Self {
-        let (n, mut form) = (self.order, Self::zero(2 * self.order));
-        for (i, j, x) in self.entries().filter(|(i, j, _)| i >= j) {
+        let n = self.order;
+        let entries = self.entries().filter(|(i, j, _)| i >= j).flat_map(|(i, j, x)| {
             let z = factor(i, j) * x;
-            form.set(i, j, z.re);
-            form.set(n + i, n + j, z.re);
-            if i != j {
-                form.set(n + i, j, z.im);
-                form.set(n + j, i, -z.im);
-            }
-        }
-        form
+            let im = if i == j { 0.0 } else { z.im };
+            [(i, j, z.re), (n + i, n + j, z.re), (n + i, j, im), (n + j, i, -im)]
+        });
+        Self::from_triangle(2 * n, entries)
     }
 
     /// Of the Hermitian matrix whose real form this is. Real and imaginary parts come apart.

@@ -6,9 +6,13 @@ use f2p::{Interval, Method};
 use crate::oracle::Eigenvalue;
 use crate::random::Random;
 use crate::sample::{Mass, Sample};
+use crate::size::{Size, affordable_pairs};
 
-/// An interval with two finite ends holds about this many eigenvalues at most.
+/// An interval with two finite ends usually holds no more eigenvalues than this.
 const MOST_INSIDE: usize = 40;
+
+/// A question for a number of pairs usually asks for no more than this.
+const MOST_FEW: usize = 20;
 
 /// From this order on, a few pairs have routes of their own, and all would take too long.
 const LARGE: usize = 100;
@@ -37,9 +41,10 @@ impl Ask {
         }
     }
 
-    fn random(random: &mut Random, sample: &Sample) -> Self {
+    fn random(random: &mut Random, sample: &Sample, is_wide: bool) -> Self {
         let (n, spectrum) = (sample.order(), &sample.spectrum);
-        let (k, parts) = (random.size(1, 20.min(n + 1)), random.size(1, 12));
+        let (least, most) = if is_wide { (MOST_FEW, affordable_pairs(n)) } else { (1, MOST_FEW) };
+        let (k, parts) = (random.size(least, most.min(n + 1)), random.size(1, 12));
         let gap = random.index(spectrum.len() + 1);
         let target = match random.chance(0.1) {
             // Two are equally near.
@@ -66,6 +71,13 @@ pub enum Limit {
     Iterations(usize),
     Memory(u64),
     Subspace(usize),
+}
+
+#[derive(Clone, Copy)]
+enum Route {
+    Engine(EngineKind),
+    MatrixFree,
+    Paper,
 }
 
 #[derive(Clone, Debug)]
@@ -102,9 +114,11 @@ impl Question {
         }
     }
 
-    pub fn random(random: &mut Random, sample: &Sample) -> Self {
-        let (ask, is_standard) = (Ask::random(random, sample), sample.pencil.mass.is_none());
-        let mut question = Self::all(interval(random, sample, ask));
+    pub fn random(random: &mut Random, sample: &Sample, size: Size) -> Self {
+        let is_wide = size == Size::Medium && random.chance(0.15);
+        let most_inside = if is_wide { affordable_pairs(sample.order()) } else { MOST_INSIDE };
+        let ask = Ask::random(random, sample, is_wide);
+        let mut question = Self::all(interval(random, sample, ask, most_inside));
         question.ask = ask;
         question.closed = random.chance(0.25);
         question.certify = random.chance(0.15);
@@ -113,27 +127,42 @@ impl Question {
             question.tolerance = random.weighted(&[(16, 1e-12), (1, 1e-13), (2, 1e-9), (1, 1e-6)]);
             question.has_guesses = random.chance(0.03);
         }
-        let suits_paper =
-            question.wants_pairs() && !sample.is_complex && !matches!(ask, Ask::Nearest(..));
-        let is_large = sample.order() >= LARGE;
-        match random.index(20) {
-            0..3 => question.engine = EngineKind::Direct,
-            3..6 if is_standard => question.engine = EngineKind::Chebyshev,
-            6 if is_standard => (question.matrix_free, question.certify) = (true, false),
-            7..10 if is_standard && suits_paper => question.use_paper(random, sample),
-            // Left to itself, the solver factors nearly every matrix of these sizes.
-            10..14 if is_standard && is_large => question.engine = EngineKind::Chebyshev,
-            14..16 if is_standard && is_large => {
-                (question.matrix_free, question.certify) = (true, false)
-            }
-            _ => {}
-        }
+        question.choose_route(random, sample, size);
         if question.limit.is_none() && random.chance(0.06) {
-            let bytes = random.decades(3.0, 6.5) as u64;
-            let limits = [Limit::Iterations(random.size(1, 8)), Limit::Memory(bytes)];
+            let bytes = match size {
+                Size::Small => random.decades(3.0, 6.5),
+                Size::Medium => random.decades(5.5, 8.5),
+            };
+            let limits = [Limit::Iterations(random.size(1, 8)), Limit::Memory(bytes as u64)];
             question.limit = Some(random.pick(&limits));
         }
         question
+    }
+
+    /// Left to itself, the solver takes a small matrix as dense, so its other routes are often forced.
+    fn choose_route(&mut self, random: &mut Random, sample: &Sample, size: Size) {
+        let (is_standard, is_large) = (sample.pencil.mass.is_none(), sample.order() >= LARGE);
+        let suits_paper =
+            self.wants_pairs() && !sample.is_complex && !matches!(self.ask, Ask::Nearest(..));
+        let weights = match size {
+            Size::Small if is_large => [5, 5, 1, 7, 3, 3],
+            Size::Small => [7, 7, 1, 3, 1, 3],
+            Size::Medium => [16, 1, 0, 1, 2, 0],
+        };
+        let [automatic, direct, dense, chebyshev, matrix_free, paper] = weights;
+        let only_if = |is_possible: bool, weight: usize| if is_possible { weight } else { 0 };
+        match random.weighted(&[
+            (automatic, Route::Engine(EngineKind::Auto)),
+            (direct, Route::Engine(EngineKind::Direct)),
+            (dense, Route::Engine(EngineKind::Dense)),
+            (only_if(is_standard, chebyshev), Route::Engine(EngineKind::Chebyshev)),
+            (only_if(is_standard, matrix_free), Route::MatrixFree),
+            (only_if(is_standard && suits_paper, paper), Route::Paper),
+        ]) {
+            Route::Engine(engine) => self.engine = engine,
+            Route::MatrixFree => (self.matrix_free, self.certify) = (true, false),
+            Route::Paper => self.use_paper(random, sample),
+        }
     }
 
     fn use_paper(&mut self, random: &mut Random, sample: &Sample) {
@@ -167,20 +196,22 @@ impl Question {
     }
 
     /// The kind of question, for the tally.
-    pub fn topic(&self, sample: &Sample) -> String {
-        let ask = format!("{:?}", self.ask);
-        let size = if sample.order() >= LARGE { ", large" } else { "" };
-        format!("{}{size}", ask.split('(').next().unwrap())
+    pub fn topic(&self) -> String {
+        format!("{:?}", self.ask).split('(').next().unwrap().into()
     }
 
     pub fn route(&self) -> String {
-        let engine = if self.matrix_free { "matrix-free".into() } else { self.engine.to_string() };
-        if self.method == Method::Auto { engine } else { format!("{} on {engine}", self.method) }
+        match (self.method, self.engine) {
+            _ if self.matrix_free => "matrix-free".into(),
+            (Method::Auto, EngineKind::Auto) if self.limit.is_some() => "auto, limited".into(),
+            (Method::Auto, engine) => engine.to_string(),
+            (method, _) => method.to_string(),
+        }
     }
 }
 
 /// Around a run of eigenvalues, or in a gap.
-fn interval(random: &mut Random, sample: &Sample, ask: Ask) -> Interval {
+fn interval(random: &mut Random, sample: &Sample, ask: Ask, most_inside: usize) -> Interval {
     let (spectrum, n) = (&sample.spectrum, sample.spectrum.len());
     let unbounded = match ask {
         Ask::All if n >= LARGE => 0.0,
@@ -194,7 +225,8 @@ fn interval(random: &mut Random, sample: &Sample, ask: Ask) -> Interval {
         _ => f64::INFINITY,
     };
     loop {
-        let length = if random.chance(0.05) { 0 } else { random.size(1, n.min(MOST_INSIDE)) };
+        let (least, most) = (most_inside / MOST_INSIDE, n.min(most_inside));
+        let length = if random.chance(0.05) { 0 } else { random.size(least.min(most), most) };
         let first = if random.chance(0.3) { 0 } else { random.index(n - length + 1) };
         let ends = [(first, f64::NEG_INFINITY), (first + length, f64::INFINITY)];
         let [lower, upper] = ends.map(|(gap, infinity)| match random.chance(unbounded) {

@@ -19,6 +19,7 @@ pub enum Mass {
     /// Semidefinite but for errors in its entries, which give the pencil huge eigenvalues that mean
     /// nothing. They are not in the spectrum, and no question may reach them.
     NearlySemidefinite,
+    /// Or negative.
     Indefinite,
 }
 
@@ -32,6 +33,8 @@ pub struct Sample {
     pub spectrum: Vec<Eigenvalue>,
     /// Its eigenvalues that are zero to rounding are not rigid modes: rounding has swamped them.
     pub has_lost_digits: bool,
+    /// The dimension of the null space that the two matrices share.
+    pub shared_null_vectors: usize,
     /// What was done to the problem after its eigenvalues were found.
     pub changes: Vec<String>,
 }
@@ -51,6 +54,7 @@ impl Sample {
             mass: Mass::Definite,
             spectrum,
             has_lost_digits: false,
+            shared_null_vectors: 0,
             changes: Vec::new(),
         }
     }
@@ -63,6 +67,18 @@ impl Sample {
     /// The Hermitian problem whose real form this is.
     pub fn into_complex(self) -> Self {
         Self { is_complex: true, spectrum: self.spectrum.into_iter().step_by(2).collect(), ..self }
+    }
+
+    /// Separate copies of a real problem with a definite mass.
+    pub fn repeated(&self, copies: usize) -> Self {
+        let repeat = |block: &Symmetric| {
+            let mut whole = Symmetric::zero(0);
+            (0..copies).for_each(|_| whole.append(block));
+            whole
+        };
+        let Pencil { matrix, mass } = &self.pencil;
+        let pencil = Pencil { matrix: repeat(matrix), mass: mass.as_ref().map(repeat) };
+        Self::new(pencil, self.spectrum.repeat(copies))
     }
 
     /// Of the problem that the solver is given.
@@ -147,7 +163,8 @@ impl Sample {
         self.pencil = Pencil { matrix: congruence(matrix), mass: mass.as_ref().map(&congruence) };
     }
 
-    fn scale(&mut self, factor: f64) {
+    /// Multiplies A by a power of two, or by its negative.
+    pub fn scale(&mut self, factor: f64) {
         self.pencil.matrix = self.pencil.matrix.scaled(factor);
         self.spectrum.iter_mut().for_each(|x| *x = x.scaled(factor));
         if factor < 0.0 {

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use crate::attempt::OPERATIONS_A_SECOND;
 use crate::judge::verdict::Outcome;
 use crate::trial::Trial;
 
 /// The seeds that are listed for each fault, and for giving up.
-const MOST_LISTED: usize = 12;
+const MOST_LISTED: usize = 8;
 
 pub struct Tally(pub Vec<Trial>);
 
@@ -32,7 +33,7 @@ impl Tally {
         let columns = ["right", "estimate", "gave up", "needlessly", "unjudged", "BREACH"];
         writeln!(
             f,
-            "\n{title:<26}{}   solver s",
+            "\n{title:<26}{}   solver s    model s",
             columns.map(|name| format!("{name:>11}")).concat()
         )?;
         for (name, trials) in groups.into_iter().chain([("all", self.0.iter().collect())]) {
@@ -48,8 +49,10 @@ impl Tally {
                 }] += 1;
             }
             let seconds: f64 = trials.iter().map(|trial| trial.solver_time.as_secs_f64()).sum();
+            let operations: u64 = trials.iter().map(|trial| trial.operations).sum();
+            let modelled = operations as f64 / OPERATIONS_A_SECOND as f64;
             let counts = counts.map(|count| format!("{count:>11}")).concat();
-            writeln!(f, "{name:<26}{counts}{seconds:>11.1}")?;
+            writeln!(f, "{name:<26}{counts}{seconds:>11.1}{modelled:>11.1}")?;
         }
         Ok(())
     }

@@ -1,45 +1,47 @@
 //! One seed: its problem, its question, and the verdict on the answer.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use f2p::{Error, Method};
+use f2p::Method;
 
-use crate::answer::{self, Answer};
-use crate::judge::verdict::{Breach, Fault, Outcome, Verdict, require};
-use crate::judge::{is_well_posed, judge};
-use crate::kinds::KINDS;
-use crate::question::{Limit, Question};
+use crate::attempt::{Examiner, OPERATIONS_A_SECOND};
+use crate::cost::check_cost;
+use crate::judge::verdict::{Outcome, Verdict, require};
+use crate::judge::{is_well_posed, most_pairs};
+use crate::question::Question;
 use crate::random::Random;
 use crate::sample::Sample;
+use crate::size::{Size, affordable_pairs};
+use crate::{kinds, replay};
 
-const MOST_SMALL_ORDER: usize = 60;
+/// The automatic solver must end by itself, long before it has done this much work.
+const AUTOMATIC_BUDGET: u64 = 30 * OPERATIONS_A_SECOND;
 
-/// These only end a run that would hold up the campaign, which then counts as having given up. A
-/// replay always has the longer one.
-const TIME_LIMIT: Duration = Duration::from_secs(20);
-const FORCED_TIME_LIMIT: Duration = Duration::from_millis(100);
+/// A forced route may be hopeless for the problem. It then gives up at one of these.
+const PATIENT_BUDGET: u64 = OPERATIONS_A_SECOND / 2;
+const BRIEF_BUDGET: u64 = OPERATIONS_A_SECOND / 50;
 
 pub struct Trial {
     pub seed: u64,
     pub kind: &'static str,
     pub topic: String,
     pub route: String,
-    /// The solver chose its own route, and the entries settle the question.
+    /// The solver chose its own route, and the entries or a forced route settle the question.
     pub should_succeed: bool,
     pub verdict: Verdict<Outcome>,
+    pub operations: u64,
     pub solver_time: Duration,
 }
 
 impl Trial {
-    pub fn kind(seed: u64) -> &'static str {
-        Random::new(seed).weighted(KINDS).0
+    pub fn kind(size: Size, seed: u64) -> &'static str {
+        Random::new(seed).weighted(kinds::of(size)).0
     }
 
-    /// A replay prints the problem and the answer, and saves the matrices.
-    pub fn run(seed: u64, is_replay: bool) -> Self {
+    /// A replay prints the problem, the stages and the answer, and saves the matrices.
+    pub fn run(size: Size, seed: u64, is_replay: bool) -> Self {
         let random = &mut Random::new(seed);
-        let ((kind, generate), order) = (random.weighted(KINDS), random.size(2, MOST_SMALL_ORDER));
+        let ((kind, generate), order) = (random.weighted(kinds::of(size)), size.order(random));
         let mut trial = Self {
             seed,
             kind,
@@ -47,90 +49,54 @@ impl Trial {
             route: "none".into(),
             should_succeed: false,
             verdict: Ok(Outcome::Unjudged),
+            operations: 0,
             solver_time: Duration::ZERO,
         };
         let Some(mut sample) = generate(random, order) else { return trial };
         sample.disguise(random);
-        let question = Question::random(random, &sample);
+        let question = affordable_question(random, &sample, size);
         if is_replay {
-            describe(kind, &sample, &question);
+            replay::problem(kind, &sample, &question);
         }
-        let field = if sample.is_complex { ", complex" } else { "" };
-        (trial.topic, trial.route) = (question.topic(&sample), question.route() + field);
+        (trial.topic, trial.route) = (question.topic(), question.route());
         trial.should_succeed = question.is_automatic() && is_well_posed(&sample, &question);
-        trial.verdict = trial.examine(&sample, &question, is_replay);
+        trial.verdict = trial.examine(Examiner { sample: &sample, is_replay }, &question, size);
         trial
     }
 
-    fn examine(
-        &mut self,
-        sample: &Sample,
-        question: &Question,
-        is_replay: bool,
-    ) -> Verdict<Outcome> {
-        let mut answer = self.ask(sample, question, is_replay)?;
-        if let Err(Error::Memory { needed, .. }) = answer {
-            let advised = Question { limit: Some(Limit::Memory(needed)), ..question.clone() };
-            answer = self.ask(sample, &advised, is_replay)?;
-            if let Err(again @ Error::Memory { .. }) = &answer {
-                require!(false, FalseRemedy, "{needed} bytes were advised, and then: {again:?}");
-            }
+    fn examine(&mut self, examiner: Examiner, question: &Question, size: Size) -> Verdict<Outcome> {
+        let attempt = examiner.attempt(question, budget(examiner.sample, question, size));
+        (self.operations, self.solver_time) = (attempt.operations, attempt.time);
+        if !question.is_automatic() || attempt.verdict.is_err() {
+            return attempt.verdict;
         }
-        match answer {
-            Ok(answer) => judge(&answer, sample, question),
-            Err(refusal) => Ok(Outcome::GaveUp(refusal.to_string())),
+        self.route.extend(attempt.engine.map(|engine| format!(", took {engine}")));
+        let operations = attempt.operations as f64;
+        require!(!attempt.was_stopped, RunsOn, "stopped after {operations:.1e} operations");
+        if size == Size::Medium && question.wants_pairs() {
+            self.should_succeed |= check_cost(examiner, question, &attempt)?;
         }
-    }
-
-    fn ask(
-        &mut self,
-        sample: &Sample,
-        question: &Question,
-        is_replay: bool,
-    ) -> Verdict<f2p::Result<Answer>> {
-        // A busy machine must not keep the routes for a few pairs from being judged.
-        let is_promising = question.method == Method::Auto
-            && question.ask.most().is_some()
-            && sample.is_evenly_scaled();
-        let is_patient = question.is_automatic() || is_promising || is_replay;
-        let limit = if is_patient { TIME_LIMIT } else { FORCED_TIME_LIMIT };
-        let start = Instant::now();
-        let answer = catch_unwind(AssertUnwindSafe(|| answer::ask(sample, question, limit)));
-        self.solver_time += start.elapsed();
-        match &answer {
-            Ok(Ok(Answer::Pairs(found))) if is_replay => {
-                println!("{:?} on {}, certified: {}", found.status, found.engine, found.certified);
-                println!("values {:?}\nbounds {:?}", found.eigenvalues, found.error_bounds);
-                println!(
-                    "residuals {:?}\non the boundary {:?}",
-                    found.residuals, found.on_boundary
-                );
-                println!("splits a multiple eigenvalue: {}", found.splits_multiple);
-            }
-            Ok(other) if is_replay => println!("{other:?}"),
-            _ => {}
-        }
-        answer.map_err(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or_default();
-            Breach { fault: Fault::Panic, detail: text.into() }
-        })
+        attempt.verdict
     }
 }
 
-fn describe(kind: &str, sample: &Sample, question: &Question) {
-    println!("{kind} of order {}, {:?}\n{question:?}", sample.order(), sample.changes);
-    let matrices = [("A", Some(&sample.pencil.matrix)), ("B", sample.pencil.mass.as_ref())];
-    for (name, matrix) in matrices {
-        if let Some(matrix) = matrix {
-            let path = format!("{}/campaign-{name}.mtx", env!("CARGO_TARGET_TMPDIR"));
-            std::fs::write(&path, matrix.to_matrix_market(sample.is_complex)).unwrap();
-            println!("{name} is in {path}");
+/// An interval may take in a multiple eigenvalue with thousands of copies.
+fn affordable_question(random: &mut Random, sample: &Sample, size: Size) -> Question {
+    loop {
+        let question = Question::random(random, sample, size);
+        if most_pairs(sample, &question) <= affordable_pairs(sample.order()) {
+            return question;
         }
     }
-    println!("the true eigenvalues and their scales, with * inside the interval:");
-    for x in &sample.spectrum {
-        let mark = if question.interval.contains(x.rounded()) { '*' } else { ' ' };
-        println!("  {mark} {:<26e} {:.1e}", x.rounded(), x.scale);
+}
+
+fn budget(sample: &Sample, question: &Question, size: Size) -> u64 {
+    let is_promising = question.method == Method::Auto
+        && question.ask.most().is_some()
+        && sample.is_evenly_scaled();
+    match question.is_automatic() {
+        true => AUTOMATIC_BUDGET,
+        false if is_promising || size == Size::Medium => PATIENT_BUDGET,
+        false => BRIEF_BUDGET,
     }
 }

@@ -8,6 +8,7 @@ mod models;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod null_spaces;
+mod ordinary;
 mod paper;
 mod pencils;
 mod refusals;

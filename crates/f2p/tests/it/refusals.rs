@@ -44,10 +44,9 @@ fn pencils_that_may_have_no_real_spectrum_or_do_not_fit() {
     assert!(matches!(solve(indefinite), Err(Error::MassNotPositiveDefinite)));
     let loose = graph_laplacian(3, [(0, 1), (1, 2), (0, 2)]);
     let singular = Problem::new(&loose).unwrap().with_mass(&loose.map(|x| 0.1 * x)).unwrap();
-    assert!(matches!(
-        Solver::new(&singular, interval(0.0, 9.0)).solve(),
-        Err(Error::SingularPencil)
-    ));
+    let deflated = Solver::new(&singular, interval(0.0, 11.0)).solve().unwrap();
+    assert_eq!((deflated.shared_null_vectors, deflated.eigenvalues.len()), (1, 2));
+    assert!(deflated.eigenvalues.iter().all(|value| (value - 10.0).abs() < 1e-12));
     assert!(matches!(solve(CsMat::eye(4)), Err(Error::Mismatch { expected: 3, found: 4, .. })));
     assert!(solve(lopsided(2.0)).unwrap_err().to_string().starts_with("in the mass matrix"));
 }

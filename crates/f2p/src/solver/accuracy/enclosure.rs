@@ -1,7 +1,7 @@
 //! Bounds that hold distinct eigenvalues, and where they lie in the interval.
 
-use super::Pair;
-use crate::solver::window::{Side, Window};
+use crate::solver::accuracy::Pair;
+use crate::solver::{Side, Window};
 
 /// Errors within this factor of each other are added in squares.
 const TIER: f64 = 16.0;
@@ -13,7 +13,7 @@ const STRETCH: f64 = 8.0;
 const WIDE: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::solver) enum Place {
+pub enum Place {
     Inside,
     /// Its bound reaches this end.
     Boundary(Side),
@@ -22,7 +22,7 @@ pub(in crate::solver) enum Place {
 
 /// A value with a bound. Each has an eigenvalue of its own within its bound.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::solver) struct Enclosure {
+pub struct Enclosure {
     pub value: f64,
     pub bound: f64,
     /// The pair's own scale.
@@ -42,7 +42,7 @@ impl Enclosure {
 ///
 /// Two pairs whose bounds overlap might have only one eigenvalue between them. By Kahan's theorem
 /// they have two within the norm of their joint residual, so such clusters share that bound.
-pub(in crate::solver) fn enclose(pairs: &[Pair], interval: Window) -> Vec<Enclosure> {
+pub fn enclose(pairs: &[Pair], interval: Window) -> Vec<Enclosure> {
     let alone = |(index, pair): (usize, &Pair)| Enclosure {
         value: pair.value,
         bound: pair.bound(),
@@ -121,13 +121,13 @@ fn place(all: &mut [Enclosure], interval: Window) {
 }
 
 /// Whether an uncertainty at an end is too large beside the `interval` to call it rounding.
-pub(in crate::solver) fn is_wide(uncertainty: f64, interval: Window) -> bool {
+pub fn is_wide(uncertainty: f64, interval: Window) -> bool {
     uncertainty >= WIDE * interval.width()
 }
 
 /// Whether a value on the boundary could as well lie well inside the interval, or among the
 /// values there.
-pub(in crate::solver) fn is_undetermined(all: &[Enclosure], interval: Window) -> bool {
+pub fn is_undetermined(all: &[Enclosure], interval: Window) -> bool {
     let inside =
         || all.iter().filter(|member| member.place == Place::Inside).map(|member| member.value);
     let (first, last) = (inside().next(), inside().next_back());
@@ -139,6 +139,38 @@ pub(in crate::solver) fn is_undetermined(all: &[Enclosure], interval: Window) ->
         }
         _ => false,
     })
+}
+
+/// How far each value is from the bounds of all the others.
+pub fn gaps(all: &[Enclosure]) -> Vec<f64> {
+    let mut gaps = vec![f64::INFINITY; all.len()];
+    for side in Side::BOTH {
+        let mut nearest = side.sign() * f64::INFINITY;
+        for k in 0..all.len() {
+            let j = if side == Side::Lower { k } else { all.len() - 1 - k };
+            gaps[j] = gaps[j].min(side.sign() * (nearest - all[j].value));
+            nearest = side.sign()
+                * (side.sign() * nearest).min(side.sign() * all[j].window().end(side.opposite()));
+        }
+    }
+    gaps
+}
+
+/// Whether the last of the `wanted` values, whose bound reaches some that were left out, means
+/// nothing: that bound is neither small beside the answer nor confined to one multiple eigenvalue.
+/// `count` gives the eigenvalues in a window.
+pub fn is_blurred<E>(
+    wanted: &[Enclosure],
+    mut count: impl FnMut(Window) -> Result<usize, E>,
+) -> Result<bool, E> {
+    /// No eigenvalue lies between these multiples of the bound from a cluster that stands alone.
+    const ISOLATION: [f64; 2] = [4.0, 100.0];
+    let Some(last) = wanted.last() else { return Ok(false) };
+    if wanted.iter().any(|member| last.bound <= WIDE * member.value.abs()) {
+        return Ok(false);
+    }
+    let [near, far] = ISOLATION.map(|multiple| Window::around(last.value, multiple * last.bound));
+    Ok(count(near)? < count(far)?)
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! The one home of accuracy. Every route and method asks it three questions.
+//! The one home of accuracy. Every search asks it three questions.
 //!
 //! - How far can this value be from an eigenvalue? [`measure`] bounds it from the residual, and
 //!   [`enclose`] makes the bounds hold for distinct eigenvalues.
@@ -9,6 +9,9 @@ mod certificate;
 mod enclosure;
 mod pair;
 
-pub(super) use certificate::{Certificate, CheckedCount};
-pub(super) use enclosure::{Enclosure, Place, enclose, is_undetermined, is_wide};
-pub(super) use pair::{Pair, Resolvent, lanczos_precision, measure, relative_residuals, residuals};
+pub use certificate::{Certificate, CheckedCount};
+pub use enclosure::{Enclosure, Place, enclose, gaps, is_blurred, is_undetermined, is_wide};
+pub use pair::{
+    ErrorBound, INEXACT_INVERSE, Pair, allowed_residual, lanczos_precision, measure,
+    relative_residuals, residuals, resolvent_errors,
+};

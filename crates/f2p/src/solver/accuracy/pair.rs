@@ -1,9 +1,9 @@
 //! One pair's error, its own scale, and whether the one is small enough for the other.
 
+use f2p_linalg::cost;
+
 use crate::Block;
-use crate::solver::frame::{Frame, Pencil};
-use crate::solver::solution::Shortfall;
-use crate::solver::window::Side;
+use crate::solver::{Pencil, Priority, Setup, Shortfall, Side};
 
 /// The entries, and the residual that is computed from them, are uncertain by this many roundings.
 const ROUNDINGS: f64 = 16.0 * f64::EPSILON;
@@ -15,8 +15,18 @@ const SAFETY: f64 = 0.7;
 /// Products with the whole matrix leave a residual of up to this share of its largest row.
 const PRODUCT_NOISE: f64 = 64.0 * f64::EPSILON;
 
+/// A norm that is computed through a checked inverse is multiplied by this, for the inverse's error.
+pub const INEXACT_INVERSE: f64 = 1.25;
+
+/// However small a value is beside its scale, its error is at most this share of it, so that it can
+/// be told from zero and from its neighbours.
+const SIGNIFICANCE: f64 = 1e-3;
+
+/// That stops at this many times the rounding, which every search can reach.
+const ATTAINABLE: f64 = 4.0;
+
 #[derive(Clone, Copy, Debug)]
-pub(in crate::solver) struct Pair {
+pub struct Pair {
     /// The Rayleigh quotient.
     pub value: f64,
     /// ‖Ax − λBx‖/(μ‖x‖) in the user's problem.
@@ -28,14 +38,44 @@ pub(in crate::solver) struct Pair {
     /// What a relative change in each entry does to the value:
     /// (|x|ᵀ|A||x| + |λ|·|x|ᵀ|B||x|)/|xᵀBx|. Zeros on A's diagonal count as the sizes of their rows.
     pub scale: f64,
-    /// xᴴBx, where x has unit length in the frame's inner product.
+    /// xᴴBx, where x has unit length in the pencil's inner product.
     pub mass: f64,
 }
 
-/// Solves with A − σB.
-pub(in crate::solver) trait Resolvent {
-    fn shift(&self) -> f64;
-    fn solve(&self, block: &Block) -> Block;
+/// Knows more about the errors of some pairs than the norms of their residuals show.
+pub trait ErrorBound {
+    /// A bound on the error of each of the `pairs`, whose residuals are the columns of `residuals`.
+    fn errors(&self, pairs: &[Pair], residuals: &Block) -> Vec<f64>;
+}
+
+/// The error that a `value` of this `scale` may have.
+fn allowed_error(setup: &Setup<'_>, scale: f64, value: f64) -> f64 {
+    let (options, rounding) = (setup.options, ROUNDINGS * scale + f64::MIN_POSITIVE);
+    let significant =
+        (SIGNIFICANCE.max(options.tolerance) * value.abs()).max(ATTAINABLE * rounding);
+    let usual = (SAFETY * options.tolerance * scale).min(significant).max(rounding);
+    usual.max(relative_error(setup, value).unwrap_or(0.0))
+}
+
+/// The error that a search strives for. A relative tolerance may ask for more than is allowed.
+fn aimed_error(setup: &Setup<'_>, scale: f64, value: f64) -> f64 {
+    let aim = relative_error(setup, value).map(|error| error.max(ATTAINABLE * ROUNDINGS * scale));
+    allowed_error(setup, scale, value).min(aim.unwrap_or(f64::INFINITY))
+}
+
+fn relative_error(setup: &Setup<'_>, value: f64) -> Option<f64> {
+    let target = if let Priority::Nearest(target) = setup.priority { target } else { 0.0 };
+    Some(SAFETY * setup.options.relative_tolerance? * value.abs().min((value - target).abs()))
+}
+
+/// The largest [`Pair::residual`] that a `value` may have.
+pub fn allowed_residual(setup: &Setup<'_>, value: f64) -> f64 {
+    let (tolerance, size) =
+        (setup.options.tolerance, value.abs() * setup.sizes.mass_scale / setup.problem.scale());
+    setup
+        .options
+        .relative_tolerance
+        .map_or(tolerance, |relative| tolerance.max(relative.max(tolerance) * size))
 }
 
 impl Pair {
@@ -48,46 +88,67 @@ impl Pair {
         self.error + self.rounding()
     }
 
-    fn allowed_error(&self, frame: &Frame<'_>) -> f64 {
-        self.rounding().max(SAFETY * frame.options.tolerance * self.scale)
+    pub fn allowed_error(&self, setup: &Setup<'_>) -> f64 {
+        allowed_error(setup, self.scale, self.value)
+    }
+
+    fn residual_excess(&self, setup: &Setup<'_>) -> f64 {
+        self.residual / (SAFETY * allowed_residual(setup, self.value))
     }
 
     /// The larger of the residual and the error, over what is allowed of each.
-    pub fn excess(&self, frame: &Frame<'_>) -> f64 {
-        let excess = [
-            self.residual / (SAFETY * frame.options.tolerance),
-            self.error / self.allowed_error(frame),
-        ];
+    pub fn excess(&self, setup: &Setup<'_>) -> f64 {
+        let excess = [self.residual_excess(setup), self.error / self.allowed_error(setup)];
         let sound = excess.iter().all(|x| !x.is_nan()) && self.bound().is_finite();
         if sound { excess[0].max(excess[1]) } else { f64::INFINITY }
     }
 
-    pub fn is_accurate(&self, frame: &Frame<'_>) -> bool {
-        self.excess(frame) <= 1.0
+    pub fn is_accurate(&self, setup: &Setup<'_>) -> bool {
+        self.excess(setup) <= 1.0
     }
 
     /// Whether products can improve it no further, and yet its value meets the tolerance. A Ritz
     /// value errs by its residual squared over the `gap` to the eigenvalues left out (Kato and Temple).
-    pub fn is_accurate_by_gap(&self, frame: &Frame<'_>, gap: f64) -> bool {
-        self.is_product_noise(frame)
-            && self.residual <= SAFETY * frame.options.tolerance
-            && self.norm / gap.min(1e-3 * self.scale) * self.norm <= 0.1 * self.allowed_error(frame)
+    pub fn is_accurate_by_gap(&self, setup: &Setup<'_>, gap: f64) -> bool {
+        self.is_product_noise(setup)
+            && self.residual_excess(setup) <= 1.0
+            && (self.norm <= 0.1 * self.value.abs()
+                || self.value.abs() <= ATTAINABLE * PRODUCT_NOISE * self.scale)
+            && self.norm / gap.min(1e-3 * self.scale) * self.norm <= 0.1 * self.allowed_error(setup)
             && gap > 0.0
     }
 
-    pub fn is_product_noise(&self, frame: &Frame<'_>) -> bool {
-        self.norm <= PRODUCT_NOISE * frame.sizes.stiffest
+    /// Sharpens the error by Kato and Temple's bound, where all other eigenvalues are a `gap` away.
+    /// The residual is doubled, for its own rounding.
+    pub fn use_gap(&mut self, gap: f64) {
+        if gap > self.bound() {
+            self.error = self.error.min(4.0 * self.error / (gap - self.rounding()) * self.error);
+        }
+    }
+
+    pub fn is_product_noise(&self, setup: &Setup<'_>) -> bool {
+        self.norm <= PRODUCT_NOISE * setup.sizes.stiffest
     }
 
     /// Whether more accuracy could still tell it from an end of the interval.
-    pub fn is_undecided(&self, frame: &Frame<'_>) -> bool {
-        let is_near = |side| (self.value - frame.interval.end(side)).abs() <= 8.0 * self.bound();
+    pub fn is_undecided(&self, setup: &Setup<'_>) -> bool {
+        let is_near = |side| (self.value - setup.interval.end(side)).abs() <= 8.0 * self.bound();
         self.error > self.rounding() && Side::BOTH.into_iter().any(is_near)
     }
 
+    /// How many times too large its errors are, if a search should go on improving it; else at most 1.
+    pub fn lag(&self, setup: &Setup<'_>) -> f64 {
+        let aim = if self.is_undecided(setup) {
+            self.rounding()
+        } else {
+            aimed_error(setup, self.scale, self.value)
+        };
+        self.excess(setup).max(self.error / aim)
+    }
+
     /// Why it is not accurate, where `otherwise` stands for an error on its own scale.
-    pub fn shortfall(&self, frame: &Frame<'_>, otherwise: Shortfall) -> Shortfall {
-        if self.residual > SAFETY * frame.options.tolerance {
+    pub fn shortfall(&self, setup: &Setup<'_>, otherwise: Shortfall) -> Shortfall {
+        if self.residual_excess(setup) > 1.0 {
             Shortfall::Accuracy { residual: self.residual }
         } else {
             otherwise
@@ -98,17 +159,13 @@ impl Pair {
 /// The pair of each of the `vectors`, a panel at a time.
 ///
 /// Some eigenvalue lies within ‖r‖ of λ, in the norm of B⁻¹. That is far too much where rows differ
-/// in scale, and a `resolvent` then gives a sharper bound: the residual of x for (A − σB)⁻¹B is
-/// d/(λ − σ) with d = (A − σB)⁻¹r, so some eigenvalue lies within |λ − σ|·‖d‖/(1 − ‖d‖) of λ.
-pub(in crate::solver) fn measure(
-    frame: &Frame<'_>,
-    vectors: &Block,
-    resolvent: Option<&dyn Resolvent>,
-) -> Vec<Pair> {
-    let lengths = frame.inner_product().map(|metric| metric.unit_lengths());
+/// in scale, and `sharper` is then asked for a better bound.
+pub fn measure(setup: &Setup<'_>, vectors: &Block, sharper: Option<&dyn ErrorBound>) -> Vec<Pair> {
+    setup.monitor.charge(cost::products(&setup.problem, vectors.ncols(), 3));
+    let lengths = setup.inner_product().map(|metric| metric.unit_lengths());
     let mut all = Vec::with_capacity(vectors.ncols());
     for x in vectors.by_panel() {
-        let (mut r, bx) = (frame.problem.times(&x), frame.mass_times(&x));
+        let (mut r, bx) = (setup.problem.times(&x), setup.mass_times(&x));
         let (masses, mut values) = (x.dots(&bx), vec![0.0; x.ncols()]);
         // The second pass removes the rounding of the first one's long sum.
         for _ in 0..2 {
@@ -119,8 +176,8 @@ pub(in crate::solver) fn measure(
         }
         drop(bx);
         let (scales, relative) =
-            (own_scales(frame, &x, &values, &masses), relative_residuals(frame, &x, &r));
-        let norms = match frame.metric.pencil {
+            (own_scales(setup, &x, &values, &masses), relative_residuals(setup, &x, &r));
+        let norms = match setup.metric.pencil {
             Pencil::Definite { floor: Some(floor) } => {
                 let norms = r.weighted_norms(lengths.as_deref());
                 norms.iter().zip(&masses).map(|(norm, mass)| norm / (floor * mass).sqrt()).collect()
@@ -139,40 +196,43 @@ pub(in crate::solver) fn measure(
                 mass,
             }
         }));
-        let is_loose =
-            |pair: &Pair| pair.error > pair.allowed_error(frame) || pair.is_undecided(frame);
-        if let Some(resolvent) = resolvent.filter(|_| pairs.iter().any(is_loose)) {
-            let d = resolvent.solve(&r);
-            for (pair, square) in pairs.iter_mut().zip(d.dots(&frame.weighted(&d))) {
-                // The solve errs too, by much less than this in a checked factorization.
-                let length = 1.25 * square.abs().sqrt();
-                if length < 0.5 {
-                    pair.error = pair
-                        .error
-                        .min((pair.value - resolvent.shift()).abs() * length / (1.0 - length));
-                }
-            }
+        if let Some(sharper) = sharper.filter(|_| pairs.iter().any(|pair| pair.lag(setup) > 1.0)) {
+            let errors = sharper.errors(&pairs, &r);
+            pairs
+                .iter_mut()
+                .zip(errors)
+                .for_each(|(pair, error)| pair.error = pair.error.min(error));
         }
         all.append(&mut pairs);
     }
     all
 }
 
-fn own_scales(frame: &Frame<'_>, x: &Block, values: &[f64], masses: &[f64]) -> Vec<f64> {
-    let stiffness = match frame.problem.csr() {
+/// Errors from the `images` d = (A − σB)⁻¹r of the residuals. That of x for (A − σB)⁻¹B is d/(λ − σ),
+/// so some eigenvalue lies within |λ − σ|·‖d‖/(1 − ‖d‖) of λ.
+pub fn resolvent_errors(setup: &Setup<'_>, shift: f64, pairs: &[Pair], images: &Block) -> Vec<f64> {
+    let error = |(pair, square): (&Pair, f64)| match INEXACT_INVERSE * square.abs().sqrt() {
+        length if length < 0.5 => (pair.value - shift).abs() * length / (1.0 - length),
+        _ => f64::INFINITY,
+    };
+    pairs.iter().zip(images.dots(&setup.weighted(images))).map(error).collect()
+}
+
+fn own_scales(setup: &Setup<'_>, x: &Block, values: &[f64], masses: &[f64]) -> Vec<f64> {
+    let stiffness = match setup.problem.csr() {
         Some(matrix) => {
-            let rows = x.weighted_norms(frame.sizes.roots.as_deref());
+            let rows = x.weighted_norms(setup.sizes.roots.as_deref());
             let forms = matrix.absolute_form(&x.moduli());
             forms.iter().zip(rows).map(|(form, root)| form.max(root * root)).collect()
         }
         // An operator hides its entries, but with random signs they no longer cancel.
         None => {
-            let signed = x.with_random_signs(frame.options.seed);
-            let norms = frame.problem.times(&signed).weighted_norms(None);
-            Vec::from_iter(norms.iter().map(|norm| norm.max(frame.sizes.softest)))
+            let signed = x.with_random_signs(setup.options.seed);
+            let norms = setup.problem.times(&signed).weighted_norms(None);
+            Vec::from_iter(norms.iter().map(|norm| norm.max(setup.sizes.softest)))
         }
     };
-    let inertia = frame
+    let inertia = setup
         .problem
         .mass()
         .map_or_else(|| masses.to_vec(), |mass| mass.absolute_form(&x.moduli()));
@@ -182,16 +242,16 @@ fn own_scales(frame: &Frame<'_>, x: &Block, values: &[f64], masses: &[f64]) -> V
 }
 
 /// A·x − λ·B·x for each column.
-pub(in crate::solver) fn residuals(frame: &Frame<'_>, values: &[f64], vectors: &Block) -> Block {
-    let mut residuals = frame.problem.times(vectors);
+pub fn residuals(setup: &Setup<'_>, values: &[f64], vectors: &Block) -> Block {
+    let mut residuals = setup.problem.times(vectors);
     residuals
-        .add_scaled(&frame.mass_times(vectors), &Vec::from_iter(values.iter().map(|value| -value)));
+        .add_scaled(&setup.mass_times(vectors), &Vec::from_iter(values.iter().map(|value| -value)));
     residuals
 }
 
 /// ‖r‖/(μ‖x‖) for each column, in the user's problem.
-pub(in crate::solver) fn relative_residuals(frame: &Frame<'_>, x: &Block, r: &Block) -> Vec<f64> {
-    let scaling = &frame.scaling;
+pub fn relative_residuals(setup: &Setup<'_>, x: &Block, r: &Block) -> Vec<f64> {
+    let scaling = &setup.scaling;
     let inverse =
         scaling.rows.as_ref().map(|rows| Vec::from_iter(rows.iter().map(|row| row.recip())));
     let norms = r
@@ -201,18 +261,20 @@ pub(in crate::solver) fn relative_residuals(frame: &Frame<'_>, x: &Block, r: &Bl
     // The factors may be out of range where their product is not.
     let units = scaling.unit.abs().log2()
         - 2.0 * scaling.vector_unit.log2()
-        - frame.options.problem.scale().log2();
+        - setup.options.problem.scale().log2();
     norms.map(|(r, x)| (r.log2() - x.log2() + units).exp2()).collect()
 }
 
-/// The Lanczos residual, relative to the Ritz value, at which pairs of about this `scale` should be
-/// accurate, for a transform in which a residual of 1 is one of `span` in A. It is also small enough
-/// to leave the eigenvalues exact to rounding.
-pub(in crate::solver) fn lanczos_precision(frame: &Frame<'_>, scale: f64, span: f64) -> f64 {
+/// The Lanczos residual, relative to the Ritz value, at which pairs of about this `scale` and `value`
+/// should be accurate, for a transform in which a residual of 1 is one of `span` in A. Unless the
+/// tolerance is relative, it also leaves the eigenvalues exact to rounding.
+pub fn lanczos_precision(setup: &Setup<'_>, (scale, value): (f64, f64), span: f64) -> f64 {
     let floor =
-        if let Pencil::Definite { floor: Some(floor) } = frame.metric.pencil { floor } else { 1.0 };
-    let allowed = frame.options.tolerance
-        * (scale * floor.sqrt().max(0.3)).min(frame.problem.scale() / frame.sizes.mass_scale);
+        if let Pencil::Definite { floor: Some(floor) } = setup.metric.pencil { floor } else { 1.0 };
+    let residual = allowed_residual(setup, value) * setup.problem.scale() / setup.sizes.mass_scale;
+    let allowed = residual.min(aimed_error(setup, scale, value) / SAFETY * floor.sqrt().max(0.3));
     let exact = (f64::EPSILON * scale / span).sqrt().clamp(1e-8, 1e-6);
-    (allowed / span).min(exact).max(1e-15)
+    (allowed / span)
+        .min(exact.max(setup.options.relative_tolerance.unwrap_or(0.0).min(1e-4)))
+        .max(1e-15)
 }

@@ -34,11 +34,8 @@ pub fn expectations(spectrum: &[Eigenvalue], question: &Question) -> Vec<Expecte
         let depth = truth.value.minus(interval.lower()).min(-truth.value.minus(interval.upper()));
         // The oracle's doubt is usually far below a rounding, where no solver could see a difference.
         // The copies of a multiple eigenvalue can all be chosen as soft as the softest, but for a few.
-        let copies =
-            spectrum.iter().filter(|x| (x.rounded() - truth.rounded()).abs() <= truth.uncertainty);
-        let scale = copies.map(|x| x.scale).fold(truth.scale, f64::min);
-        let is_sharp = truth.uncertainty <= 1e-3 * f64::EPSILON * scale;
-        let is_on_end = is_sharp && depth.abs() <= truth.uncertainty;
+        let is_sharp = |x: &Eigenvalue| truth.uncertainty <= 1e-3 * f64::EPSILON * x.scale;
+        let is_on_end = depth.abs() <= truth.uncertainty && copies(spectrum, &truth).all(is_sharp);
         // A bound that reaches an end from the interval's middle half must make the answer partial.
         let is_central = depth - truth.uncertainty > interval.width() / 4.0;
         let may_be_on_boundary = depth.abs() <= reach && !is_central;
@@ -55,15 +52,36 @@ pub fn expectations(spectrum: &[Eigenvalue], question: &Question) -> Vec<Expecte
     spectrum.iter().zip(errors_and_reaches(spectrum, question.tolerance)).map(expected).collect()
 }
 
+/// Those that the oracle cannot tell from `x`, which is among them.
+fn copies<'a>(spectrum: &'a [Eigenvalue], x: &Eigenvalue) -> impl Iterator<Item = &'a Eigenvalue> {
+    let (value, doubt) = (x.rounded(), x.uncertainty);
+    let first = spectrum.partition_point(|y| value - y.rounded() > doubt);
+    spectrum[first..].iter().take_while(move |y| y.rounded() - value <= doubt)
+}
+
+/// For intervals (centre, radius) with ascending centres: the largest radius among each one and
+/// those before it that overlap it.
+fn widest_so_far(intervals: impl Iterator<Item = (f64, f64)>) -> Vec<f64> {
+    // Each reaches further than the one before it, and is narrower. No other can be the answer.
+    let mut candidates = Vec::<(f64, f64)>::new();
+    let widest = |(centre, radius): (f64, f64)| {
+        candidates.truncate(candidates.partition_point(|&(_, other)| other > radius));
+        if candidates.last().is_none_or(|&(before, other)| centre - before > other - radius) {
+            candidates.push((centre, radius));
+        }
+        let apart = candidates.partition_point(|&(before, other)| centre - before > other + radius);
+        candidates[apart].1
+    };
+    intervals.map(widest).collect()
+}
+
 fn errors_and_reaches(spectrum: &[Eigenvalue], tolerance: f64) -> Vec<(f64, f64)> {
     // Twice the tolerance, since a computed vector's scale is not quite the true one's.
     let own = |x: &Eigenvalue| 2.0 * tolerance * x.scale + x.uncertainty;
     // The vectors of values within each other's error can mix, and with them their scales.
-    let error = |x: &Eigenvalue| {
-        let near = spectrum.iter().filter(|y| (x.rounded() - y.rounded()).abs() <= own(x) + own(y));
-        near.map(own).fold(0.0, f64::max)
-    };
-    let errors = Vec::from_iter(spectrum.iter().map(error));
+    let from_below = widest_so_far(spectrum.iter().map(|x| (x.rounded(), own(x))));
+    let from_above = widest_so_far(spectrum.iter().rev().map(|x| (-x.rounded(), own(x))));
+    let errors = from_below.iter().zip(from_above.iter().rev()).map(|(x, y)| x.max(*y));
     // Values whose bounds overlap stay together, so each reaches as far as its whole cluster. A
     // cluster's bound may be the root of the sum of the squares of its members'.
     let members = Vec::from_iter(spectrum.iter().map(Eigenvalue::rounded).zip(errors));
@@ -74,4 +92,16 @@ fn errors_and_reaches(spectrum: &[Eigenvalue], tolerance: f64) -> Vec<(f64, f64)
         Vec::from_iter(cluster.iter().map(|&(_, error)| (error, reach)))
     };
     clusters.flat_map(with_reach).collect()
+}
+
+#[test]
+fn the_sweep_finds_the_widest_overlap_as_a_search_of_all_does() {
+    let random = &mut crate::random::Random::new(0);
+    let intervals = Vec::from_iter((0..500).map(|i| (f64::from(i / 2), random.decades(-3.0, 1.5))));
+    for (i, widest) in widest_so_far(intervals.iter().copied()).into_iter().enumerate() {
+        let (centre, radius) = intervals[i];
+        let near =
+            intervals[..=i].iter().filter(|(before, other)| centre - before <= other + radius);
+        assert_eq!(widest, near.map(|x| x.1).fold(0.0, f64::max));
+    }
 }

@@ -4,6 +4,7 @@ mod counts;
 mod expected;
 mod matching;
 mod multiples;
+mod resolution;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -74,6 +75,16 @@ pub fn is_well_posed(sample: &Sample, question: &Question) -> bool {
     sample.is_well_determined() && concerned.all(is_settled)
 }
 
+/// The most pairs that a right answer can have.
+pub fn most_pairs(sample: &Sample, question: &Question) -> usize {
+    match question.ask {
+        Ask::All => {
+            expectations(&sample.spectrum, question).iter().filter(|x| x.may_be_inside).count()
+        }
+        ask => ask.most().unwrap_or(0),
+    }
+}
+
 fn judge_pairs(
     solution: &Pairs,
     expected: &[Expected],
@@ -90,7 +101,9 @@ fn judge_pairs(
     values::check_bounds(solution, expected)?;
     values::check_values(solution, expected, question)?;
     vectors::check_vectors(solution, sample, question)?;
+    check_notes(solution, sample)?;
     let Status::Partial(shortfall) = &solution.status else {
+        resolution::check_resolution(solution, expected)?;
         return multiples::check_split(solution, expected, question).map(|()| Outcome::Right);
     };
     if let (Some(Limit::Subspace(columns)), Ask::All) = (question.limit, question.ask) {
@@ -102,6 +115,18 @@ fn judge_pairs(
         );
     }
     Ok(Outcome::GaveUp(shortfall.to_string()))
+}
+
+/// What the answer says that it took as infinite, and that it deflated.
+fn check_notes(solution: &Pairs, sample: &Sample) -> Verdict {
+    if let Some(beyond) = solution.infinite_beyond {
+        let is_sound = beyond > 0.0 && solution.eigenvalues.iter().all(|x| x.abs() <= beyond);
+        let has_mass = sample.pencil.mass.is_some();
+        require!(is_sound && has_mass, FalseNote, "eigenvalues beyond {beyond:e} are infinite");
+    }
+    let (said, shared) = (solution.shared_null_vectors, sample.shared_null_vectors);
+    require!(said <= shared, FalseNote, "{said} shared null vectors, where there are {shared}");
+    Ok(())
 }
 
 fn is_ascending(points: &[f64]) -> bool {

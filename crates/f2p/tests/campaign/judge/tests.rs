@@ -5,6 +5,7 @@ use f2p::Interval;
 use super::counts::check_count;
 use super::expected::{Expected, expectations};
 use super::multiples::check_split;
+use super::resolution::check_resolution;
 use super::values::{check_bounds, check_values};
 use super::vectors::check_vectors;
 use super::verdict::{Fault, Verdict};
@@ -62,6 +63,22 @@ fn each_bound_must_hold_an_eigenvalue_of_its_own() {
     for (middle, wanted) in [(0.875, None), (0.5, Some(Fault::BrokenBound))] {
         solution.error_bounds = vec![0.0, middle, 0.0];
         assert_eq!(fault(check_bounds(&solution, &expected)), wanted);
+    }
+}
+
+#[test]
+fn a_wide_bound_may_reach_neither_zero_nor_what_is_left_out() {
+    let (.., expected, mut solution) = solved();
+    let cases: [(&[f64], f64, _); 5] = [
+        (&[2.0], 1e-3, None),
+        (&[2.0], 0.5, Some(Fault::Unresolved)),
+        (&[2.0, 2.0], 0.5, None),
+        (&[1.0, 2.0, 2.0, 3.0, 9.0], 0.9, None),
+        (&[1.0, 2.0, 2.0, 3.0, 9.0], 1.1, Some(Fault::Unresolved)),
+    ];
+    for (values, bound, wanted) in cases {
+        (solution.eigenvalues, solution.error_bounds) = (values.into(), vec![bound; values.len()]);
+        assert_eq!(fault(check_resolution(&solution, &expected)), wanted, "{values:?} ± {bound}");
     }
 }
 

@@ -17,6 +17,9 @@ pub enum Fault {
     MissingValue,
     WrongBoundary,
     BrokenBound,
+    /// The bounds of a complete answer are too wide to mean anything.
+    Unresolved,
+    FalseNote,
     UnnotedSplit,
     FalseSplit,
     FalseCount,
@@ -24,6 +27,10 @@ pub enum Fault {
     WrongVector,
     Malformed,
     FalseRemedy,
+    /// The automatic solver did not end by itself.
+    RunsOn,
+    /// It took many times the work of a forced route.
+    Costly,
     Panic,
 }
 
@@ -32,6 +39,12 @@ pub enum Fault {
 pub struct Breach {
     pub fault: Fault,
     pub detail: String,
+}
+
+impl Breach {
+    pub fn within(self, context: &str) -> Self {
+        Self { detail: format!("{context}: {}", self.detail), ..self }
+    }
 }
 
 pub type Verdict<T = ()> = Result<T, Breach>;

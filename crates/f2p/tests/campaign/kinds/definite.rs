@@ -132,15 +132,7 @@ pub fn clusters(random: &mut Random, n: usize) -> Option<Sample> {
 pub fn multiple(random: &mut Random, n: usize) -> Option<Sample> {
     let (graph, copies) = (Graph::random(random, n.div_ceil(6)), random.size(2, 24));
     let block = if random.chance(0.5) { graph.laplacian(random) } else { graph.indefinite(random) };
-    let one = sometimes_with_mass(random, &graph, block)?;
-    let repeat = |block: &Symmetric| {
-        let mut whole = Symmetric::zero(0);
-        (0..copies).for_each(|_| whole.append(block));
-        whole
-    };
-    let Pencil { matrix, mass } = &one.pencil;
-    let pencil = Pencil { matrix: repeat(matrix), mass: mass.as_ref().map(repeat) };
-    Some(Sample::new(pencil, one.spectrum.repeat(copies)))
+    Some(sometimes_with_mass(random, &graph, block)?.repeated(copies))
 }
 
 /// A stiff spring between two free unknowns, which leaves the low eigenvalues few digits or none.

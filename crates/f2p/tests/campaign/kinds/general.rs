@@ -102,7 +102,34 @@ pub fn empty_rows(random: &mut Random, n: usize) -> Option<Sample> {
     sample.pencil.matrix.append(&strays);
     mass.append(&strays);
     (sample.pencil.mass, sample.mass) = (Some(mass), Mass::Semidefinite);
-    Some(sample)
+    Some(Sample { shared_null_vectors: strays.order, ..sample })
+}
+
+/// A constraint that is stated twice, or a basis function that is there twice. The difference of
+/// the two copies is a null vector of both matrices.
+pub fn repeated_unknowns(random: &mut Random, n: usize) -> Option<Sample> {
+    let generators: [Generator; 3] = [definite_pencil, multipliers, massless_rows];
+    let sample = random.pick(&generators)(random, n)?;
+    let Pencil { mut matrix, mass: Some(mut mass) } = sample.pencil else { return None };
+    let originals = random.subset(matrix.order, 2);
+    for &original in &originals {
+        for a in [&mut matrix, &mut mass] {
+            let copy = a.order;
+            a.append(&Symmetric::zero(1));
+            (0..=copy).for_each(|j| a.set(copy, j, a.get(original, j)));
+        }
+    }
+    let (pencil, shared_null_vectors) = (Pencil::new(matrix, mass), originals.len());
+    Some(Sample { pencil, mass: Mass::Semidefinite, shared_null_vectors, ..sample })
+}
+
+/// (−A, −B), which has the eigenvalues of (A, B).
+pub fn negative_mass(random: &mut Random, n: usize) -> Option<Sample> {
+    let generators: [Generator; 4] = [definite_pencil, multipliers, massless_rows, mass_null_space];
+    let sample = random.pick(&generators)(random, n)?;
+    let Pencil { matrix, mass } = &sample.pencil;
+    let pencil = Pencil::new(matrix.scaled(-1.0), mass.as_ref()?.scaled(-1.0));
+    Some(Sample { pencil, mass: Mass::Indefinite, ..sample })
 }
 
 /// A geometric stiffness with parts in tension and parts in compression. On the edges of a tree it

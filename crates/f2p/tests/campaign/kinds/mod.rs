@@ -1,14 +1,28 @@
-//! The kinds of problem. A new kind is a function and a line in [`KINDS`].
+//! The kinds of problem. A new kind is a function and a line in [`SMALL`] or [`MEDIUM`].
 
 mod complex;
 mod definite;
 mod general;
+mod kronecker;
 mod large;
+mod lines;
+mod medium;
+mod planted;
 
 use crate::sample::Generator;
+use crate::size::Size;
 
 /// How often each kind is drawn, its name and its generator.
-pub const KINDS: &[(usize, (&str, Generator))] = &[
+type Kinds = &'static [(usize, (&'static str, Generator))];
+
+pub fn of(size: Size) -> Kinds {
+    match size {
+        Size::Small => SMALL,
+        Size::Medium => MEDIUM,
+    }
+}
+
+const SMALL: Kinds = &[
     (20, ("indefinite", definite::indefinite)),
     (10, ("zero-diagonal", definite::zero_diagonal)),
     (20, ("rigid-modes", definite::rigid_modes)),
@@ -34,19 +48,41 @@ pub const KINDS: &[(usize, (&str, Generator))] = &[
     (12, ("multipliers", general::multipliers)),
     (6, ("empty-rows", general::empty_rows)),
     (12, ("buckling", general::buckling)),
+    (4, ("repeated-unknowns", general::repeated_unknowns)),
+    (4, ("negative-mass", general::negative_mass)),
+];
+
+const MEDIUM: Kinds = &[
+    (8, ("chain", medium::chain)),
+    (14, ("lattice", medium::lattice)),
+    (6, ("anisotropic", medium::anisotropic)),
+    (10, ("irregular", medium::irregular)),
+    (12, ("contrast", medium::contrast)),
+    (5, ("singular-mass", medium::singular_mass)),
+    (4, ("indefinite-mass", medium::indefinite_mass)),
+    (6, ("hermitian", medium::complex)),
+    (8, ("expander", medium::expander)),
+    (5, ("copies", medium::copies)),
+    (3, ("hub", medium::hub)),
+    (6, ("planted", medium::planted)),
+    (10, ("decaying", medium::decaying)),
+    (3, ("kernel", medium::kernel)),
 ];
 
 /// The oracle, run again on the disguised problem, must agree within the stated uncertainties. This
 /// also holds it to the closed forms, and them to it. It needs a definite mass.
 #[test]
 fn each_kind_has_the_eigenvalues_that_it_claims() {
+    use std::iter::repeat;
+
     use crate::oracle::Real;
     use crate::random::Random;
     use crate::sample::{Mass, Sample};
 
-    for &(_, (kind, generate)) in KINDS {
+    let (small, medium) = (SMALL.iter().zip(repeat(2)), MEDIUM.iter().zip(repeat(27)));
+    for (&(_, (kind, generate)), least_order) in small.chain(medium) {
         let samples = (0..).filter_map(|seed| {
-            let (random, order) = (&mut Random::new(seed), 2 + seed as usize % 20);
+            let (random, order) = (&mut Random::new(seed), least_order + seed as usize % 20);
             let mut sample = generate(random, order)?;
             sample.disguise(random);
             (sample.pencil.order() <= 140).then_some((seed, sample))

@@ -1,0 +1,7 @@
+//! What products alone tell about where the eigenvalues lie.
+
+mod edge;
+mod moments;
+
+pub use edge::{Edge, Quadrature};
+pub use moments::DensityEstimate;

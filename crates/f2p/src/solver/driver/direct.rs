@@ -1,0 +1,199 @@
+//! The direct engine: slices counted by inertia, and searched by shift-and-invert.
+
+use f2p_linalg::cost::{self, SMALLEST_ROOM};
+
+use super::first_shift::find_few;
+use super::rounds::{Slice, Slicing, walk};
+use crate::solver::accuracy::{Certificate, CheckedCount};
+use crate::solver::search::lanczos::{Goal, Round, Search};
+use crate::solver::transform::ShiftInvert;
+use crate::solver::{Counter, Flow, Halt, Locked, Priority, Shortfall, Side, Window};
+
+/// Below this tolerance, a residual that stagnates is not the fault of a slice's width.
+const ROUNDING_TOLERANCE: f64 = 1e-14;
+
+/// Pairs are kept up to these shares of a slice below and above it. The next slice can use the latter.
+const REACH: [f64; 2] = [0.03, 0.25];
+
+/// Adds to the locked pairs until counts prove that they answer the question.
+pub fn cover<'a>(counter: &mut Counter<'a>, locked: &mut Locked<'a>) -> Flow<Certificate> {
+    let (setup, mut most) = (locked.setup, locked.setup.options.most());
+    if (locked.last_wanted().is_some() || find_few(counter, locked)?)
+        && let Ok(certificate) = counter.certify(locked)?
+    {
+        return Ok(certificate);
+    }
+    let ends = counter.ends(locked)?;
+    loop {
+        let (span, quota) = match setup.priority {
+            Priority::Nearest(target) => (counter.neighbourhood(target, most, ends)?, usize::MAX),
+            Priority::From(_) => (ends, most),
+        };
+        let proof = match find_between(counter, locked, span, quota) {
+            Err(Halt::GaveUp(reason)) => Err(reason),
+            found => found.and_then(|()| counter.certify(locked))?,
+        };
+        match proof {
+            // Some of the nearest were on the boundary, so more are needed.
+            Err(Shortfall::Count { .. }) if span != ends => most = most.saturating_mul(2),
+            proof => return proof.map_err(Halt::GaveUp),
+        }
+    }
+}
+
+/// Finds the eigenvalues between two counts, or enough of the lowest for `most` answers.
+pub fn find_between<'a>(
+    counter: &mut Counter<'a>,
+    locked: &mut Locked<'a>,
+    [start, end]: [CheckedCount; 2],
+    most: usize,
+) -> Flow<()> {
+    let expected = end.below().saturating_sub(start.below()).min(most);
+    if expected == 0 {
+        return Ok(());
+    }
+    let room = counter.room(expected, SMALLEST_ROOM)?;
+    let (covered, upper) = (start, start);
+    walk(
+        &mut Slices { counter, room, most, start, covered, upper, end, lost: 0, transform: None },
+        locked,
+    )
+}
+
+struct Slices<'s, 'a> {
+    counter: &'s mut Counter<'a>,
+    room: usize,
+    /// The answers to find; none once they are certified.
+    most: usize,
+    /// Every eigenvalue between the first two has been found, apart from `lost` that were given up.
+    /// The current slice goes on from there to `upper`.
+    start: CheckedCount,
+    covered: CheckedCount,
+    upper: CheckedCount,
+    end: CheckedCount,
+    lost: usize,
+    transform: Option<ShiftInvert<'a>>,
+}
+
+impl Slices<'_, '_> {
+    /// The eigenvalues from the start to `upper` that are neither locked nor given up.
+    fn missing(&self, locked: &Locked<'_>, upper: CheckedCount) -> isize {
+        let found = locked.count(Window { lower: self.start.point(), upper: upper.point() });
+        upper.below() as isize - (self.start.below() + found + self.lost) as isize
+    }
+
+    fn needed(&self, locked: &Locked<'_>) -> usize {
+        self.most.saturating_sub(locked.answers_below(self.covered.point()) + self.lost)
+    }
+
+    /// Whether the slice has far more than is needed, as when it holds a multiple eigenvalue.
+    fn has_spares(&self, locked: &Locked<'_>, missing: usize) -> bool {
+        missing > self.needed(locked).saturating_mul(2).saturating_add(32)
+    }
+}
+
+impl Slicing for Slices<'_, '_> {
+    fn advance(&mut self, locked: &Locked<'_>) -> Flow<bool> {
+        (self.covered, self.transform) = (self.upper, None);
+        let (setup, first, last) = (locked.setup, self.covered.below(), self.end.below());
+        let pairs = self.needed(locked).min(last.saturating_sub(first));
+        if pairs == 0 {
+            return Ok(false);
+        }
+        let seconds = self.counter.factorizer.seconds;
+        let (parts, _) =
+            cost::shift_invert_slices(setup.problem.dim(), pairs as f64, self.room as f64, seconds);
+        let size = (pairs as f64 / parts).ceil() as usize;
+        // A loose range of sizes saves counts.
+        let fewest = if parts > 1.0 { size - size / 3 } else { size };
+        let seam = self.counter.seam(
+            first,
+            first + fewest,
+            first + size + size / 2 + 16,
+            first + 3 * size + 64,
+        )?;
+        let upper = if seam.below() >= last { self.end } else { seam };
+        self.upper = self.counter.one_scale(self.covered, upper, setup.sizes.soft)?;
+        Ok(true)
+    }
+
+    fn narrow(&mut self, locked: &Locked<'_>, reason: &Shortfall) -> Flow<bool> {
+        let (setup, covered, upper) = (locked.setup, self.covered, self.upper);
+        self.transform = None;
+        let is_unattainable = matches!(reason, Shortfall::Accuracy { .. })
+            && setup.options.tolerance < ROUNDING_TOLERANCE;
+        if is_unattainable || covered.below() >= upper.below() {
+            return Ok(false);
+        }
+        let window = self.counter.tightest(covered, upper);
+        self.upper = if window.spans_scales(setup.sizes.softest) {
+            self.counter.one_scale(covered, upper, setup.sizes.softest)?
+        } else {
+            self.counter.halve(covered, upper)?.unwrap_or(upper)
+        };
+        Ok(self.counter.tightest(covered, self.upper).width() <= 0.9 * window.width()
+            || self.upper.point() < window.upper)
+    }
+
+    fn skip(&mut self, locked: &Locked<'_>) -> bool {
+        self.lost += self.missing(locked, self.upper).max(0) as usize;
+        true
+    }
+}
+
+impl Slice for Slices<'_, '_> {
+    fn is_covered(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<bool> {
+        // Inertia cannot place an eigenvalue whose bound reaches a counting point, so move the point.
+        self.start = self.counter.clear_of(locked, self.start.point(), Side::Lower)?;
+        self.upper = self.counter.clear_of(locked, self.upper.point(), Side::Upper)?;
+        // A slice that was given up may still yield a pair, as the neighbour of a later one.
+        self.lost = self.lost.saturating_add_signed(self.missing(locked, self.covered).min(0));
+        let (missing, expected) = (
+            self.missing(locked, self.upper),
+            self.upper.below().saturating_sub(self.start.below()),
+        );
+        let Ok(missing) = usize::try_from(missing) else {
+            return Err(Halt::GaveUp(Shortfall::Count {
+                found: expected + missing.unsigned_abs(),
+                expected,
+            }));
+        };
+        if self.has_spares(locked, missing)
+            && last.is_some_and(|round| round.gained > 0)
+            && locked.last_wanted().is_some()
+            && self.counter.certify(locked)?.is_ok()
+        {
+            self.most = 0;
+        }
+        Ok(missing == 0 || self.most == 0)
+    }
+
+    fn next_round(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<Search<'_>> {
+        let (setup, missing) =
+            (self.counter.setup, self.missing(locked, self.upper).max(0) as usize);
+        // A multiple eigenvalue needs only as many copies as were asked for.
+        let gained = last.map_or(0, |round| round.gained);
+        let is_enough = self.has_spares(locked, missing) && (last.is_none() || gained > 0);
+        let goal = Goal::Counted(if is_enough {
+            self.needed(locked).max(2 * gained).min(missing)
+        } else {
+            missing
+        });
+
+        // Moving the first counting point down may have let in eigenvalues below the covered part.
+        let from = if self.missing(locked, self.covered) > 0 { self.start } else { self.covered };
+        let window = self.counter.tightest(from, self.upper);
+        self.transform.take_if(|current| window.within(current.window) != window);
+        let transform = match &mut self.transform {
+            Some(current) => current,
+            none => none.insert(ShiftInvert::in_slice(self.counter, window)?),
+        };
+        // Pairs of another scale would bring their rounding errors with them.
+        let near = |end: f64| window.width().min(setup.least_scale(end));
+        let reach = Window {
+            lower: window.lower - REACH[0] * near(window.lower),
+            upper: window.upper + REACH[1] * near(window.upper),
+        };
+        Ok(Search::of_slice(setup, transform, goal, (window, reach), gained, self.room))
+    }
+}

@@ -1,0 +1,168 @@
+//! The one walk over slices, and the one loop that repeats a search until its slice is covered.
+//!
+//! A round of block Lanczos sees no more copies of an eigenvalue than its block is wide, so rounds
+//! repeat from fresh vectors, on wider blocks, for as long as they gain.
+
+use f2p_linalg::kernel::WIDTH;
+
+use crate::solver::accuracy::{Enclosure, Place};
+use crate::solver::search::lanczos::{Goal, Round, Search, few_room};
+use crate::solver::transform::Transform;
+use crate::solver::{Flow, Halt, Locked, Shortfall, Window};
+
+/// Rounds in a row that may find nothing before a slice is given up. Where inertia has shown that
+/// pairs are missing, it is one more.
+const IDLE_ROUNDS: usize = 2;
+
+/// After a round whose pairs were not accurate, the next aims at residuals this much smaller.
+const TIGHTENING: f64 = 100.0;
+
+/// Times that a slice which fails is narrowed before it is given up.
+const NARROWINGS: usize = 12;
+
+/// A part of the spectrum to search. `last` is the latest round on it.
+pub trait Slice {
+    fn is_covered(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<bool>;
+
+    fn next_round(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<Search<'_>>;
+}
+
+/// A way to cut the spectrum into slices, from below. It stands for its current slice.
+pub trait Slicing: Slice {
+    /// Moves on to the next slice, if one is needed.
+    fn advance(&mut self, locked: &Locked<'_>) -> Flow<bool>;
+
+    /// Makes a slice that failed for this `reason` easier, if it can.
+    fn narrow(&mut self, locked: &Locked<'_>, reason: &Shortfall) -> Flow<bool>;
+
+    /// Gives the slice up, and says whether the later ones are still worth searching.
+    fn skip(&mut self, locked: &Locked<'_>) -> bool;
+}
+
+/// Covers every slice. If some fail, it gives up for the reason of the first.
+pub fn walk(slices: &mut dyn Slicing, locked: &mut Locked<'_>) -> Flow<()> {
+    let mut failure = None;
+    while slices.advance(locked)? {
+        for narrowings in 0.. {
+            match converge(slices, locked) {
+                Ok(()) => locked.setup.monitor.note_gain(),
+                Err(Halt::GaveUp(reason))
+                    if narrowings < NARROWINGS && slices.narrow(locked, &reason)? =>
+                {
+                    continue;
+                }
+                Err(Halt::GaveUp(reason)) if slices.skip(locked) => {
+                    failure = failure.or(Some(reason))
+                }
+                Err(halt) => return Err(halt),
+            }
+            break;
+        }
+    }
+    failure.map_or(Ok(()), |reason| Err(Halt::GaveUp(reason)))
+}
+
+/// Runs rounds until the `slice` is covered, or they stop gaining.
+fn converge(slice: &mut dyn Slice, locked: &mut Locked<'_>) -> Flow<()> {
+    let setup = locked.setup;
+    let (mut last, mut failure, mut idle, mut tightening) = (None, None, 0, 1.0);
+    while !slice.is_covered(locked, last.as_ref())? {
+        if let Some(reason) = failure {
+            return Err(Halt::GaveUp(reason));
+        }
+        let search = Search { tightening, ..slice.next_round(locked, last.as_ref())? };
+        let answers = locked.answers_below(f64::INFINITY);
+        let round = search.run(locked)?;
+        // What the round gained, the least that excuses a stall, and the idle rounds allowed.
+        let (gained, enough, patience) = match search.goal {
+            Goal::Counted(missing) => (round.gained, missing.div_ceil(2), IDLE_ROUNDS + 1),
+            Goal::Estimated(_) => (round.locked, 1, IDLE_ROUNDS),
+            Goal::First => (round.locked, usize::MAX, IDLE_ROUNDS),
+        };
+        idle = if gained == 0 { idle + 1 } else { 0 };
+        if locked.answers_below(f64::INFINITY) > answers {
+            setup.monitor.note_gain();
+        }
+        if round.rejected.is_some() || gained == 0 {
+            search.transform.refine_solves();
+            tightening /= TIGHTENING;
+        }
+        let limit = if search.transform.error_bound().is_some() {
+            Shortfall::Precision
+        } else {
+            Shortfall::Scaling
+        };
+        if round.stalled && gained < enough {
+            failure = Some(Shortfall::Unresolved);
+        } else if idle == patience {
+            failure = Some(
+                round.rejected.map_or(Shortfall::Unresolved, |pair| pair.shortfall(setup, limit)),
+            );
+        }
+        last = Some(round);
+    }
+    Ok(())
+}
+
+/// Locks the first pairs, which the transform makes dominant, with no count beforehand.
+pub fn find_first(
+    transform: &dyn Transform,
+    reach: Window,
+    width: usize,
+    room: usize,
+    locked: &mut Locked<'_>,
+) -> Flow<()> {
+    let setup = locked.setup;
+    let search = Search {
+        setup,
+        transform,
+        goal: Goal::First,
+        window: reach,
+        reach,
+        width,
+        tightening: 1.0,
+        room,
+    };
+    converge(&mut FirstPairs(search), locked)
+}
+
+struct FirstPairs<'a>(Search<'a>);
+
+impl FirstPairs<'_> {
+    /// Whether the block was too narrow to show every copy of an eigenvalue. Copies do not matter
+    /// outside the interval, nor of the last value once one is to spare.
+    fn is_saturated(&self, locked: &Locked<'_>, round: &Round) -> bool {
+        let last = locked.last_wanted().filter(|_| locked.has_spare_copy());
+        let is_harmless = |&theta: &f64| {
+            let distance =
+                |member: &&Enclosure| (member.value - self.0.transform.value(theta)).abs();
+            let nearest =
+                locked.enclosures().iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            nearest.is_some_and(|member| {
+                member.place == Place::Outside
+                    || last.is_some_and(|last| last.window().meets(member.window()))
+            })
+        };
+        !round.full_clusters.iter().all(is_harmless)
+    }
+}
+
+impl Slice for FirstPairs<'_> {
+    fn is_covered(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<bool> {
+        match last {
+            Some(round) if round.exhaustive && !self.is_saturated(locked, round) => Ok(true),
+            Some(_) if locked.has_cluster_on_boundary() => Err(Halt::GaveUp(Shortfall::Unresolved)),
+            _ => Ok(false),
+        }
+    }
+
+    fn next_round(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<Search<'_>> {
+        let Search { setup, width, room, .. } = self.0;
+        if last.is_some_and(|round| self.is_saturated(locked, round))
+            && few_room(setup, 2 * width) <= room
+        {
+            self.0.width = (2 * width).min(WIDTH.max(setup.options.most().next_power_of_two()));
+        }
+        Ok(self.0)
+    }
+}

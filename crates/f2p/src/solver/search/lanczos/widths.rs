@@ -1,0 +1,48 @@
+//! Which questions are for a few pairs, and how wide a block they get.
+
+use crate::solver::{Priority, Setup, Side};
+
+/// One shift finds up to this many pairs, and one polynomial up to the second number. Beyond that,
+/// slices are faster.
+const FEW: [usize; 2] = [128, 64];
+
+/// A narrow block needs fewer solved columns and less memory, and a full one solves each column
+/// faster. The narrow one wins up to so many pairs.
+pub const NARROW_PAIRS: usize = 24;
+pub const NARROW_WIDTH: usize = 4;
+
+/// The block for shift-and-invert, if the pairs are few.
+pub fn width_for_few(setup: &Setup<'_>) -> Option<usize> {
+    let (most, layout) = (setup.options.most(), setup.problem.layout());
+    let is_few = most <= FEW[0] && 4 * most + 48 < setup.metric.dim;
+    is_few.then_some(if most <= NARROW_PAIRS && !layout.complex {
+        NARROW_WIDTH
+    } else {
+        layout.width()
+    })
+}
+
+/// Whether one polynomial may find the pairs: a few, from the lower end.
+pub fn seeks_few(setup: &Setup<'_>) -> bool {
+    let most = setup.options.most();
+    setup.problem.mass().is_none()
+        && setup.priority == Priority::From(Side::Lower)
+        && most <= FEW[1]
+        && 8 * most + 64 < setup.problem.dim()
+}
+
+/// The block for that polynomial. It has a column to spare, which shows a second copy of an eigenvalue.
+pub fn width_for_end(setup: &Setup<'_>) -> usize {
+    let width: usize = match setup.options.most() {
+        0..=2 => 2,
+        3..=12 => 4,
+        13..=40 => 8,
+        _ => 16,
+    };
+    width.min(setup.problem.layout().width())
+}
+
+/// The least vectors that a search for a few pairs holds, on a block of this `width`.
+pub fn few_room(setup: &Setup<'_>, width: usize) -> usize {
+    setup.options.most() + 12 * width
+}

@@ -1,0 +1,47 @@
+//! An order of elimination, laid out and priced.
+
+use std::sync::Arc;
+
+use f2p_linalg::cost::{self, Demand};
+use f2p_linalg::ldl::{Elimination, Graph, Inertia, Limits, Symbolic};
+
+use crate::solver::{Flow, Monitor, Stage};
+use crate::{Error, Problem, Result};
+
+#[derive(Clone)]
+pub struct Factorizer {
+    pub symbolic: Arc<Symbolic>,
+    /// Predicted seconds for one factorization, and for solving one column.
+    pub seconds: (f64, f64),
+}
+
+impl Factorizer {
+    pub fn new(problem: &Problem<'_>, monitor: &Monitor<'_>, order: &Elimination) -> Self {
+        let symbolic = Arc::new(Symbolic::new(problem, order));
+        monitor.factor_bytes.set(symbolic.real_shift_memory(1).1);
+        Self { symbolic, seconds: cost::factor_and_solve(problem, order) }
+    }
+
+    /// With the order that suits `demand`.
+    pub fn for_demand(problem: &Problem<'_>, monitor: &Monitor<'_>, demand: Demand) -> Flow<Self> {
+        monitor.begin(Stage::Planning)?;
+        monitor.spare_bytes(cost::ordering_bytes(problem))?;
+        let order = demand.order(Graph::of(problem)?, f64::INFINITY)?;
+        Ok(Self::new(problem, monitor, &order))
+    }
+
+    /// The inertia that `factor` finds. It is uncertain if the factorization breaks down.
+    pub fn inertia(
+        &self,
+        monitor: &Monitor<'_>,
+        factor: impl FnOnce(&Symbolic, Limits<'_>) -> Result<Inertia>,
+    ) -> Flow<Inertia> {
+        self.symbolic.check_counting_memory(monitor.limits().bytes)?;
+        monitor.begin(Stage::Counting)?;
+        monitor.tally(self.seconds.0, |work| work.factorizations += 1);
+        match factor(&self.symbolic, monitor.limits()) {
+            Err(Error::Breakdown { .. }) => Ok(Inertia { negative: 0, sensitivity: f64::INFINITY }),
+            inertia => Ok(inertia?),
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! The problem as the searches see it: scaled, classified, and with the question in its units.
+
+mod factorizer;
+mod pencil;
+
+use std::borrow::Cow;
+
+use f2p_linalg::block::InnerProduct;
+use f2p_linalg::block::lanczos::Space;
+use f2p_linalg::cost::{self, Demand};
+use f2p_linalg::dense;
+use f2p_linalg::ldl::Graph;
+use f2p_linalg::problem::{OUT_OF_RANGE, Scaling, Sizes};
+
+pub use factorizer::Factorizer;
+pub use pencil::{Metric, Pencil};
+
+use crate::solver::{Flow, Method, Monitor, Options, Side, Wanted, Window};
+use crate::{Block, Problem, Result};
+
+/// Searches and counts start this share of the scale outside the interval, where an eigenvalue on
+/// its end seldom disturbs them.
+const MARGIN: f64 = 1e-10;
+
+/// Products cannot give eigenvalues the accuracy of a scale this far below the stiffest row's.
+const STIFF: f64 = 1e5;
+
+/// Which pairs come first, when only some are wanted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Priority {
+    From(Side),
+    Nearest(f64),
+}
+
+pub(super) struct Setup<'a> {
+    pub options: &'a Options<'a>,
+    pub monitor: &'a Monitor<'a>,
+    pub problem: Problem<'a>,
+    pub scaling: Scaling,
+    pub sizes: Sizes,
+    pub metric: Metric,
+    /// A pencil has one from the start, since classifying it takes factorizations.
+    pub factorizer: Option<Factorizer>,
+    /// The user's interval.
+    pub interval: Window,
+    pub priority: Priority,
+}
+
+impl<'a> Setup<'a> {
+    /// `demand` is what a pencil's order should suit.
+    pub fn new(options: &'a Options<'a>, monitor: &'a Monitor<'a>, demand: Demand) -> Flow<Self> {
+        let original = &options.problem;
+        if original.mass().is_some() {
+            Graph::stored_matrix(original)?;
+        }
+        // Slices rise from the lower end and F₂P works down from the upper, so mirror A to suit.
+        let start = if options.method == Method::Auto { Side::Lower } else { Side::Upper };
+        let (side, target) = wanted_side(options);
+        let (mut scaling, problem) =
+            Scaling::of(original, if side.is_none_or(|side| side == start) { 1.0 } else { -1.0 })?;
+        let problem = problem.for_solve(monitor.stop);
+        let ends = [options.interval.lower(), options.interval.upper()];
+        if original.csr().is_some_and(|matrix| matrix.root_mean_square() == 0.0) {
+            // The zero matrix has no scale of its own, so it takes that of the nearer end.
+            let nearer =
+                ends.into_iter().filter(|end| end.is_normal()).map(f64::abs).reduce(f64::min);
+            scaling.unit = dense::power_of_two_near(nearer.unwrap_or(1.0)).copysign(scaling.unit);
+        }
+        let ends = ends.map(|end| end / scaling.unit);
+        let (sizes, mut metric, mut factorizer) =
+            (Sizes::of(&problem), Metric::euclidean(problem.dim()), None);
+        if let (Some(matrix), Some(mass), Some(original)) =
+            (problem.csr(), problem.mass(), original.mass())
+        {
+            let analysed = factorizer.insert(Factorizer::for_demand(&problem, monitor, demand)?);
+            metric = Metric::of(original, (matrix, mass), (&problem, &sizes), analysed, monitor)?;
+        }
+        let priority = target.map_or(Priority::From(start), |target| {
+            Priority::Nearest((target / scaling.unit).clamp(-1e300, 1e300))
+        });
+        let interval = Window { lower: ends[0].min(ends[1]), upper: ends[0].max(ends[1]) };
+        Ok(Self {
+            options,
+            monitor,
+            problem,
+            scaling,
+            sizes,
+            metric,
+            factorizer,
+            interval,
+            priority,
+        })
+    }
+
+    /// The least scale that an eigenvalue near `x` can have.
+    pub fn least_scale(&self, x: f64) -> f64 {
+        self.sizes.softest.max(x.abs().min(f64::MAX))
+    }
+
+    /// Whether some rows are too stiff for products to find the interval's eigenvalues.
+    pub fn is_stiff(&self) -> bool {
+        self.sizes.stiffest > STIFF * self.sizes.soft.max(self.interval.least_magnitude())
+    }
+
+    pub fn margin(&self, x: f64) -> f64 {
+        MARGIN * self.least_scale(x)
+    }
+
+    /// The interval, widened to take in the eigenvalues on its boundary.
+    pub fn search_window(&self) -> Window {
+        let Window { lower, upper } = self.interval;
+        Window { lower: lower - self.margin(lower), upper: upper + self.margin(upper) }
+    }
+
+    /// How many eigenvalues the empty rows of A put on that end of an open interval.
+    pub fn empty_rows_on(&self, side: Side) -> usize {
+        let is_on_zero = !self.options.closed && self.interval.end(side).abs() <= self.margin(0.0);
+        if is_on_zero { self.sizes.empty } else { 0 }
+    }
+
+    /// The points that come before `value`, or less than `slack` after it.
+    pub fn up_to(&self, value: f64, slack: f64) -> Window {
+        match self.priority {
+            Priority::From(side) => {
+                Window::ALL.with_end(side.opposite(), value - side.sign() * slack)
+            }
+            Priority::Nearest(target) => {
+                let side = if value < target { Side::Lower } else { Side::Upper };
+                let end = value + side.sign() * slack;
+                Window::ALL.with_end(side, end).with_end(side.opposite(), target + (target - end))
+            }
+        }
+    }
+
+    pub fn inner_product(&self) -> Option<&dyn InnerProduct> {
+        self.metric.matrix.as_ref().map(|matrix| matrix as _)
+    }
+
+    /// The inner product's matrix times `x`.
+    pub fn weighted<'x>(&self, x: &'x Block) -> Cow<'x, Block> {
+        self.metric.matrix.as_ref().map_or(Cow::Borrowed(x), |matrix| Cow::Owned(matrix.times(x)))
+    }
+
+    /// B·x.
+    pub fn mass_times<'x>(&self, x: &'x Block) -> Cow<'x, Block> {
+        self.problem.mass().map_or(Cow::Borrowed(x), |mass| Cow::Owned(mass.times(x)))
+    }
+
+    /// Where Lanczos works.
+    pub fn space(&self) -> Space<'_> {
+        let has_mass =
+            || self.sizes.mass.iter().flatten().map(|&size| f64::from(size > 0.0)).collect();
+        let support = matches!(self.metric.pencil, Pencil::Semidefinite { .. }).then(has_mass);
+        Space { inner_product: self.inner_product(), dim: self.metric.dim, support }
+    }
+
+    /// So many random vectors, in panels no wider than they need.
+    pub fn random(&self, width: usize) -> Block {
+        let like = self.problem.zero_block(0, self.problem.layout().for_width(width));
+        self.space().random(&like, width, self.monitor.fresh_seed())
+    }
+
+    /// The user's vectors as the setup's, up to a common factor.
+    pub fn import(&self, mut vectors: Block) -> Block {
+        if let Some(rows) = &self.scaling.rows {
+            vectors.scale_rows(&Vec::from_iter(rows.iter().map(|row| row.recip())));
+        }
+        vectors.with_simd(self.problem.simd())
+    }
+
+    /// The setup's eigenvalue as the user's.
+    pub fn export(&self, value: f64) -> Result<f64> {
+        Some(value * self.scaling.unit).filter(|value| value.is_finite()).ok_or(OUT_OF_RANGE)
+    }
+
+    /// The vectors that a search may hold beside the `answers` and `other_bytes`: at least `least`.
+    pub fn room(&self, answers: usize, least: usize, other_bytes: u64) -> Result<usize> {
+        let vectors = answers.saturating_add(least.min(2 * self.problem.dim()));
+        let spare = self.monitor.spare_bytes(self.bytes(vectors).saturating_add(other_bytes))?;
+        Ok((spare / self.bytes(1)).min(1 << 30) as usize + least)
+    }
+
+    /// Counts so many products with a block of this `width`.
+    pub fn tally_products(&self, width: usize, times: usize) {
+        let seconds = cost::products(&self.problem, width, times);
+        self.monitor.tally(seconds, |work| work.products += (width * times) as u64);
+    }
+
+    /// The vectors that the memory limit allows.
+    pub fn most_vectors(&self) -> f64 {
+        (self.options.memory_limit / self.bytes(1)) as f64
+    }
+
+    /// Bytes in this many vectors.
+    pub fn bytes(&self, vectors: usize) -> u64 {
+        ((8 * self.problem.layout().parts() * self.problem.dim()) as u64)
+            .saturating_mul(vectors as u64)
+    }
+}
+
+/// The end of the interval that the wanted pairs start from, or else their target.
+fn wanted_side(options: &Options<'_>) -> (Option<Side>, Option<f64>) {
+    match options.wanted {
+        Wanted::Smallest(_) => (Some(Side::Lower), None),
+        Wanted::Largest(_) => (Some(Side::Upper), None),
+        Wanted::Nearest(_, target) => {
+            let standard = options.problem.csr().filter(|_| options.problem.mass().is_none());
+            let discs = standard.map_or((f64::NEG_INFINITY, f64::INFINITY), |csr| csr.discs(-1.0));
+            if target <= options.interval.lower().max(discs.0) {
+                (Some(Side::Lower), None)
+            } else if target >= options.interval.upper().min(discs.1) {
+                (Some(Side::Upper), None)
+            } else {
+                (None, Some(target))
+            }
+        }
+        Wanted::All | Wanted::LargestMagnitude(_) => (None, None),
+    }
+}
