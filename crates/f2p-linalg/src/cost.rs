@@ -5,15 +5,53 @@
 
 use crate::kernel::WIDTH;
 use crate::ldl::{Elimination, Graph};
+use crate::problem::Applied;
 use crate::{Problem, Result};
 
 /// Operations a second in large dense products.
 pub const DENSE_RATE: f64 = 6e10;
 
+/// Operations a second in a user's operator.
+const OPERATOR_RATE: f64 = 4e9;
+
+/// An operator is dear from so many operations a row, and is priced so unless its owner says otherwise.
+const DEAR_OPERATIONS: f64 = 120.0;
+
+/// Whether the number of products matters more than any other work.
+pub fn is_dear(problem: &Problem<'_>) -> bool {
+    let is_cheap = |operations: f64| operations < DEAR_OPERATIONS * problem.dim() as f64;
+    problem
+        .pencil()
+        .0
+        .applied()
+        .is_some_and(|operator| !operator.operations().is_some_and(is_cheap))
+}
+
+/// One step of one-vector Lanczos, apart from its transform, on a basis of so many vectors.
+pub fn one_vector_step(problem: &Problem<'_>, basis: f64) -> f64 {
+    (problem.layout().parts() * problem.dim()) as f64 * (basis + 10.0) * 5e-10 + 2e-5
+}
+
+/// Turning a dense array or a small operator into a stored matrix, and the least that solving it takes.
+pub fn storing(problem: &Problem<'_>) -> f64 {
+    let n = problem.dim() as f64;
+    let probing = if problem.is_array() { 0.0 } else { n * product(problem) };
+    probing + dense_eigen(n).min(n * n * (1e-7 + n / DENSE_RATE)) + 2e-8 * n * n
+}
+
 /// One fused product, for one column.
 pub fn product(problem: &Problem<'_>) -> f64 {
     let n = problem.dim() as f64;
-    let Some(csr) = problem.csr() else { return 1e-8 * n };
+    let parts = problem.layout().parts() as f64;
+    let Some(csr) = problem.csr() else {
+        // Copying a vector to the user's layout and back, and the call.
+        let call = 4e-9 * parts * n + 2e-6;
+        return match problem.pencil().0.applied().and_then(Applied::operations) {
+            _ if problem.is_array() => call + 1e-10 * parts * n * n,
+            Some(operations) => call + operations / OPERATOR_RATE,
+            None => call + DEAR_OPERATIONS * n / OPERATOR_RATE,
+        };
+    };
     // A short vector stays in the second-level cache.
     let per_entry = if n < 1e4 {
         3.5e-11
@@ -22,7 +60,6 @@ pub fn product(problem: &Problem<'_>) -> f64 {
     } else {
         5.5e-11
     };
-    let parts = problem.layout().parts() as f64;
     parts * (parts.sqrt() * per_entry * csr.entries() as f64 + 7e-10 * n + 3e-7)
 }
 

@@ -102,6 +102,10 @@ pub enum Error {
     /// A [`FallibleOperator`](crate::FallibleOperator) returned the error inside.
     #[error("the operator failed: {0}")]
     OperatorFailed(#[source] Box<dyn std::error::Error + Send + Sync>),
+    /// A user's inverse, or shifted solver, belongs to another matrix.
+    #[error("{what}: it leaves a relative residual of {residual:.1e}; correct it, or leave it out")]
+    #[non_exhaustive]
+    NotInverse { what: &'static str, residual: f64 },
 }
 
 /// Refuses the parameter `name` unless `holds`.

@@ -47,6 +47,6 @@ pub use interval::Interval;
 #[doc(inline)]
 pub use kernel::Simd;
 #[doc(inline)]
-pub use problem::{FallibleOperator, Operator, OperatorError, Problem};
+pub use problem::{FallibleOperator, Operator, OperatorError, Problem, ShiftedSolver};
 #[doc(inline)]
 pub use scalar::Scalar;

@@ -20,6 +20,7 @@ mod sealed {
     pub trait Number:
         faer::traits::ComplexField<Real = f64>
         + crate::dense::Routines
+        + crate::problem::Acts
         + bytemuck::Pod
         + Send
         + Sync

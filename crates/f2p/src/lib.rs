@@ -26,11 +26,12 @@ mod solver;
 #[doc(inline)]
 pub use f2p_linalg::{
     Block, Error, FallibleOperator, Interval, Operator, OperatorError, Problem, Result, Scalar,
-    Simd,
+    ShiftedSolver, Simd,
 };
 #[doc(inline)]
 pub use f2p_paper::{engine, filter, paper};
 pub use solver::{
-    Count, Density, Method, Progress, Shortfall, Solution, Solver, Stage, Status, solve,
+    Count, Density, Method, Progress, Sequence, Shortfall, Solution, Solver, Spectral, Stage,
+    Status, Which, solve,
 };
 pub use {faer, num_complex, sprs};

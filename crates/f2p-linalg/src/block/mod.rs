@@ -5,6 +5,7 @@ pub mod lanczos;
 mod layout;
 mod orthonormal;
 pub mod products;
+pub mod thick_restart;
 mod workspace;
 
 use std::borrow::Cow;

@@ -16,9 +16,10 @@ pub struct Graph<'a> {
 impl<'a> Graph<'a> {
     /// The matrix, which must be stored to be factored.
     pub fn stored_matrix<'p>(problem: &'p Problem<'_>) -> Result<&'p Csr> {
-        problem.csr().ok_or(Error::Unsupported {
+        let is_stored = problem.has_mass() == problem.mass().is_some();
+        problem.csr().filter(|_| is_stored).ok_or(Error::Unsupported {
             what: "a matrix-free operator cannot be factored",
-            remedy: "give the sparse matrix, or use the chebyshev engine with no mass matrix or certificate"})
+            remedy: "give the sparse matrices, or ask for pairs on the automatic engine with no certificate"})
     }
 
     pub fn of(problem: &Problem<'a>) -> Result<Self> {

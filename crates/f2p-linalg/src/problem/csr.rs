@@ -59,6 +59,21 @@ impl Csr {
         Self { arrays: Arc::new(arrays), factor: 1.0 }
     }
 
+    /// Without the zeros.
+    pub fn from_dense(n: usize, entry: impl Fn(usize, usize) -> Complex64) -> Self {
+        Self::from_rows(n, 0, |i, row| {
+            row.extend(
+                (0..n).map(|j| (j as u32, entry(i, j))).filter(|entry| entry.1 != Complex64::ZERO),
+            );
+        })
+    }
+
+    /// Feeds the places of the entries to a hasher.
+    pub fn hash_pattern(&self, hasher: &mut impl std::hash::Hasher) {
+        hasher.write(bytemuck::cast_slice(&self.arrays.starts));
+        hasher.write(bytemuck::cast_slice(&self.arrays.columns));
+    }
+
     pub fn from_diagonal(entries: &[f64]) -> Self {
         Self::from_rows(entries.len(), entries.len(), |i, row| {
             row.extend((entries[i] != 0.0).then_some((i as u32, entries[i].into())));

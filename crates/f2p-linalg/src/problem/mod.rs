@@ -1,6 +1,10 @@
 //! The eigenproblem: a matrix or an operator, and perhaps a mass matrix.
 
+mod applied;
+mod array;
 mod csr;
+mod implicit;
+mod matrix;
 mod operator;
 mod reorder;
 mod scaling;
@@ -10,20 +14,24 @@ mod symmetry;
 use std::fmt;
 use std::marker::PhantomData;
 
+use faer::MatRef;
 use num_complex::Complex64;
 use sprs::CsMat;
 
+use applied::{Action, Source};
+pub use applied::{Acts, Applied};
+use array::Array;
 pub use csr::{Csr, merge};
-use operator::{Action, Applied};
-pub use operator::{FallibleOperator, Operator, OperatorError};
+pub use matrix::Matrix;
+pub use operator::{FallibleOperator, Operator, OperatorError, ShiftedSolver};
 pub use reorder::{Reordered, inverse_order};
 pub use scaling::{OUT_OF_RANGE, Scaling};
 pub use sizes::Sizes;
-use symmetry::check_size;
 pub use symmetry::checked;
+use symmetry::{SYMMETRY_ROUNDING, check_size, checked_within};
 
 use crate::block::{Layout, Workspace};
-use crate::error::require_size;
+use crate::error::{require, require_size};
 use crate::kernel::product::Step;
 use crate::stop::Stop;
 use crate::{Block, Error, Result, Scalar, Simd};
@@ -39,7 +47,10 @@ use crate::{Block, Error, Result, Scalar, Simd};
 #[derive(Clone)]
 pub struct Problem<'a, T = f64> {
     matrix: Matrix<'a>,
-    mass: Option<Csr>,
+    mass: Option<Matrix<'a>>,
+    /// The user's B⁻¹, and the user's shift σ with its (A − σB)⁻¹.
+    inverse_mass: Option<Applied<'a>>,
+    solver: Option<(f64, Applied<'a>)>,
     /// μ = ‖A‖_F/√n.
     scale: f64,
     context: Context<'a>,
@@ -61,12 +72,6 @@ impl Default for Context<'_> {
     }
 }
 
-#[derive(Clone)]
-enum Matrix<'a> {
-    Stored(Csr),
-    Applied(Applied<'a>),
-}
-
 impl<'a> Problem<'a> {
     /// The problem of a sparse matrix that holds both triangles, by rows or by columns.
     /// It must be square, finite and symmetric to rounding.
@@ -83,40 +88,38 @@ impl<'a> Problem<'a> {
         Ok(Self::stored(Csr::from_diagonal(entries)))
     }
 
-    /// The problem of a matrix-free operator, which is tried on a few vectors for symmetry.
+    /// The problem of a matrix-free operator, which is tried on two or three vectors for its
+    /// symmetry, size and noise.
     pub fn from_operator(operator: &'a dyn Operator) -> Result<Self> {
-        Self::applied(Action::Real(operator))
+        Self::applied(Action::Infallible(operator), operator.dim())
     }
 
     /// The same for an operator that can fail.
     pub fn from_fallible_operator(operator: &'a dyn FallibleOperator) -> Result<Self> {
-        Self::applied(Action::Fallible(operator))
+        Self::applied(Action::Real(Source::Operator(operator)), operator.dim())
     }
 
     #[doc(hidden)]
     pub fn stored(csr: Csr) -> Self {
-        let scale = csr.root_mean_square();
+        Self::of(Matrix::Stored(csr))
+    }
+
+    fn of(matrix: Matrix<'a>) -> Self {
+        let (scale, context) = (matrix.root_mean_square(), Context::default());
         Self {
-            matrix: Matrix::Stored(csr),
+            matrix,
             mass: None,
+            inverse_mass: None,
+            solver: None,
             scale,
-            context: Context::default(),
+            context,
             scalar: PhantomData,
         }
     }
 
-    fn applied(action: Action<'a>) -> Result<Self> {
-        let applied = Applied::new(action);
-        check_size(applied.dim())?;
-        let matrix = Matrix::Applied(applied.clone());
-        let problem = Self {
-            matrix,
-            mass: None,
-            scale: 0.0,
-            context: Context::default(),
-            scalar: PhantomData,
-        };
-        Ok(Self { scale: applied.examine(&problem.random_block(16, 0))?, ..problem })
+    fn applied(action: Action<'a>, dim: usize) -> Result<Self> {
+        check_size(dim)?;
+        Ok(Self::of(Matrix::Applied(Applied::new(action, dim).examined()?)))
     }
 }
 
@@ -139,17 +142,76 @@ impl<'a> Problem<'a, Complex64> {
 
     /// The problem of a matrix-free Hermitian operator, which is tried on a few vectors.
     pub fn from_hermitian_operator(operator: &'a dyn FallibleOperator<Complex64>) -> Result<Self> {
-        Ok(Problem::applied(Action::Hermitian(operator))?.retyped())
+        Ok(Problem::applied(Action::Complex(Source::Operator(operator)), operator.dim())?.retyped())
     }
 }
 
 impl<'a, T: Scalar> Problem<'a, T> {
+    /// The problem of a dense matrix, which is borrowed. It is copied only if it has to be factored.
+    ///
+    /// ```
+    /// use f2p::{Interval, Problem, Solver, faer::Mat};
+    ///
+    /// let ones = Mat::from_fn(300, 300, |_, _| 1.0);
+    /// let solution = Solver::new(&Problem::dense(ones.as_ref())?, Interval::ALL).largest(1).solve()?;
+    /// assert!((solution.eigenvalues[0] - 300.0).abs() < 1e-10);
+    /// # Ok::<(), f2p::Error>(())
+    /// ```
+    pub fn dense(matrix: MatRef<'a, T>) -> Result<Self> {
+        Self::dense_within(matrix, SYMMETRY_ROUNDING)
+    }
+
+    /// The same, where mirrored entries may differ by the share `rounding` of their rows.
+    #[doc(hidden)]
+    pub fn dense_within(matrix: MatRef<'a, T>, rounding: f64) -> Result<Self> {
+        let action = T::action(Source::Array(Array::checked(matrix, rounding)?));
+        Ok(Problem::of(Matrix::Applied(Applied::new(action, matrix.nrows()))).retyped())
+    }
+
+    /// The same for a sparse matrix.
+    #[doc(hidden)]
+    pub fn sparse_within(matrix: &CsMat<T>, rounding: f64) -> Result<Self> {
+        Ok(Problem::stored(checked_within(matrix.view(), rounding)?).retyped())
+    }
+
     /// Makes it A x = λ B x. Either B is positive semidefinite, and the finite eigenvalues are
     /// found, or A is definite, as in buckling. The solver verifies which.
     pub fn with_mass(self, mass: &CsMat<T>) -> Result<Self> {
         let mass = checked(mass.view()).map_err(|fault| Error::Mass(Box::new(fault)))?;
         require_size("the mass matrix", self.dim(), mass.dim())?;
-        Ok(Self { mass: Some(mass), ..self })
+        Ok(Self { mass: Some(Matrix::Stored(mass)), ..self })
+    }
+
+    /// The same for a mass that is an operator. It must be positive definite, or semidefinite if there
+    /// is a [shifted solver](Self::with_shifted_solver). With neither that nor an
+    /// [inverse](Self::with_inverse_mass), it is inverted by conjugate gradients.
+    pub fn with_mass_operator(self, mass: &'a dyn FallibleOperator<T>) -> Result<Self> {
+        require_size("the mass matrix", self.dim(), mass.dim())?;
+        let mass = Applied::new(T::action(Source::Operator(mass)), self.dim()).examined().map_err(
+            |fault| match fault {
+                Error::OperatorFailed(_) => fault,
+                fault => Error::Mass(Box::new(fault)),
+            },
+        )?;
+        Ok(Self { mass: Some(Matrix::Applied(mass)), ..self })
+    }
+
+    /// Gives B⁻¹, for use where A or B is an operator. It is checked when it is first needed.
+    pub fn with_inverse_mass(self, inverse: &'a dyn FallibleOperator<T>) -> Result<Self> {
+        require_size("the inverse of the mass matrix", self.dim(), inverse.dim())?;
+        Ok(Self {
+            inverse_mass: Some(Applied::new(T::action(Source::Operator(inverse)), self.dim())),
+            ..self
+        })
+    }
+
+    /// Gives a solver for A − σB, which is then used in place of any factorization of ours. It is
+    /// checked when it is first needed. See [`ShiftedSolver`] for an example.
+    pub fn with_shifted_solver(self, solver: &'a dyn ShiftedSolver<T>) -> Result<Self> {
+        let (shift, inverse) =
+            (solver.shift(), Applied::new(T::action(Source::Solver(solver)), self.dim()));
+        require(shift.is_finite(), "the solver's shift", "must be a finite number")?;
+        Ok(Self { solver: Some((shift, inverse)), ..self })
     }
 
     /// Chooses the kernels' instruction set, instead of the widest available.
@@ -159,16 +221,14 @@ impl<'a, T: Scalar> Problem<'a, T> {
 
     /// The number of rows.
     pub fn dim(&self) -> usize {
-        match &self.matrix {
-            Matrix::Stored(csr) => csr.dim(),
-            Matrix::Applied(applied) => applied.dim(),
-        }
+        self.matrix.dim()
     }
 
     /// The rows, from 0, that are empty in both A and B, such as those of a vertex in no element. The
     /// solver leaves them out, and the eigenvectors are zero there.
     pub fn unused_rows(&self) -> Vec<usize> {
-        let (Matrix::Stored(matrix), Some(mass)) = (&self.matrix, &self.mass) else {
+        let (Matrix::Stored(matrix), Some(Matrix::Stored(mass))) = (&self.matrix, &self.mass)
+        else {
             return Vec::new();
         };
         (0..self.dim())
@@ -179,8 +239,8 @@ impl<'a, T: Scalar> Problem<'a, T> {
     /// Inside the crate every problem has the default type, so that the solver is compiled once.
     #[doc(hidden)]
     pub fn retyped<U>(self) -> Problem<'a, U> {
-        let Self { matrix, mass, scale, context, .. } = self;
-        Problem { matrix, mass, scale, context, scalar: PhantomData }
+        let Self { matrix, mass, inverse_mass, solver, scale, context, .. } = self;
+        Problem { matrix, mass, inverse_mass, solver, scale, context, scalar: PhantomData }
     }
 }
 
@@ -208,11 +268,7 @@ impl<'a> Problem<'a> {
 
     #[doc(hidden)]
     pub fn is_complex(&self) -> bool {
-        self.mass().is_some_and(Csr::is_complex)
-            || match &self.matrix {
-                Matrix::Stored(csr) => csr.is_complex(),
-                Matrix::Applied(applied) => matches!(applied.action, Action::Hermitian(_)),
-            }
+        self.matrices().any(Matrix::is_complex) || self.applied_parts().any(Applied::is_complex)
     }
 
     /// Of blocks with full panels.
@@ -229,48 +285,58 @@ impl<'a> Problem<'a> {
 
     #[doc(hidden)]
     pub fn csr(&self) -> Option<&Csr> {
-        match &self.matrix {
-            Matrix::Stored(csr) => Some(csr),
-            Matrix::Applied(_) => None,
-        }
+        self.matrix.csr()
     }
 
+    /// The mass matrix, if it is stored.
     #[doc(hidden)]
     pub fn mass(&self) -> Option<&Csr> {
-        self.mass.as_ref()
+        self.mass.as_ref()?.csr()
     }
 
-    /// The error of an operator that has failed since the last call.
     #[doc(hidden)]
-    pub fn check_operator(&self) -> Result<()> {
-        let Matrix::Applied(applied) = &self.matrix else { return Ok(()) };
-        applied.failure().take().map_or(Ok(()), |error| Err(Error::OperatorFailed(error)))
+    pub fn pencil(&self) -> (&Matrix<'a>, Option<&Matrix<'a>>) {
+        (&self.matrix, self.mass.as_ref())
+    }
+
+    #[doc(hidden)]
+    pub fn has_mass(&self) -> bool {
+        self.mass.is_some()
     }
 
     /// Refuses a mass matrix on behalf of a method that has none.
     #[doc(hidden)]
     pub fn require_standard(&self, what: &'static str) -> Result<()> {
         let remedy = "use the automatic method on the direct engine";
-        self.mass().map_or(Ok(()), |_| Err(Error::Unsupported { what, remedy }))
+        self.mass.as_ref().map_or(Ok(()), |_| Err(Error::Unsupported { what, remedy }))
     }
 
-    /// The problem of `factor`·A, without a mass matrix.
+    /// The problem of `factor`·A and `mass_factor`·B.
     #[doc(hidden)]
-    pub fn scaled(&self, factor: f64) -> Self {
-        let matrix = match self.matrix.clone() {
-            Matrix::Stored(csr) => Matrix::Stored(csr.scaled(factor)),
-            Matrix::Applied(mut applied) => {
-                applied.factor *= factor;
-                Matrix::Applied(applied)
-            }
-        };
-        Self { matrix, mass: None, scale: self.scale * factor.abs(), ..self.clone() }
+    pub fn scaled(&self, factor: f64, mass_factor: f64) -> Self {
+        Self {
+            matrix: self.matrix.scaled(factor),
+            mass: self.mass.as_ref().map(|mass| mass.scaled(mass_factor)),
+            inverse_mass: self
+                .inverse_mass
+                .as_ref()
+                .map(|inverse| inverse.scaled(mass_factor.recip())),
+            solver: self.solver.as_ref().map(|(shift, inverse)| {
+                (shift * factor / mass_factor, inverse.scaled(factor.recip()))
+            }),
+            scale: self.scale * factor.abs(),
+            ..self.clone()
+        }
     }
 
     /// The problem of other matrices, run in the same way.
     #[doc(hidden)]
     pub fn with_pencil(&self, matrix: Csr, mass: Option<Csr>) -> Self {
-        Self { mass, context: self.context.clone(), ..Self::stored(matrix) }
+        Self {
+            mass: mass.map(Matrix::Stored),
+            context: self.context.clone(),
+            ..Self::stored(matrix)
+        }
     }
 
     #[doc(hidden)]
@@ -292,23 +358,13 @@ impl<'a> Problem<'a> {
     /// A·x.
     #[doc(hidden)]
     pub fn times(&self, x: &Block) -> Block {
-        let mut out = x.blank(x.ncols());
-        self.step(Step::PLAIN, x, x, &mut out);
-        out
+        self.matrix.times(x)
     }
 
     /// One fused [`Step`] on a whole block.
     #[doc(hidden)]
     pub fn step(&self, step: Step, x: &Block, source: &Block, out: &mut Block) {
-        match &self.matrix {
-            Matrix::Stored(csr) => csr.step(step, x, source, out),
-            Matrix::Applied(applied) => {
-                out.scale_columns(&vec![step.output; x.ncols()]);
-                out.add_multiple(&applied.apply(x), step.product * applied.factor);
-                out.add_multiple(x, step.input);
-                out.add_multiple(source, step.source);
-            }
-        }
+        self.matrix.step(step, x, source, out);
     }
 }
 

@@ -1,12 +1,6 @@
-//! Matrices known only by their action.
+//! What a user can bring in place of a stored matrix: its products, or solves with it.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use faer::{Mat, MatMut, MatRef};
-use num_complex::Complex64;
-
-use crate::scalar::Number;
-use crate::{Block, Error, Result};
+use faer::{MatMut, MatRef};
 
 /// A real symmetric matrix that is applied, never stored.
 ///
@@ -42,10 +36,16 @@ pub trait Operator: Sync {
             y.iter_mut().zip(out).for_each(|(y, value)| *y = value);
         });
     }
+
+    /// About how many floating-point operations one product with a vector takes. Without this, products
+    /// are taken to be dear, and the solver spends as few as it can.
+    fn operations(&self) -> Option<f64> {
+        None
+    }
 }
 
 /// A symmetric or Hermitian matrix that is applied, never stored, by code that can fail. Its first
-/// error ends the solve, and comes back in [`Error::OperatorFailed`].
+/// error ends the solve, and comes back in [`Error::OperatorFailed`](crate::Error::OperatorFailed).
 ///
 /// ```
 /// use f2p::faer::{MatMut, MatRef};
@@ -71,100 +71,61 @@ pub trait FallibleOperator<T = f64>: Sync {
     /// Sets Y = A·X. Both have [`dim`](Self::dim) rows, and Y arrives zeroed.
     fn try_apply(&self, x: MatRef<'_, T>, y: MatMut<'_, T>) -> Result<(), OperatorError>;
 
-    /// The machine epsilon of its arithmetic, which the test of its symmetry allows for. An operator
-    /// in single precision also needs a looser tolerance.
+    /// The machine epsilon of its arithmetic. Any further noise, as of an inner iteration, is measured.
     fn epsilon(&self) -> f64 {
         f64::EPSILON
+    }
+
+    /// About how many floating-point operations one product with a vector takes. Without this, products
+    /// are taken to be dear, and the solver spends as few as it can.
+    fn operations(&self) -> Option<f64> {
+        None
     }
 }
 
 /// Whatever went wrong in a [`FallibleOperator`].
 pub type OperatorError = Box<dyn std::error::Error + Send + Sync>;
 
-#[derive(Clone, Copy)]
-pub(super) enum Action<'a> {
-    Real(&'a dyn Operator),
-    Fallible(&'a dyn FallibleOperator),
-    Hermitian(&'a dyn FallibleOperator<Complex64>),
-}
+/// A user's own solver for A − σB at one shift σ, where B is the identity if there is no mass.
+///
+/// ```
+/// use f2p::faer::{MatMut, MatRef};
+/// use f2p::{Interval, OperatorError, Problem, ShiftedSolver, Solver};
+///
+/// /// For the matrix diag(0, 1, 2, …).
+/// struct Divide;
+///
+/// impl ShiftedSolver for Divide {
+///     fn shift(&self) -> f64 {
+///         500.3
+///     }
+///     fn solve(&self, b: MatRef<f64>, mut x: MatMut<f64>) -> Result<(), OperatorError> {
+///         for (i, j) in (0..b.nrows()).flat_map(|i| (0..b.ncols()).map(move |j| (i, j))) {
+///             x[(i, j)] = b[(i, j)] / (i as f64 - self.shift());
+///         }
+///         Ok(())
+///     }
+///     fn count_below(&self, point: f64) -> Result<Option<usize>, OperatorError> {
+///         Ok(Some(point.ceil().clamp(0.0, 1000.0) as usize))
+///     }
+/// }
+///
+/// let problem = Problem::diagonal(&Vec::from_iter((0..1000).map(f64::from)))?;
+/// let problem = problem.with_shifted_solver(&Divide)?;
+/// let solution = Solver::new(&problem, Interval::ALL).nearest(2, 500.3).solve()?;
+/// assert!(solution.certified && (solution.eigenvalues[1] - 501.0).abs() < 1e-9);
+/// # Ok::<(), f2p::Error>(())
+/// ```
+pub trait ShiftedSolver<T = f64>: Sync {
+    /// σ. The eigenvalues nearest to it converge first.
+    fn shift(&self) -> f64;
 
-/// An operator, times a factor.
-#[derive(Clone)]
-pub(super) struct Applied<'a> {
-    pub action: Action<'a>,
-    pub factor: f64,
-    /// While this is set, products are NaN, on which every iteration stops.
-    failure: Arc<Mutex<Option<OperatorError>>>,
-}
+    /// Sets X = (A − σB)⁻¹·`b`. X arrives zeroed.
+    fn solve(&self, b: MatRef<'_, T>, x: MatMut<'_, T>) -> Result<(), OperatorError>;
 
-impl<'a> Applied<'a> {
-    pub fn new(action: Action<'a>) -> Self {
-        Self { action, factor: 1.0, failure: Arc::default() }
-    }
-
-    pub fn dim(&self) -> usize {
-        match self.action {
-            Action::Real(operator) => operator.dim(),
-            Action::Fallible(operator) => operator.dim(),
-            Action::Hermitian(operator) => operator.dim(),
-        }
-    }
-
-    pub fn failure(&self) -> MutexGuard<'_, Option<OperatorError>> {
-        self.failure.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// The operator times `x`, without the factor.
-    pub fn apply(&self, x: &Block) -> Block {
-        match self.action {
-            Action::Real(operator) => self.through(x, |x, y| {
-                operator.apply_block(x, y);
-                Ok(())
-            }),
-            Action::Fallible(operator) => self.through(x, |x, y| operator.try_apply(x, y)),
-            Action::Hermitian(operator) => self.through(x, |x, y| operator.try_apply(x, y)),
-        }
-    }
-
-    fn through<T: Number>(
-        &self,
-        x: &Block,
-        apply: impl FnOnce(MatRef<'_, T>, MatMut<'_, T>) -> Result<(), OperatorError>,
-    ) -> Block {
-        let mut y = Mat::zeros(x.nrows(), x.ncols());
-        let mut failed = self.failure().is_some();
-        if !failed
-            && x.ncols() > 0
-            && let Err(error) = apply(x.to_matrix().as_ref(), y.as_mut())
-        {
-            self.failure().get_or_insert(error);
-            failed = true;
-        }
-        x.blank(x.ncols()).filled(|i, j| if failed { T::from(f64::NAN) } else { y[(i, j)] })
-    }
-
-    /// Tries the operator on the random vectors `x`, and returns an estimate of ‖A‖_F/√n.
-    pub fn examine(&self, x: &Block) -> Result<f64> {
-        let y = self.apply(x);
-        if let Some(error) = self.failure().take() {
-            return Err(Error::OperatorFailed(error));
-        }
-        let norm = |block: &Block| block.weighted_norms(None).into_iter().fold(0.0, f64::hypot);
-        let projected: Mat<Complex64> = x.project(x.all_panels(), &y);
-        if !projected.is_all_finite() {
-            return Err(Error::Operator { fault: "returned NaN or infinity" });
-        }
-        let epsilon = match self.action {
-            Action::Real(_) => f64::EPSILON,
-            Action::Fallible(operator) => operator.epsilon(),
-            Action::Hermitian(operator) => operator.epsilon(),
-        };
-        if (&projected - projected.adjoint()).norm_max() > (100.0 * epsilon).max(1e-9) * norm(&y) {
-            let complex = x.layout().complex;
-            return Err(Error::Operator {
-                fault: if complex { "is not Hermitian" } else { "is not symmetric" },
-            });
-        }
-        Ok(norm(&y) / norm(x))
+    /// How many eigenvalues lie below a finite `point`, if it can tell: the negative pivots of
+    /// A − `point`·B. The counts are trusted, and certify the answer.
+    fn count_below(&self, _point: f64) -> Result<Option<usize>, OperatorError> {
+        Ok(None)
     }
 }

@@ -3,7 +3,7 @@
 //! A pencil's rows and columns are scaled until B has a diagonal of order one. So (A, B) and
 //! (DAD, DBD) become the same problem, for any diagonal D.
 
-use crate::problem::Csr;
+use crate::problem::{Csr, Matrix};
 use num_complex::Complex64;
 
 use crate::{Error, Problem, Result};
@@ -32,6 +32,17 @@ impl Scaling {
     /// The scaled problem of `sign`·A.
     pub fn of<'a>(original: &Problem<'a>, sign: f64) -> Result<(Self, Problem<'a>)> {
         let (scaling, problem) = match (original.csr(), original.mass()) {
+            _ if original.is_implicit() && original.has_mass() => {
+                let common =
+                    -exponent(original.pencil().1.map_or(1.0, Matrix::root_mean_square)) / 2;
+                let size = exponent(original.scale());
+                let (unit, vector_unit) =
+                    (times_power(sign, size + 2 * common), times_power(1.0, common));
+                (
+                    Self { unit, vector_unit, rows: None },
+                    original.scaled(times_power(sign, -size), times_power(1.0, 2 * common)),
+                )
+            }
             (Some(matrix), Some(mass)) => Self::of_pencil(original, matrix, mass, sign),
             (matrix, _) => {
                 let sizes = matrix.map_or(Vec::new(), |matrix| {
@@ -42,7 +53,7 @@ impl Scaling {
                         1.0,
                         central(sizes).map_or(exponent(original.scale()), |both| both.1),
                     );
-                (Self { unit, vector_unit: 1.0, rows: None }, original.scaled(1.0 / unit))
+                (Self { unit, vector_unit: 1.0, rows: None }, original.scaled(1.0 / unit, 1.0))
             }
         };
         let finite = original.scale().is_finite() && problem.scale().is_finite();

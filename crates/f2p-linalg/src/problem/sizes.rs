@@ -1,9 +1,7 @@
 //! The sizes of the rows, which bound the scales that eigenvalues can have.
 
-use crate::problem::Csr;
-use num_complex::Complex64;
-
 use crate::Problem;
+use crate::problem::{Csr, Matrix};
 
 /// A row's *stiffness* is its size in A over its size in B, in the units of an eigenvalue.
 pub struct Sizes {
@@ -25,14 +23,12 @@ pub struct Sizes {
 
 impl Sizes {
     pub fn of(problem: &Problem<'_>) -> Self {
-        let (matrix, mass) =
-            (problem.csr().map(Csr::row_sizes), problem.mass().map(Csr::row_sizes));
-        let weight = |i: usize| mass.as_ref().map_or(1.0, |mass| mass[i]);
-        let ratios = matrix.iter().flatten().enumerate().map(|(i, size)| size / weight(i));
+        let (matrix, mass) = (problem.pencil().0.row_sizes(), problem.mass().map(Csr::row_sizes));
+        let mass_scale = problem.pencil().1.map_or(1.0, Matrix::root_mean_square);
+        let weight = |i: usize| mass.as_ref().map_or(mass_scale, |mass| mass[i]);
+        let ratios = matrix.iter().enumerate().map(|(i, size)| size / weight(i));
         let mut ratios = Vec::from_iter(ratios.filter(|ratio| *ratio > 0.0 && ratio.is_finite()));
-        if problem.csr().is_none() {
-            ratios = operator_rows(problem);
-        }
+        let matrix = problem.csr().map(|_| matrix);
         if ratios.is_empty() {
             ratios.push(problem.scale());
         }
@@ -44,13 +40,6 @@ impl Sizes {
             |(i, size): (usize, f64)| if size > 0.0 { size } else { softest * weight(i) }.sqrt();
         let empty = matrix.iter().flatten().filter(|&&size| size == 0.0).count();
         let roots = matrix.map(|sizes| sizes.into_iter().enumerate().map(root).collect());
-        let mass_scale = problem.mass().map_or(1.0, Csr::root_mean_square);
         Self { roots, mass, mass_scale, softest, soft, typical, stiffest, empty }
     }
-}
-
-/// The norms of an operator's rows that are not zero, estimated from random vectors.
-fn operator_rows(problem: &Problem<'_>) -> Vec<f64> {
-    let image = problem.times(&problem.random_block(4, 0)).to_matrix::<Complex64>();
-    image.row_iter().map(|row| row.norm_l2() / 2.0).filter(|&norm| norm > 0.0).collect()
 }

@@ -8,7 +8,7 @@ use crate::scalar::Number;
 use crate::{Error, Result, dense};
 
 /// Mirrored entries may differ by this much, relative to their rows, and are then averaged.
-const SYMMETRY_ROUNDING: f64 = 16.0 * f64::EPSILON;
+pub(super) const SYMMETRY_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 pub(super) fn check_size(rows: usize) -> Result<()> {
     if (1..=i32::MAX as usize).contains(&rows) { Ok(()) } else { Err(Error::Size { rows }) }
@@ -16,6 +16,11 @@ pub(super) fn check_size(rows: usize) -> Result<()> {
 
 /// The matrix without its explicit zeros.
 pub fn checked<T: Number>(matrix: CsMatView<'_, T>) -> Result<Csr> {
+    checked_within(matrix, SYMMETRY_ROUNDING)
+}
+
+/// The same, where mirrored entries may differ by the share `rounding` of their rows.
+pub fn checked_within<T: Number>(matrix: CsMatView<'_, T>, rounding: f64) -> Result<Csr> {
     let (rows, columns) = matrix.shape();
     if rows != columns {
         return Err(Error::NotSquare { rows, columns });
@@ -38,7 +43,11 @@ pub fn checked<T: Number>(matrix: CsMatView<'_, T>) -> Result<Csr> {
         return Ok(outer);
     }
     let inner = outer.transposed();
-    if matrix.is_csr() { averaged(&outer, &inner) } else { averaged(&inner, &outer) }
+    if matrix.is_csr() {
+        averaged(&outer, &inner, rounding)
+    } else {
+        averaged(&inner, &outer, rounding)
+    }
 }
 
 /// Needs no transposed copy: going down the rows meets each earlier row's entries in their order.
@@ -65,13 +74,13 @@ fn is_exactly_hermitian(matrix: &Csr) -> bool {
 
 /// How far the entries that join rows of these sizes may differ. The smaller row decides, so that one
 /// huge entry hides nothing, unless that row is itself only the rounding of an ordinary one.
-fn allowed_asymmetry(first: f64, second: f64, typical: f64) -> f64 {
-    let (smaller, noise) = (first.min(second), SYMMETRY_ROUNDING * first.max(second).min(typical));
-    if smaller <= noise { noise } else { SYMMETRY_ROUNDING * smaller }
+fn allowed_asymmetry(first: f64, second: f64, typical: f64, rounding: f64) -> f64 {
+    let (smaller, noise) = (first.min(second), rounding * first.max(second).min(typical));
+    if smaller <= noise { noise } else { rounding * smaller }
 }
 
 /// (A + Aᴴ)/2, if that changes A by rounding alone.
-fn averaged(matrix: &Csr, transposed: &Csr) -> Result<Csr> {
+fn averaged(matrix: &Csr, transposed: &Csr, rounding: f64) -> Result<Csr> {
     let size = |i| dense::largest(matrix.row_moduli(i).map(|entry| entry.1));
     let sizes = Vec::from_iter((0..matrix.dim()).map(size));
     let mut filled = Vec::from_iter(sizes.iter().copied().filter(|&size| size > 0.0));
@@ -81,7 +90,7 @@ fn averaged(matrix: &Csr, transposed: &Csr) -> Result<Csr> {
     let csr = Csr::from_rows(matrix.dim(), matrix.entries(), |row, out| {
         for (column, value, mirrored) in merge(matrix.row_entries(row), transposed.row_entries(row))
         {
-            let allowed = allowed_asymmetry(sizes[row], sizes[column], typical);
+            let allowed = allowed_asymmetry(sizes[row], sizes[column], typical, rounding);
             let difference = (value - mirrored.conj()).norm();
             if difference > worst.0 && difference > allowed {
                 worst = (difference, Some((row, column, value, mirrored)));

@@ -68,6 +68,9 @@ pub enum EngineKind {
     Hybrid,
     /// Every pair at once, from a dense copy of the matrix. Only the automatic method has it.
     Dense,
+    /// Lanczos on the matrix itself, or on the user's solver, one vector at a time. It spends the fewest
+    /// products. Only the automatic method has it.
+    Lanczos,
 }
 
 named!(
@@ -79,5 +82,6 @@ named!(
     Bicg = "bicg",
     Diagonal = "diagonal",
     Hybrid = "hybrid",
-    Dense = "dense"
+    Dense = "dense",
+    Lanczos = "lanczos"
 );

@@ -149,6 +149,7 @@ pub fn empty<T: Number>(
         shared_null_vectors: 0,
         status: shortfall.map_or(Status::Complete, Status::Partial),
         certified: false,
+        checked: !monitor.skipped_check.get(),
         method: options.method,
         engine: Some(monitor.engine.get())
             .filter(|&engine| engine != EngineKind::Auto)

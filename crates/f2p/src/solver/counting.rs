@@ -34,7 +34,7 @@ impl<'a> Counting<'a> {
         let (problem, options, monitor) = (&setup.problem, setup.options, setup.monitor);
         let (counter, automatic) = (
             |factorizer| Self::Inertia(Counter::new(setup, factorizer)),
-            options.engine != EngineKind::Chebyshev,
+            !matches!(options.engine, EngineKind::Chebyshev | EngineKind::Lanczos),
         );
         if let Some(factorizer) = setup.factorizer.clone().filter(|_| automatic || options.certify)
         {

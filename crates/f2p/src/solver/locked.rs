@@ -1,7 +1,7 @@
 //! The pairs that have converged, each once.
 
 use super::accuracy::{Certificate, Enclosure, Pair, Place, enclose};
-use super::{Priority, Ritz, Setup, Side, Window};
+use super::{Ritz, Setup, Side, Window};
 use crate::{Block, Error, Result};
 
 /// A cluster this large on the boundary is better counted than found.
@@ -45,12 +45,21 @@ impl<'a> Locked<'a> {
         };
         let mut vectors =
             setup.import(given.select(&Vec::from_iter(0..given.ncols().min(setup.metric.dim))));
+        // Judging one vector would take as many products as the first step from it.
+        if setup.problem.is_implicit() && given.ncols() == 1
+            || setup.constraints.is_some()
+            || setup.problem.shifted_solver().is_some()
+        {
+            self.guesses = Some(vectors);
+            return Ok(());
+        }
         let made = vectors.orthonormalize_in(setup.inner_product(), setup.options.seed);
         let mut ritz = match made.and_then(|_| Ritz::of(setup, vectors, None)) {
             // Guesses may lie where the mass matrix has no length.
             Err(Error::Breakdown { .. }) => return Ok(()),
             ritz => ritz?,
         };
+        setup.problem.check_operator()?;
         self.put(ritz.extract(|pair| pair.lag(setup) <= 1.0));
         self.guesses = Some(ritz.vectors).filter(|rest| rest.ncols() > 0);
         Ok(())
@@ -121,20 +130,12 @@ impl<'a> Locked<'a> {
 
     /// The pairs that belong to the interval, the most wanted first.
     pub fn ranked(&self) -> Vec<Enclosure> {
-        let mut answers =
-            Vec::from_iter(self.enclosures.iter().copied().filter(|member| self.is_answer(member)));
-        match self.setup.priority {
-            Priority::From(Side::Lower) => {}
-            Priority::From(Side::Upper) => answers.reverse(),
-            Priority::Nearest(target) => {
-                // A stable sort keeps each side in order, where rounding makes their distances equal.
-                let below = answers.partition_point(|member| member.value < target);
-                answers[..below].reverse();
-                answers
-                    .sort_by(|a, b| (a.value - target).abs().total_cmp(&(b.value - target).abs()));
-            }
-        }
-        answers
+        let answers =
+            Vec::from_iter(self.enclosures.iter().filter(|member| self.is_answer(member)));
+        let order = self
+            .setup
+            .order(&Vec::from_iter(answers.iter().map(|member| (member.value, member.bound))));
+        order.into_iter().map(|k| *answers[k]).collect()
     }
 
     /// As many of those as were asked for. Where a `certificate` only counted some copies of the last,

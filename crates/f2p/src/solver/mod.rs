@@ -11,15 +11,17 @@ mod density;
 mod driver;
 mod inertia;
 mod locked;
-mod magnitude;
 mod monitor;
 mod options;
 mod plan;
 mod progress;
 mod questions;
+mod ranking;
+mod restate;
 mod ritz;
 mod run;
 mod search;
+mod sequence;
 mod setup;
 mod slices;
 mod solution;
@@ -39,7 +41,10 @@ use locked::Locked;
 use monitor::{Budget, Flow, Halt, Monitor};
 use options::{Options, Wanted};
 pub use progress::{Progress, Stage};
+use ranking::Ranking;
+pub use ranking::{Spectral, Which};
 use ritz::Ritz;
+pub use sequence::Sequence;
 use setup::{Pencil, Priority, Setup};
 pub use solution::{Count, Density, Method, Shortfall, Solution, Status};
 
@@ -112,13 +117,41 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     /// Only the `count` in the interval that are farthest from zero, or all if it has fewer.
     pub fn largest_magnitude(self, count: usize) -> Self {
-        self.with(|options| options.wanted = Wanted::LargestMagnitude(count))
+        self.ranked(count, Which::LargestMagnitude, Spectral::Plain)
+    }
+
+    /// Only the `count` that a rule picks from a function of the eigenvalues: the `which`, `sigma` and
+    /// `mode` of ARPACK and SciPy. A shifted ranking takes the interval as [closed](Self::closed).
+    ///
+    /// ```
+    /// use f2p::{Interval, Problem, Solver, Spectral, Which};
+    ///
+    /// let problem = Problem::diagonal(&[-9.0, 2.0, 3.0, 4.0, 5.0])?;
+    /// let above = Solver::new(&problem, Interval::ALL).ranked(1, Which::Largest, Spectral::ShiftInvert(3.1));
+    /// assert!((above.solve()?.eigenvalues[0] - 4.0).abs() < 1e-12);
+    /// # Ok::<(), f2p::Error>(())
+    /// ```
+    pub fn ranked(self, count: usize, which: Which, spectral: Spectral) -> Self {
+        let wanted = match (which, spectral) {
+            (Which::Largest, Spectral::Plain) => Wanted::Largest(count),
+            (Which::Smallest, Spectral::Plain) => Wanted::Smallest(count),
+            (Which::SmallestMagnitude, Spectral::Plain) => Wanted::Nearest(count, 0.0),
+            (Which::LargestMagnitude, Spectral::ShiftInvert(shift)) => {
+                Wanted::Nearest(count, shift)
+            }
+            _ => Wanted::Ranked(count, Ranking { which, spectral }),
+        };
+        self.with(|options| {
+            (options.wanted, options.closed) =
+                (wanted, options.closed || spectral != Spectral::Plain)
+        })
     }
 
     /// The largest ‖Ax − λBx‖/(μ‖x‖) accepted, where μ = ‖A‖_F/√n; 10⁻¹² by default. Each value
-    /// also meets it on its own scale, (|x|ᵀ|A||x| + |λ|·|x|ᵀ|B||x|)/|xᵀBx|.
+    /// also meets it on its own scale, (|x|ᵀ|A||x| + |λ|·|x|ᵀ|B||x|)/|xᵀBx|. If it is not set, an
+    /// inexact operator is solved to the accuracy that it has.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        self.with(|options| options.tolerance = tolerance)
+        self.with(|options| (options.tolerance, options.is_tolerance_set) = (tolerance, true))
     }
 
     /// Bounds each value's error by this `share` of the value instead, as ARPACK does, and of its
@@ -138,7 +171,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.with(|options| options.certify = certify)
     }
 
-    /// Forces an engine. [`Method::Auto`] runs on `Chebyshev`, `Direct` or `Dense`.
+    /// Forces an engine. [`Method::Auto`] runs on `Chebyshev`, `Direct`, `Dense` or `Lanczos`.
     pub fn engine(self, engine: EngineKind) -> Self {
         self.with(|options| options.engine = engine)
     }
@@ -171,9 +204,26 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     /// Guesses at eigenvectors, one a column. Those that already meet the tolerance cost nothing more.
     pub fn start_vectors(self, vectors: MatRef<'a, T>) -> Self {
-        let block =
-            Block::laid_out(vectors.nrows(), vectors.ncols(), self.options.problem.layout());
-        self.with(|options| options.start_vectors = Some(block.filled(|i, j| vectors[(i, j)])))
+        let block = self.block(vectors);
+        self.with(|options| options.start_vectors = Some(block))
+    }
+
+    /// Seeks only vectors that are orthogonal to these columns, in the inner product of any mass. If
+    /// they are not eigenvectors, the pairs are those of the problem restricted to their complement.
+    pub fn orthogonal_to(self, vectors: MatRef<'_, T>) -> Self {
+        let block = Some(self.block(vectors)).filter(|block| block.ncols() > 0);
+        self.with(|options| options.constraints = block)
+    }
+
+    fn block(&self, vectors: MatRef<'_, T>) -> Block {
+        let layout = self.options.problem.layout().for_width(vectors.ncols());
+        Block::laid_out(vectors.nrows(), vectors.ncols(), layout).filled(|i, j| vectors[(i, j)])
+    }
+
+    /// With `false`, the one-vector search for so many pairs may stop as soon as it has them, as ARPACK
+    /// does. That saves products, and [`Solution::checked`] records it.
+    pub fn check_for_misses(self, check: bool) -> Self {
+        self.with(|options| options.checks_for_misses = check)
     }
 
     /// Is told of each step before it starts, and can stop the run, which is then partial.
@@ -204,7 +254,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Finds the pairs. Check the solution's [`status`](Solution::status): reaching a limit is not
     /// an error.
     pub fn solve(&self) -> Result<Solution<T>> {
-        run::solve(&self.options)
+        restate::solve(&self.options, &Monitor::new(&self.options))
+    }
+
+    /// The same, as the next in a [`Sequence`] of nearby problems.
+    pub fn solve_in(&self, sequence: &mut Sequence) -> Result<Solution<T>> {
+        sequence.solve(&self.options)
     }
 
     /// How many eigenvalues the interval holds: exact if two factorizations take a few seconds or

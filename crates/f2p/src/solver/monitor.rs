@@ -1,10 +1,10 @@
 //! The user's limits, the attempt's budget, progress and the tally of work.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::time::Instant;
 
 use f2p_linalg::cost;
-use f2p_linalg::ldl::Limits;
+use f2p_linalg::ldl::{Elimination, Limits};
 use f2p_linalg::stop::Stop;
 
 use super::{Options, Progress, Shortfall, Stage};
@@ -19,6 +19,8 @@ pub enum Halt {
     Overrun,
     /// More work of this kind would gain nothing.
     GaveUp(Shortfall),
+    /// The problem is better solved in another form.
+    Restate,
     Failed(Error),
 }
 
@@ -36,7 +38,7 @@ impl From<Halt> for Error {
         match halt {
             Halt::Failed(error) => error,
             Halt::Stopped(_) => Error::Interrupted,
-            Halt::Overrun | Halt::GaveUp(_) => {
+            Halt::Overrun | Halt::GaveUp(_) | Halt::Restate => {
                 Error::Breakdown { step: "counting the eigenvalues" }
             }
         }
@@ -64,6 +66,9 @@ pub struct Monitor<'a> {
     pub factor_bytes: Cell<u64>,
     /// Whether filter passes count as iterations: those that check a paper's method do not.
     pub counts_passes: Cell<bool>,
+    pub skipped_check: Cell<bool>,
+    /// The latest order of elimination, and the hash of the pattern that it is for.
+    pub order: RefCell<Option<(u64, Elimination)>>,
     iterations: Cell<usize>,
     draws: Cell<u64>,
     work: Cell<Work>,
@@ -83,6 +88,8 @@ impl<'a> Monitor<'a> {
             engine: Cell::new(options.engine),
             factor_bytes: Cell::new(0),
             counts_passes: Cell::new(true),
+            skipped_check: Cell::new(false),
+            order: RefCell::new(None),
             iterations: Cell::new(0),
             draws: Cell::new(0),
             work: Cell::default(),

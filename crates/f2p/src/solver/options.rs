@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use f2p_linalg::error::{require, require_size};
 
-use super::{Method, Progress};
+use super::{Method, Progress, Ranking};
 use crate::engine::EngineKind;
 use crate::{Block, Interval, Problem, Result};
 
@@ -19,7 +19,8 @@ pub enum Wanted {
     Smallest(usize),
     Largest(usize),
     Nearest(usize, f64),
-    LargestMagnitude(usize),
+    /// These come from several parts of the spectrum.
+    Ranked(usize, Ranking),
 }
 
 #[derive(Clone)]
@@ -28,9 +29,14 @@ pub struct Options<'a> {
     pub interval: Interval,
     pub wanted: Wanted,
     pub tolerance: f64,
+    pub is_tolerance_set: bool,
     pub relative_tolerance: Option<f64>,
     pub closed: bool,
     pub certify: bool,
+    pub checks_for_misses: bool,
+    /// Whether the interval is expected to hold no eigenvalue.
+    pub is_likely_empty: bool,
+    pub constraints: Option<Block>,
     pub engine: EngineKind,
     pub method: Method,
     pub seed: u64,
@@ -52,9 +58,13 @@ impl<'a> Options<'a> {
             interval,
             wanted: Wanted::All,
             tolerance: 1e-12,
+            is_tolerance_set: false,
             relative_tolerance: None,
             closed: false,
             certify: false,
+            checks_for_misses: true,
+            is_likely_empty: false,
+            constraints: None,
             engine: EngineKind::Auto,
             method: Method::Auto,
             seed: 0,
@@ -81,6 +91,27 @@ impl<'a> Options<'a> {
             require(target.is_finite(), "the target", "must be a finite number")?;
             require(self.method == Method::Auto, "the nearest pairs", "need the automatic method")?;
         }
+        if let Wanted::Ranked(_, ranking) = self.wanted
+            && let Some((shift, _, coefficient)) = ranking.shifted()
+        {
+            require(
+                shift.is_finite() && coefficient.is_finite(),
+                "the shift",
+                "must be a finite number",
+            )?;
+            require(
+                coefficient != 0.0,
+                "the shift",
+                "must not be 0 in this mode, which then ranks all eigenvalues alike",
+            )?;
+        }
+        if let Some(vectors) = &self.constraints {
+            let name = "the vectors to stay orthogonal to";
+            require_size("a vector to stay orthogonal to", self.problem.dim(), vectors.nrows())?;
+            require(vectors.is_finite(), name, "must be finite")?;
+            require(vectors.ncols() < vectors.nrows(), name, "must be fewer than the rows")?;
+            require(self.method == Method::Auto, name, "need the automatic method")?;
+        }
         if let Some(vectors) = &self.start_vectors {
             require_size("a start vector", self.problem.dim(), vectors.nrows())?;
             require(vectors.is_finite(), "the start vectors", "must be finite")?;
@@ -101,6 +132,21 @@ impl<'a> Options<'a> {
         )
     }
 
+    /// Whether they ask for something that products alone cannot give.
+    pub fn need_entries(&self) -> Result<bool> {
+        let is_counted = || match self.problem.shifted_solver() {
+            Some((shift, solver)) => Result::<_>::Ok(solver.count_below(*shift)?.is_some()),
+            None => Ok(false),
+        };
+        let factors = matches!(
+            self.engine,
+            EngineKind::Direct | EngineKind::Dense | EngineKind::Hybrid | EngineKind::Diagonal
+        );
+        Ok(factors
+            || self.method != Method::Auto && self.engine == EngineKind::Auto
+            || self.certify && !is_counted()?)
+    }
+
     /// The most pairs that are wanted.
     pub fn most(&self) -> usize {
         match self.wanted {
@@ -108,7 +154,7 @@ impl<'a> Options<'a> {
             Wanted::Smallest(count)
             | Wanted::Largest(count)
             | Wanted::Nearest(count, _)
-            | Wanted::LargestMagnitude(count) => count,
+            | Wanted::Ranked(count, _) => count,
         }
     }
 }

@@ -2,10 +2,12 @@
 
 use f2p_linalg::cost::Demand;
 use f2p_linalg::error::require;
+use f2p_linalg::ldl::Graph;
 
 use super::counting::{Counting, Range, count_at_end, count_past, estimate, order_for};
-use super::run::on_regular_pencil;
+use super::restate::on_regular_pencil;
 use super::{Count, Density, Flow, Halt, Monitor, Options, Setup, Side, Wanted, Window};
+use crate::engine::EngineKind;
 use crate::{Error, Result};
 
 /// Seconds that an exact answer is worth, however quick an estimate would be.
@@ -20,7 +22,19 @@ pub fn ask<R>(
     budget: f64,
     question: impl for<'a> Fn(&'a Setup<'a>, Counting<'a>) -> Flow<R>,
 ) -> Result<R> {
-    let options = Options { wanted: Wanted::All, start_vectors: None, ..options.clone() };
+    require(
+        options.constraints.is_none(),
+        "the vectors to stay orthogonal to",
+        "apply only to finding pairs",
+    )?;
+    let is_stored = options.problem.is_implicit()
+        && options.problem.is_storable()
+        && options.engine != EngineKind::Chebyshev;
+    let problem = if is_stored { options.problem.to_stored()? } else { options.problem.clone() };
+    if problem.has_mass() {
+        Graph::stored_matrix(&problem)?;
+    }
+    let options = Options { problem, wanted: Wanted::All, start_vectors: None, ..options.clone() };
     let (monitor, demand) = (
         &Monitor::new(&options),
         Demand { factorizations: factorizations as f64, ..Demand::COUNTING },

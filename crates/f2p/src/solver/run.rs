@@ -1,7 +1,6 @@
 //! One solve, from the options to the solution.
 
 use f2p_linalg::cost::{Demand, SMALLEST_ROOM};
-use f2p_linalg::ldl::pin_shared_null_vectors;
 use f2p_linalg::scalar::Number;
 
 use super::density::DensityEstimate;
@@ -10,7 +9,7 @@ use super::search::lanczos::{NARROW_PAIRS, NARROW_WIDTH};
 use super::search::subspace;
 use super::{
     Budget, Halt, Locked, Method, Monitor, Options, Pencil, Setup, Shortfall, Solution, Wanted,
-    answer, counting, magnitude,
+    answer, counting,
 };
 use crate::engine::EngineKind;
 use crate::{Error, Result};
@@ -18,47 +17,11 @@ use crate::{Error, Result};
 /// Pairs that a pencil's order of elimination is chosen for, before any are counted.
 const TYPICAL_PAIRS: usize = 150;
 
-pub fn solve<T: Number>(options: &Options<'_>) -> Result<Solution<T>> {
-    options.check()?;
-    let monitor = &Monitor::new(options);
-    let (solution, shared_null_vectors) =
-        on_regular_pencil(options, monitor, |options| match options.wanted {
-            Wanted::LargestMagnitude(_) => {
-                magnitude::largest_magnitude(options, |options| solve_once(options, monitor))
-            }
-            _ => solve_once(options, monitor),
-        })?;
-    Ok(Solution { shared_null_vectors, work: monitor.work(), ..solution })
-}
-
-/// Runs `task`. If that refuses the pencil, it is run on one that has the same finite eigenvalues
-/// and is fit to solve. Also returns the number of null vectors that were deflated for that.
-pub fn on_regular_pencil<'a, R>(
-    options: &Options<'a>,
+/// There is no solution if the plan is to restate the problem.
+pub fn solve_once<T: Number>(
+    options: &Options<'_>,
     monitor: &Monitor<'_>,
-    task: impl Fn(&Options<'a>) -> Result<R>,
-) -> Result<(R, usize)> {
-    let (mut options, mut deflated, mut is_negated) = (options.clone(), 0, false);
-    loop {
-        let problem = &options.problem;
-        options.problem = match (task(&options), problem.csr().zip(problem.mass())) {
-            (Err(Error::MassNotPositiveDefinite), Some((matrix, mass)))
-                if !is_negated && mass.may_be_semidefinite(-1.0, |_| true) =>
-            {
-                is_negated = true;
-                problem.with_pencil(matrix.scaled(-1.0), Some(mass.scaled(-1.0)))
-            }
-            (Err(Error::SingularPencil), _) if deflated == 0 => {
-                let pinned;
-                (pinned, deflated) = pin_shared_null_vectors(problem, monitor.limits())?;
-                pinned
-            }
-            (result, _) => return Ok((result?, deflated)),
-        };
-    }
-}
-
-fn solve_once<T: Number>(options: &Options<'_>, monitor: &Monitor<'_>) -> Result<Solution<T>> {
+) -> Result<Option<Solution<T>>> {
     let (dim, most) = (options.problem.dim(), options.most());
     let width = (most <= NARROW_PAIRS).then_some(NARROW_WIDTH);
     let setup = match Setup::new(
@@ -68,11 +31,8 @@ fn solve_once<T: Number>(options: &Options<'_>, monitor: &Monitor<'_>) -> Result
     ) {
         Ok(setup) => setup,
         Err(halt) => {
-            return Ok(answer::empty(
-                options,
-                monitor,
-                Some(shortfall(halt, options, monitor, None)?),
-            ));
+            let shortfall = shortfall(halt, options, monitor, None)?;
+            return Ok(Some(answer::empty(options, monitor, Some(shortfall))));
         }
     };
     let mut locked = Locked::new(&setup);
@@ -82,12 +42,12 @@ fn solve_once<T: Number>(options: &Options<'_>, monitor: &Monitor<'_>) -> Result
     };
     // An operator's own error says more than the breakdown that it caused.
     options.problem.check_operator()?;
-    match ending {
-        Ok(certificate) => answer::solution(locked, Ok(certificate)),
-        Err(halt) => {
-            answer::solution(locked, Err(shortfall(halt, options, monitor, Some(&setup))?))
-        }
-    }
+    let ending = match ending {
+        Ok(certificate) => Ok(certificate),
+        Err(Halt::Restate) => return Ok(None),
+        Err(halt) => Err(shortfall(halt, options, monitor, Some(&setup))?),
+    };
+    answer::solution(locked, ending).map(Some)
 }
 
 /// What to tell the user, with a remedy that applies to the question.
@@ -97,8 +57,10 @@ fn shortfall(
     monitor: &Monitor<'_>,
     setup: Option<&Setup<'_>>,
 ) -> Result<Shortfall> {
-    let remedy = if options.problem.csr().is_none() {
-        "loosen the tolerance, or give the matrix itself so that it can be factored"
+    let remedy = if options.problem.shifted_solver().is_some() {
+        "move the solver's shift nearer to them, or loosen the tolerance"
+    } else if !options.problem.is_storable() {
+        "loosen the tolerance, or give the sparse matrix or a solver for a shift near them"
     } else if (options.engine, options.method) != (EngineKind::Auto, Method::Auto) {
         "leave the engine and the method to the solver"
     } else if monitor.factor_bytes.get() > options.memory_limit / 2 {
@@ -108,8 +70,9 @@ fn shortfall(
     } else {
         "ask for fewer pairs, or loosen the tolerance"
     };
-    let pencil =
-        setup.filter(|_| options.problem.mass().is_some()).map(|setup| setup.metric.pencil);
+    let pencil = setup
+        .filter(|setup| setup.factorizer.is_some() && options.problem.has_mass())
+        .map(|setup| setup.metric.pencil);
     Ok(match halt {
         Halt::Stopped(Shortfall::Stopped) if monitor.stop.is_late() => Shortfall::TimeLimit,
         Halt::GaveUp(Shortfall::Unresolved | Shortfall::Count { .. }) if pencil.is_some() => {
@@ -118,7 +81,9 @@ fn shortfall(
                 _ => Shortfall::Dependence,
             }
         }
-        Halt::Overrun | Halt::GaveUp(Shortfall::Unresolved) => Shortfall::Stalled { remedy },
+        Halt::Overrun | Halt::Restate | Halt::GaveUp(Shortfall::Unresolved) => {
+            Shortfall::Stalled { remedy }
+        }
         Halt::Stopped(shortfall) | Halt::GaveUp(shortfall) => shortfall,
         Halt::Failed(Error::Memory { needed, limit, .. }) => {
             let needed =

@@ -10,7 +10,7 @@ use faer::Mat;
 use super::accuracy::{measure, relative_residuals, residuals};
 use super::answer::gather;
 use super::questions::{EXACT_COUNT_SECONDS, ask, seams};
-use super::run::on_regular_pencil;
+use super::restate::on_regular_pencil;
 use super::{Method, Monitor, Options, Ritz, Setup, Wanted};
 use crate::{Block, Error, Interval, Result};
 
@@ -49,7 +49,8 @@ pub fn orthonormalize<T: Number>(
     if values.is_empty() {
         return Ok((vectors, Vec::new()));
     }
-    let options = Options { wanted: Wanted::All, method: Method::Auto, ..options.clone() };
+    let options =
+        Options { wanted: Wanted::All, method: Method::Auto, constraints: None, ..options.clone() };
     let block = Block::laid_out(vectors.nrows(), vectors.ncols(), options.problem.layout());
     let (block, monitor) =
         (Cell::new(Some(block.filled(move |i, j| vectors[(i, j)]))), &Monitor::new(&options));

@@ -39,9 +39,12 @@ pub struct Solution<T = f64> {
     pub shared_null_vectors: usize,
     /// Whether these are all the pairs asked for.
     pub status: Status,
-    /// Whether inertia proves that none is missing. Otherwise a complete answer was checked with
-    /// fresh random vectors.
+    /// Whether inertia proves that none is missing. Otherwise a complete answer rests on a check
+    /// with fresh random vectors.
     pub certified: bool,
+    /// False if the [check for missed pairs](crate::Solver::check_for_misses) was left out. Even a
+    /// complete answer may then lack copies of a multiple eigenvalue, or what the start vectors lacked.
+    pub checked: bool,
     /// The method that ran.
     pub method: Method,
     /// The engine that ran.

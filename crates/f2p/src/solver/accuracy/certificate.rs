@@ -21,6 +21,11 @@ impl CheckedCount {
         inertia.is_certain().then_some(Self { point, below, horizon: None })
     }
 
+    /// From the user's own solver, which is trusted.
+    pub fn from_user(point: f64, below: usize) -> Self {
+        Self { point, below, horizon: None }
+    }
+
     /// At the ends of a window that a theorem says holds the eigenvalues numbered `first..end`.
     pub fn at_bounds(spectrum: Window, first: usize, end: usize) -> [Self; 2] {
         [(spectrum.lower, first), (spectrum.upper, end)].map(|(point, below)| Self {

@@ -54,7 +54,7 @@ pub fn enclose(pairs: &[Pair], interval: Window) -> Vec<Enclosure> {
     all.sort_by(|a, b| a.value.total_cmp(&b.value));
     let mut previous = all.len();
     loop {
-        let sizes = cluster_sizes(&all);
+        let sizes = cluster_sizes(all.iter().map(Enclosure::window));
         if sizes.len() >= previous {
             break;
         }
@@ -70,10 +70,10 @@ pub fn enclose(pairs: &[Pair], interval: Window) -> Vec<Enclosure> {
 }
 
 /// The lengths of the runs whose bounds overlap in a chain.
-fn cluster_sizes(all: &[Enclosure]) -> Vec<usize> {
+pub(super) fn cluster_sizes(windows: impl Iterator<Item = Window>) -> Vec<usize> {
     // Each cluster's size and upper end. A wide bound can reach back over several.
     let mut clusters: Vec<(usize, f64)> = Vec::new();
-    for Window { lower, upper } in all.iter().map(Enclosure::window) {
+    for Window { lower, upper } in windows {
         let mut joined = (1, upper);
         while let Some((size, end)) = clusters.pop_if(|cluster| cluster.1 >= lower) {
             joined = (joined.0 + size, joined.1.max(end));
@@ -178,7 +178,7 @@ mod tests {
     use super::*;
 
     fn pair(value: f64, error: f64) -> Pair {
-        Pair { value, residual: 0.0, norm: error, error, scale: 0.0, mass: 1.0 }
+        Pair { value, residual: 0.0, norm: error, error, scale: 0.0, noise: 0.0, mass: 1.0 }
     }
 
     #[test]

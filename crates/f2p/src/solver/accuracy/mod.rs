@@ -7,11 +7,13 @@
 
 mod certificate;
 mod enclosure;
+mod merge;
 mod pair;
 
 pub use certificate::{Certificate, CheckedCount};
 pub use enclosure::{Enclosure, Place, enclose, gaps, is_blurred, is_undetermined, is_wide};
+pub use merge::{merge, ranked_values};
 pub use pair::{
-    ErrorBound, INEXACT_INVERSE, Pair, allowed_residual, lanczos_precision, measure,
-    relative_residuals, residuals, resolvent_errors,
+    ErrorBound, INEXACT_INVERSE, Pair, allowed_error, allowed_residual, lanczos_precision,
+    lanczos_residual, measure, relative_residuals, residuals, resolvent_errors,
 };

@@ -1,9 +1,12 @@
 //! One pair's error, its own scale, and whether the one is small enough for the other.
 
 use f2p_linalg::cost;
+use f2p_linalg::problem::Matrix;
+use faer::Mat;
+use num_complex::Complex64;
 
 use crate::Block;
-use crate::solver::{Pencil, Priority, Setup, Shortfall, Side};
+use crate::solver::{Pencil, Setup, Shortfall, Side};
 
 /// The entries, and the residual that is computed from them, are uncertain by this many roundings.
 const ROUNDINGS: f64 = 16.0 * f64::EPSILON;
@@ -22,6 +25,9 @@ pub const INEXACT_INVERSE: f64 = 1.25;
 /// be told from zero and from its neighbours.
 const SIGNIFICANCE: f64 = 1e-3;
 
+/// The noise of a few random products is multiplied by this, to cover that of any other.
+const NOISE_FACTOR: f64 = 2.0;
+
 /// That stops at this many times the rounding, which every search can reach.
 const ATTAINABLE: f64 = 4.0;
 
@@ -38,6 +44,8 @@ pub struct Pair {
     /// What a relative change in each entry does to the value:
     /// (|x|ᵀ|A||x| + |λ|·|x|ᵀ|B||x|)/|xᵀBx|. Zeros on A's diagonal count as the sizes of their rows.
     pub scale: f64,
+    /// The relative error of an inexact operator or solver.
+    pub noise: f64,
     /// xᴴBx, where x has unit length in the pencil's inner product.
     pub mass: f64,
 }
@@ -48,39 +56,50 @@ pub trait ErrorBound {
     fn errors(&self, pairs: &[Pair], residuals: &Block) -> Vec<f64>;
 }
 
+fn rounding(scale: f64, noise: f64) -> f64 {
+    (ROUNDINGS + NOISE_FACTOR * noise) * scale + f64::MIN_POSITIVE
+}
+
 /// The error that a `value` of this `scale` may have.
-fn allowed_error(setup: &Setup<'_>, scale: f64, value: f64) -> f64 {
-    let (options, rounding) = (setup.options, ROUNDINGS * scale + f64::MIN_POSITIVE);
+pub fn allowed_error(setup: &Setup<'_>, scale: f64, value: f64) -> f64 {
+    let (options, rounding) = (setup.options, rounding(scale, setup.noise.get()));
     let significant =
         (SIGNIFICANCE.max(options.tolerance) * value.abs()).max(ATTAINABLE * rounding);
     let usual = (SAFETY * options.tolerance * scale).min(significant).max(rounding);
+    let usual = if setup.noise.get() > 0.0 { usual.max(ATTAINABLE * rounding) } else { usual };
     usual.max(relative_error(setup, value).unwrap_or(0.0))
 }
 
 /// The error that a search strives for. A relative tolerance may ask for more than is allowed.
 fn aimed_error(setup: &Setup<'_>, scale: f64, value: f64) -> f64 {
-    let aim = relative_error(setup, value).map(|error| error.max(ATTAINABLE * ROUNDINGS * scale));
+    let aim = relative_error(setup, value)
+        .map(|error| error.max(ATTAINABLE * rounding(scale, setup.noise.get())));
     allowed_error(setup, scale, value).min(aim.unwrap_or(f64::INFINITY))
 }
 
 fn relative_error(setup: &Setup<'_>, value: f64) -> Option<f64> {
-    let target = if let Priority::Nearest(target) = setup.priority { target } else { 0.0 };
+    let target = setup.target().unwrap_or(0.0);
     Some(SAFETY * setup.options.relative_tolerance? * value.abs().min((value - target).abs()))
 }
 
 /// The largest [`Pair::residual`] that a `value` may have.
 pub fn allowed_residual(setup: &Setup<'_>, value: f64) -> f64 {
-    let (tolerance, size) =
-        (setup.options.tolerance, value.abs() * setup.sizes.mass_scale / setup.problem.scale());
-    setup
-        .options
-        .relative_tolerance
-        .map_or(tolerance, |relative| tolerance.max(relative.max(tolerance) * size))
+    let (options, size) = (setup.options, value.abs() * setup.sizes.mass_scale);
+    let relative =
+        options.relative_tolerance.map_or(0.0, |share| share.max(options.tolerance) * size);
+    // Unless the user insists, nothing is asked of an operator beyond the noise of its products.
+    let adapts = setup.problem.is_implicit() && !options.is_tolerance_set;
+    let noise = if adapts {
+        ATTAINABLE * rounding(setup.norm.get() + size, setup.noise.get()) / SAFETY
+    } else {
+        0.0
+    };
+    options.tolerance.max(relative.max(noise) / setup.mean_row())
 }
 
 impl Pair {
     pub fn rounding(&self) -> f64 {
-        ROUNDINGS * self.scale + f64::MIN_POSITIVE
+        rounding(self.scale, self.noise)
     }
 
     /// How far the value, taken alone, can be from an eigenvalue.
@@ -175,6 +194,12 @@ pub fn measure(setup: &Setup<'_>, vectors: &Block, sharper: Option<&dyn ErrorBou
             values.iter_mut().zip(steps).for_each(|(value, step)| *value -= step);
         }
         drop(bx);
+        if let Some(constraints) = &setup.constraints {
+            // The forces that keep a vector orthogonal to the constraints are no residual.
+            let forces: Mat<Complex64> =
+                constraints.vectors.project(constraints.vectors.all_panels(), &r);
+            r.add_product(constraints.weighted(), 0, forces.as_ref(), -1.0);
+        }
         let (scales, relative) =
             (own_scales(setup, &x, &values, &masses), relative_residuals(setup, &x, &r));
         let norms = match setup.metric.pencil {
@@ -193,6 +218,7 @@ pub fn measure(setup: &Setup<'_>, vectors: &Block, sharper: Option<&dyn ErrorBou
                 norm,
                 error: if norm.is_nan() { f64::INFINITY } else { norm },
                 scale,
+                noise: setup.noise.get(),
                 mass,
             }
         }));
@@ -225,17 +251,19 @@ fn own_scales(setup: &Setup<'_>, x: &Block, values: &[f64], masses: &[f64]) -> V
             let forms = matrix.absolute_form(&x.moduli());
             forms.iter().zip(rows).map(|(form, root)| form.max(root * root)).collect()
         }
-        // An operator hides its entries, but with random signs they no longer cancel.
-        None => {
-            let signed = x.with_random_signs(setup.options.seed);
-            let norms = setup.problem.times(&signed).weighted_norms(None);
-            Vec::from_iter(norms.iter().map(|norm| norm.max(setup.sizes.softest)))
-        }
+        // An operator hides its entries, so its norm stands for them.
+        None => Vec::from_iter(x.dots(x).iter().map(|square| setup.norm.get() * square)),
     };
-    let inertia = setup
-        .problem
-        .mass()
-        .map_or_else(|| masses.to_vec(), |mass| mass.absolute_form(&x.moduli()));
+    let inertia = match setup.problem.pencil().1 {
+        Some(Matrix::Stored(mass)) => mass.absolute_form(&x.moduli()),
+        Some(Matrix::Applied(_)) => Vec::from_iter(
+            x.dots(x)
+                .iter()
+                .zip(masses)
+                .map(|(square, mass)| (setup.sizes.mass_scale * square).max(mass.abs())),
+        ),
+        None => masses.to_vec(),
+    };
     (0..values.len())
         .map(|j| (stiffness[j] + values[j].abs() * inertia[j]) / masses[j].abs())
         .collect()
@@ -261,18 +289,23 @@ pub fn relative_residuals(setup: &Setup<'_>, x: &Block, r: &Block) -> Vec<f64> {
     // The factors may be out of range where their product is not.
     let units = scaling.unit.abs().log2()
         - 2.0 * scaling.vector_unit.log2()
-        - setup.options.problem.scale().log2();
+        - setup.options.problem.scale().log2()
+        - (setup.mean_row() / setup.problem.scale()).log2();
     norms.map(|(r, x)| (r.log2() - x.log2() + units).exp2()).collect()
 }
 
-/// The Lanczos residual, relative to the Ritz value, at which pairs of about this `scale` and `value`
-/// should be accurate, for a transform in which a residual of 1 is one of `span` in A. Unless the
-/// tolerance is relative, it also leaves the eigenvalues exact to rounding.
-pub fn lanczos_precision(setup: &Setup<'_>, (scale, value): (f64, f64), span: f64) -> f64 {
+/// The residual in A at which Lanczos should leave pairs of about this `scale` and `value` accurate.
+pub fn lanczos_residual(setup: &Setup<'_>, scale: f64, value: f64) -> f64 {
     let floor =
         if let Pencil::Definite { floor: Some(floor) } = setup.metric.pencil { floor } else { 1.0 };
-    let residual = allowed_residual(setup, value) * setup.problem.scale() / setup.sizes.mass_scale;
-    let allowed = residual.min(aimed_error(setup, scale, value) / SAFETY * floor.sqrt().max(0.3));
+    let residual = allowed_residual(setup, value) * setup.mean_row() / setup.sizes.mass_scale;
+    residual.min(aimed_error(setup, scale, value) / SAFETY * floor.sqrt().max(0.3))
+}
+
+/// The same relative to the Ritz value, for a transform in which a residual of 1 is one of `span` in A.
+/// Unless the tolerance is relative, it also leaves the eigenvalues exact to rounding.
+pub fn lanczos_precision(setup: &Setup<'_>, (scale, value): (f64, f64), span: f64) -> f64 {
+    let allowed = lanczos_residual(setup, scale, value);
     let exact = (f64::EPSILON * scale / span).sqrt().clamp(1e-8, 1e-6);
     (allowed / span)
         .min(exact.max(setup.options.relative_tolerance.unwrap_or(0.0).min(1e-4)))

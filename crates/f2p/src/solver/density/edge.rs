@@ -38,6 +38,12 @@ impl Edge {
             && self.cut < self.highest
     }
 
+    /// Whether the wanted eigenvalues span more than all the others, as in a decaying spectrum. A
+    /// polynomial then only magnifies rounding.
+    pub fn is_steep(&self) -> bool {
+        !self.interior && self.cut - self.lowest > self.highest - self.cut
+    }
+
     /// The degree of the polynomial that finds the pairs soonest, and the predicted seconds.
     pub fn best_degree(&self, setup: &Setup<'_>) -> (usize, f64) {
         let angle = (1.0 + 2.0 * (self.cut - self.lowest) / (self.highest - self.cut)).acosh();

@@ -6,7 +6,8 @@ use f2p_linalg::cost::SMALLEST_ROOM;
 use super::rounds::{Slice, Slicing, find_first, walk};
 use crate::solver::density::{DensityEstimate, Edge, Quadrature};
 use crate::solver::plan::{WIDEST_ANGLE, design, divide, scope, with_spares};
-use crate::solver::search::lanczos::{Goal, Round, Search, few_room, width_for_end};
+use crate::solver::search::Round;
+use crate::solver::search::lanczos::{Goal, Search, few_room, width_for_end};
 use crate::solver::transform::Polynomial;
 use crate::solver::{Flow, Halt, Locked, Priority, Shortfall, Window};
 
@@ -181,17 +182,23 @@ impl Slice for Slices<'_, '_> {
         }
     }
 
-    fn next_round(&mut self, _: &Locked<'_>, last: Option<&Round>) -> Flow<Search<'_>> {
+    fn round(
+        &mut self,
+        locked: &mut Locked<'_>,
+        last: Option<&Round>,
+        tightening: f64,
+    ) -> Flow<Round> {
         let (design, peak) = self.peak.as_ref().ok_or(Halt::GaveUp(Shortfall::Unresolved))?;
-        let gained = last.map_or(0, |round| round.locked);
+        let gained = last.map_or(0, |round| round.gained);
         let goal = Goal::Estimated((design.pairs as usize).max(gained));
-        Ok(Search::of_slice(
+        let search = Search::of_slice(
             self.density.setup,
             peak,
             goal,
             (self.window, peak.reach),
             gained,
             self.room,
-        ))
+        );
+        Search { tightening, ..search }.run(locked)
     }
 }

@@ -5,7 +5,8 @@ use f2p_linalg::cost::{self, SMALLEST_ROOM};
 use super::first_shift::find_few;
 use super::rounds::{Slice, Slicing, walk};
 use crate::solver::accuracy::{Certificate, CheckedCount};
-use crate::solver::search::lanczos::{Goal, Round, Search};
+use crate::solver::search::Round;
+use crate::solver::search::lanczos::{Goal, Search};
 use crate::solver::transform::ShiftInvert;
 use crate::solver::{Counter, Flow, Halt, Locked, Priority, Shortfall, Side, Window};
 
@@ -27,7 +28,7 @@ pub fn cover<'a>(counter: &mut Counter<'a>, locked: &mut Locked<'a>) -> Flow<Cer
     loop {
         let (span, quota) = match setup.priority {
             Priority::Nearest(target) => (counter.neighbourhood(target, most, ends)?, usize::MAX),
-            Priority::From(_) => (ends, most),
+            _ => (ends, most),
         };
         let proof = match find_between(counter, locked, span, quota) {
             Err(Halt::GaveUp(reason)) => Err(reason),
@@ -168,7 +169,12 @@ impl Slice for Slices<'_, '_> {
         Ok(missing == 0 || self.most == 0)
     }
 
-    fn next_round(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<Search<'_>> {
+    fn round(
+        &mut self,
+        locked: &mut Locked<'_>,
+        last: Option<&Round>,
+        tightening: f64,
+    ) -> Flow<Round> {
         let (setup, missing) =
             (self.counter.setup, self.missing(locked, self.upper).max(0) as usize);
         // A multiple eigenvalue needs only as many copies as were asked for.
@@ -194,6 +200,10 @@ impl Slice for Slices<'_, '_> {
             lower: window.lower - REACH[0] * near(window.lower),
             upper: window.upper + REACH[1] * near(window.upper),
         };
-        Ok(Search::of_slice(setup, transform, goal, (window, reach), gained, self.room))
+        Search {
+            tightening,
+            ..Search::of_slice(setup, transform, goal, (window, reach), gained, self.room)
+        }
+        .run(locked)
     }
 }

@@ -5,6 +5,7 @@
 mod chebyshev;
 mod direct;
 mod first_shift;
+mod one_vector;
 mod rounds;
 
 pub use chebyshev::search_window;
@@ -13,7 +14,6 @@ pub use direct::find_between;
 use f2p_linalg::ldl::Graph;
 
 use crate::Error;
-use crate::engine::EngineKind;
 use crate::solver::accuracy::Certificate;
 use crate::solver::plan::{Analysis, Attempt, Setback, Step, choose};
 use crate::solver::search::dense;
@@ -22,7 +22,7 @@ use crate::solver::{Budget, Flow, Halt, Locked, Shortfall};
 /// Adds to the locked pairs until they answer the question, and returns any certificate.
 pub fn drive(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
     let (setup, monitor, options) = (locked.setup, locked.setup.monitor, locked.setup.options);
-    if options.certify || matches!(options.engine, EngineKind::Direct | EngineKind::Dense) {
+    if options.need_entries()? {
         Graph::stored_matrix(&setup.problem)?;
     }
     locked.adopt_start_vectors()?;
@@ -53,11 +53,16 @@ pub fn drive(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
             (monitor.has_rival(), monitor.allow(Budget::PerGain(f64::INFINITY)));
         let setback = match (&halt, price.attempt) {
             (Halt::Failed(Error::Memory { needed, .. }), _) => Setback::Memory(*needed),
+            // Stored matrices show what kind of mass it is.
+            (
+                Halt::Failed(Error::Unsupported { .. } | Error::Breakdown { .. }),
+                Attempt::Lanczos,
+            ) => Setback::Failure,
             (Halt::Overrun, _) if has_rival => Setback::Overrun(spent),
             (Halt::GaveUp(_), Attempt::ChebyshevSlices) if has_rival => Setback::Trouble,
             // No engine is more accurate, so these are the limits of the arithmetic.
             (Halt::GaveUp(Shortfall::Precision | Shortfall::Accuracy { .. }), Attempt::Direct)
-            | (Halt::Stopped(_) | Halt::Failed(_), _) => return Err(halt),
+            | (Halt::Stopped(_) | Halt::Failed(_) | Halt::Restate, _) => return Err(halt),
             (Halt::Overrun | Halt::GaveUp(_), _) => Setback::Failure,
         };
         if !setbacks.contains(&(Attempt::Direct, Setback::Failure))
@@ -76,8 +81,9 @@ fn run<'a>(
 ) -> Flow<Option<Certificate>> {
     let (setup, options) = (locked.setup, locked.setup.options);
     setup.monitor.engine.set(attempt.engine());
+    setup.monitor.skipped_check.set(false);
     analysis.keep_only(attempt);
-    let must_count = options.certify && attempt.engine() == EngineKind::Chebyshev;
+    let must_count = options.certify && !attempt.certifies() && !setup.problem.is_implicit();
     if must_count {
         // A certificate's memory is checked before the work that it would certify.
         analysis.certifier()?.factorizer.symbolic.check_counting_memory(options.memory_limit)?;
@@ -93,6 +99,9 @@ fn run<'a>(
             let certificate = direct::cover(counter, locked)?;
             return counter.confirm_resolved(locked, certificate).map(Some);
         }
+        Attempt::Restate => return Err(Halt::Restate),
+        Attempt::Lanczos if must_count => drop(one_vector::cover(locked)?),
+        Attempt::Lanczos => return one_vector::cover(locked),
         Attempt::ChebyshevEnd => {
             chebyshev::find_lowest(analysis.end.take().ok_or(unlearnt)?, locked)?
         }

@@ -6,13 +6,13 @@
 use f2p_linalg::kernel::WIDTH;
 
 use crate::solver::accuracy::{Enclosure, Place};
-use crate::solver::search::lanczos::{Goal, Round, Search, few_room};
+use crate::solver::search::Round;
+use crate::solver::search::lanczos::{Goal, Search, few_room};
 use crate::solver::transform::Transform;
 use crate::solver::{Flow, Halt, Locked, Shortfall, Window};
 
-/// Rounds in a row that may find nothing before a slice is given up. Where inertia has shown that
-/// pairs are missing, it is one more.
-const IDLE_ROUNDS: usize = 2;
+/// Rounds in a row that may find nothing before a slice is given up.
+const IDLE_ROUNDS: usize = 3;
 
 /// After a round whose pairs were not accurate, the next aims at residuals this much smaller.
 const TIGHTENING: f64 = 100.0;
@@ -24,7 +24,13 @@ const NARROWINGS: usize = 12;
 pub trait Slice {
     fn is_covered(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<bool>;
 
-    fn next_round(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<Search<'_>>;
+    /// Runs a search, whose residuals are to be smaller by the factor `tightening`.
+    fn round(
+        &mut self,
+        locked: &mut Locked<'_>,
+        last: Option<&Round>,
+        tightening: f64,
+    ) -> Flow<Round>;
 }
 
 /// A way to cut the spectrum into slices, from below. It stands for its current slice.
@@ -63,41 +69,25 @@ pub fn walk(slices: &mut dyn Slicing, locked: &mut Locked<'_>) -> Flow<()> {
 }
 
 /// Runs rounds until the `slice` is covered, or they stop gaining.
-fn converge(slice: &mut dyn Slice, locked: &mut Locked<'_>) -> Flow<()> {
-    let setup = locked.setup;
+pub fn converge(slice: &mut dyn Slice, locked: &mut Locked<'_>) -> Flow<()> {
     let (mut last, mut failure, mut idle, mut tightening) = (None, None, 0, 1.0);
     while !slice.is_covered(locked, last.as_ref())? {
         if let Some(reason) = failure {
             return Err(Halt::GaveUp(reason));
         }
-        let search = Search { tightening, ..slice.next_round(locked, last.as_ref())? };
         let answers = locked.answers_below(f64::INFINITY);
-        let round = search.run(locked)?;
-        // What the round gained, the least that excuses a stall, and the idle rounds allowed.
-        let (gained, enough, patience) = match search.goal {
-            Goal::Counted(missing) => (round.gained, missing.div_ceil(2), IDLE_ROUNDS + 1),
-            Goal::Estimated(_) => (round.locked, 1, IDLE_ROUNDS),
-            Goal::First => (round.locked, usize::MAX, IDLE_ROUNDS),
-        };
-        idle = if gained == 0 { idle + 1 } else { 0 };
+        let round = slice.round(locked, last.as_ref(), tightening)?;
         if locked.answers_below(f64::INFINITY) > answers {
-            setup.monitor.note_gain();
+            locked.setup.monitor.note_gain();
         }
-        if round.rejected.is_some() || gained == 0 {
-            search.transform.refine_solves();
+        idle = if round.gained == 0 { idle + 1 } else { 0 };
+        if round.rejected.is_some() || round.gained == 0 {
             tightening /= TIGHTENING;
         }
-        let limit = if search.transform.error_bound().is_some() {
-            Shortfall::Precision
-        } else {
-            Shortfall::Scaling
-        };
-        if round.stalled && gained < enough {
+        if round.is_stuck {
             failure = Some(Shortfall::Unresolved);
-        } else if idle == patience {
-            failure = Some(
-                round.rejected.map_or(Shortfall::Unresolved, |pair| pair.shortfall(setup, limit)),
-            );
+        } else if idle == IDLE_ROUNDS {
+            failure = round.rejected.clone().or(Some(Shortfall::Unresolved));
         }
         last = Some(round);
     }
@@ -156,13 +146,18 @@ impl Slice for FirstPairs<'_> {
         }
     }
 
-    fn next_round(&mut self, locked: &Locked<'_>, last: Option<&Round>) -> Flow<Search<'_>> {
+    fn round(
+        &mut self,
+        locked: &mut Locked<'_>,
+        last: Option<&Round>,
+        tightening: f64,
+    ) -> Flow<Round> {
         let Search { setup, width, room, .. } = self.0;
         if last.is_some_and(|round| self.is_saturated(locked, round))
             && few_room(setup, 2 * width) <= room
         {
             self.0.width = (2 * width).min(WIDTH.max(setup.options.most().next_power_of_two()));
         }
-        Ok(self.0)
+        Search { tightening, ..self.0 }.run(locked)
     }
 }

@@ -6,13 +6,14 @@ use f2p_linalg::cost::{self, Demand, OrderSearch, SMALLEST_ROOM};
 use f2p_linalg::ldl::Graph;
 
 use super::peaks::{divide, rough_scope, scope};
-use super::{Attempt, Facts, Price, Setback};
+use super::{Attempt, Facts, LAST_RESORT, Price, SMALL, Setback};
 use crate::Interval;
 use crate::engine::EngineKind;
 use crate::solver::density::{DensityEstimate, Edge, Quadrature};
 use crate::solver::locked::COUNTED_CLUSTER;
 use crate::solver::search::lanczos::{few_room, seeks_few, width_for_end, width_for_few};
 use crate::solver::setup::Factorizer;
+use crate::solver::transform::Unshifted;
 use crate::solver::{Counter, Flow, Halt, Locked, Priority, Setup, Shortfall, Side, Stage, Window};
 
 /// Factoring costs at least this multiple of the cheapest ordering. An ordering may take far longer
@@ -31,6 +32,12 @@ const CLUSTER_COST: (f64, f64) = (10.0, 1.0);
 
 /// The last attempt may always take the work of so many products between two gains.
 const PATIENT_PRODUCTS: f64 = 2e5;
+
+/// Where it converges quickly, one-vector Lanczos takes so many steps a pair, and so many more.
+const QUICK_STEPS: (f64, f64) = (3.0, 20.0);
+
+/// It is priced for so many pairs of an interval.
+const TYPICAL_PAIRS: usize = 20;
 
 /// Blocks of n vectors that a dense solve holds, without and with a mass matrix.
 const DENSE_COPIES: [usize; 2] = [7, 10];
@@ -51,11 +58,19 @@ pub struct Analysis<'a> {
 
 impl<'a> Analysis<'a> {
     pub fn new(setup: &'a Setup<'a>) -> Self {
+        let remembered = || {
+            (!setup.problem.is_implicit())
+                .then(|| Factorizer::remembered(&setup.problem, setup.monitor))?
+        };
         Self {
             setup,
             components: None,
             order: None,
-            counter: setup.factorizer.clone().map(|factorizer| Counter::new(setup, factorizer)),
+            counter: setup
+                .factorizer
+                .clone()
+                .or_else(remembered)
+                .map(|factorizer| Counter::new(setup, factorizer)),
             end: None,
             density: None,
             slices: None,
@@ -70,11 +85,23 @@ impl<'a> Analysis<'a> {
         let counting = self.counter.as_ref().map(|counter| 2.0 * counter.factorizer.seconds.0);
         let counting =
             counting.or(self.order.as_ref().map(|order| Demand::COUNTING.seconds(&order.best)));
+        let (problem, mut prices) = (&setup.problem, vec![self.lanczos(), self.restate()]);
+        // The other searches take neither constraints nor a ranking, and do not use the user's solver.
+        if setup.constraints.is_none() && !matches!(setup.priority, Priority::Ranked(_)) {
+            if !problem.is_implicit() {
+                prices.extend([self.dense(), self.direct()]);
+            }
+            if options.engine == EngineKind::Chebyshev
+                || problem.shifted_solver().is_none() && !problem.is_array()
+            {
+                prices.extend([self.chebyshev_end(), self.chebyshev_slices()]);
+            }
+        }
         Facts {
-            prices: [self.dense(), self.direct(), self.chebyshev_end(), self.chebyshev_slices()]
-                .into_iter()
-                .flatten()
-                .collect(),
+            prices: prices.into_iter().flatten().collect(),
+            is_implicit: problem.is_implicit(),
+            spares_products: cost::is_dear(problem)
+                && (options.most() < usize::MAX || !setup.interval.width().is_finite()),
             engine: options.engine,
             is_stiff: setup.is_stiff(),
             certificate: if options.certify {
@@ -92,6 +119,7 @@ impl<'a> Analysis<'a> {
     pub fn refine(&mut self, attempt: Attempt, locked: &mut Locked<'a>) -> Flow<()> {
         let (setup, most) = (self.setup, self.setup.options.most());
         match (attempt, &mut self.counter, &mut self.end) {
+            (Attempt::Lanczos | Attempt::Restate, ..) => {}
             (Attempt::Dense, ..) => self.components = Some(Graph::of(&setup.problem)?.components()),
             (Attempt::Direct, None, _) => self.improve_order(self.demand())?,
             (Attempt::Direct, Some(counter), _) => {
@@ -163,13 +191,61 @@ impl<'a> Analysis<'a> {
     }
 
     fn pairs(&self) -> f64 {
-        let is_standard = self.setup.problem.mass().is_none();
+        let is_standard = !self.setup.problem.has_mass();
         let rough = || if is_standard { rough_scope(self.setup).2 } else { 1.0 };
         self.known_pairs().unwrap_or_else(|| *self.rough.get_or_init(rough))
     }
 
     fn demand(&self) -> Demand {
         Demand::for_pairs(self.setup.problem.dim(), self.pairs(), width_for_few(self.setup))
+    }
+
+    /// Nothing but a trial can tell how fast it converges, so it is priced as if that were quick.
+    fn lanczos(&self) -> Option<Price> {
+        let (setup, problem, options) = (self.setup, &self.setup.problem, self.setup.options);
+        let is_only_search = problem.shifted_solver().is_some()
+            || setup.constraints.is_some()
+            || problem.has_mass() && !problem.is_storable();
+        let is_ranked = matches!(setup.priority, Priority::Ranked(_));
+        let suits_operator = problem.is_implicit()
+            && (cost::is_dear(problem) || is_ranked)
+            && !(problem.is_storable() && (setup.target().is_some() || problem.has_mass()));
+        let is_quick = !problem.has_mass()
+            && (options.is_likely_empty || self.end.as_ref().is_some_and(|end| end.1.is_steep()));
+        let pairs = match options.most() {
+            _ if options.is_likely_empty => 0,
+            usize::MAX if options.interval != Interval::ALL => TYPICAL_PAIRS,
+            most => most.min(problem.dim()),
+        };
+        let steps = QUICK_STEPS.0 * pairs as f64 + QUICK_STEPS.1;
+        let seconds =
+            steps * (Unshifted::price(setup) + cost::one_vector_step(problem, steps / 2.0));
+        let price = Price { attempt: Attempt::Lanczos, seconds, bytes: 0, is_final: true };
+        (options.engine == EngineKind::Lanczos || is_only_search || suits_operator || is_quick)
+            .then_some(price)
+    }
+
+    fn restate(&self) -> Option<Price> {
+        let (setup, problem) = (self.setup, &self.setup.problem);
+        let (dim, is_stored) = (problem.dim() as f64, !problem.is_implicit());
+        let (seconds, bytes) = match problem.is_storable() {
+            true if problem.shifted_solver().is_some() => (LAST_RESORT, 0),
+            // Multipliers need a factorization, which may take as long as a dense one.
+            true if is_stored => {
+                setup.constraints.as_ref().map(|_| (dim.powi(3) / 3.0 / cost::DENSE_RATE, 0))?
+            }
+            true if problem.is_array() && cost::storing(problem) < SMALL => (0.0, 0),
+            true => (cost::storing(problem), setup.bytes(2 * problem.dim())),
+            // Polynomials can take a ranking in parts.
+            false => {
+                let is_plain = !problem.has_mass()
+                    && problem.shifted_solver().is_none()
+                    && setup.constraints.is_none();
+                (is_plain && matches!(setup.priority, Priority::Ranked(_)))
+                    .then_some((if cost::is_dear(problem) { LAST_RESORT } else { 0.0 }, 0))?
+            }
+        };
+        Some(Price { attempt: Attempt::Restate, seconds, bytes, is_final: true })
     }
 
     fn dense(&self) -> Option<Price> {
@@ -179,7 +255,7 @@ impl<'a> Analysis<'a> {
             setup.bytes(DENSE_COPIES[usize::from(problem.mass().is_some())] * problem.dim());
         // The discs may put far too many pairs in an interval, which would favour a dense solve.
         let is_comparable = self.known_pairs().is_some()
-            || seconds < super::SMALL
+            || seconds < SMALL
             || setup.options.engine == EngineKind::Dense;
         let price =
             Price { attempt: Attempt::Dense, seconds, bytes, is_final: self.components.is_some() };
@@ -244,7 +320,9 @@ impl<'a> Analysis<'a> {
         Some(Price {
             attempt: Attempt::ChebyshevEnd,
             // The prediction only grows as the edge is resolved.
-            seconds: edge.map_or(0.0, |edge| edge.best_degree(setup).1),
+            seconds: edge
+                .map_or(0.0, |edge| edge.best_degree(setup).1)
+                .max(self.lanczos().map_or(0.0, |quick| quick.seconds)),
             bytes: setup.bytes(most + few_room(setup, width_for_end(setup))),
             is_final: edge.is_some_and(|edge| edge.resolved),
         })
@@ -254,7 +332,7 @@ impl<'a> Analysis<'a> {
         let seconds = DensityEstimate::seconds(&self.setup.problem);
         let bytes = self.setup.bytes(SMALLEST_ROOM.min(2 * self.setup.problem.dim()));
         let unpriced = Price { attempt: Attempt::ChebyshevSlices, seconds, bytes, is_final: false };
-        self.setup.problem.mass().is_none().then(|| self.slices.unwrap_or(unpriced))
+        (!self.setup.problem.has_mass()).then(|| self.slices.unwrap_or(unpriced))
     }
 
     /// First from Gershgorin's discs, and then from the density.

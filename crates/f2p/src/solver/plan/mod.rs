@@ -50,19 +50,25 @@ pub enum Attempt {
     ChebyshevEnd,
     /// Lanczos on a polynomial for each slice.
     ChebyshevSlices,
+    /// Lanczos on one vector, with the matrix itself or the user's solver.
+    Lanczos,
+    /// Solving another form of the problem, which then has a plan of its own.
+    Restate,
 }
 
 impl Attempt {
     pub fn engine(self) -> EngineKind {
         match self {
             Self::Dense => EngineKind::Dense,
+            Self::Lanczos => EngineKind::Lanczos,
+            Self::Restate => EngineKind::Auto,
             Self::Direct => EngineKind::Direct,
             Self::ChebyshevEnd | Self::ChebyshevSlices => EngineKind::Chebyshev,
         }
     }
 
-    fn certifies(self) -> bool {
-        matches!(self, Self::Dense | Self::Direct)
+    pub fn certifies(self) -> bool {
+        matches!(self, Self::Dense | Self::Direct | Self::Restate)
     }
 
     /// The multiple of its price at which it yields. Counts cannot stall, and mostly overrun on
@@ -104,6 +110,10 @@ pub struct Facts {
     pub engine: EngineKind,
     /// Whether the rows differ too much in scale for products to be likely to succeed.
     pub is_stiff: bool,
+    /// Whether there is an operator or an array, so that a certificate is not to be had cheaply.
+    pub is_implicit: bool,
+    /// Whether polynomials would waste dear products on a few pairs.
+    pub spares_products: bool,
     /// The seconds of counting by inertia, if a certificate is demanded.
     pub certificate: f64,
     /// The least budget of the last attempt, since a prediction may be far too low.
@@ -120,8 +130,10 @@ pub struct Step {
 
 /// The attempts to make, in order. If only more memory gives one worth making, that is the error.
 pub fn choose(facts: &Facts) -> Result<Vec<Step>, Price> {
-    let is_allowed =
-        |price: &&Price| [EngineKind::Auto, price.attempt.engine()].contains(&facts.engine);
+    let is_allowed = |price: &&Price| match price.attempt {
+        Attempt::Restate => facts.engine != EngineKind::Lanczos,
+        attempt => [EngineKind::Auto, attempt.engine()].contains(&facts.engine),
+    };
     let mut ranked = Vec::from_iter(
         facts.prices.iter().filter(is_allowed).filter_map(|&price| facts.ranked(price)),
     );
@@ -173,18 +185,18 @@ impl Facts {
                 }
                 (true, Setback::Memory(bytes)) => price.bytes = price.bytes.max(bytes),
                 (true, Setback::Trouble) => least = LAST_RESORT,
-                (false, Setback::Failure) if !attempt.certifies() => factor = DISTRUST,
+                (false, Setback::Failure) if attempt.engine() == price.attempt.engine() => {
+                    factor = DISTRUST
+                }
                 (false, _) => {}
             }
         }
         let rank = match price.attempt {
             Attempt::Dense if price.seconds < SMALL => 0.0,
             attempt if attempt.certifies() => price.seconds,
-            _ => (factor * price.seconds + self.certificate).max(if self.is_stiff {
-                LAST_RESORT
-            } else {
-                least
-            }),
+            Attempt::Lanczos if self.is_implicit => price.seconds,
+            _ => (factor * price.seconds + self.certificate)
+                .max(if self.is_stiff || self.spares_products { LAST_RESORT } else { least }),
         };
         // What factorizations could not do is worth only a quick try by other means.
         let is_futile =

@@ -87,7 +87,7 @@ pub fn scope(setup: &Setup<'_>, density: &DensityEstimate<'_>) -> (Window, f64) 
     }
     let window = match setup.priority {
         Priority::Nearest(target) => density.around(target, with_spares(most), window),
-        Priority::From(_) => Window {
+        _ => Window {
             upper: density.moments.quantile(window.lower, with_spares(most), window.upper),
             ..window
         },

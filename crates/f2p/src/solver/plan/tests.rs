@@ -1,6 +1,8 @@
 //! The planner as a table of facts and plans.
 
-use super::Attempt::{ChebyshevEnd as End, ChebyshevSlices as Slices, Dense, Direct};
+use super::Attempt::{
+    ChebyshevEnd as End, ChebyshevSlices as Slices, Dense, Direct, Lanczos, Restate,
+};
 use super::Setback::{Failure, Memory, Overrun, Trouble};
 use super::*;
 
@@ -17,6 +19,8 @@ fn facts(prices: &[(Attempt, f64)]) -> Facts {
         prices: prices.iter().map(price).collect(),
         engine: EngineKind::Auto,
         is_stiff: false,
+        is_implicit: false,
+        spares_products: false,
         certificate: 0.0,
         least_patience: 1.0,
         memory_limit: u64::MAX,
@@ -28,13 +32,30 @@ fn facts(prices: &[(Attempt, f64)]) -> Facts {
 fn each_row_of_facts_has_its_plan() {
     let large = || facts(&[(Direct, 5.0), (End, 1.0), (Slices, 0.5)]);
     let after = |setbacks: &[_]| Facts { setbacks: setbacks.to_vec(), ..large() };
+    let operator = |prices| Facts { is_implicit: true, spares_products: true, ..facts(prices) };
     let tight = |facts| Facts { memory_limit: 50, ..facts };
-    let table: [(&str, Facts, Result<&[Attempt], Attempt>); 17] = [
+    let table: [(&str, Facts, Result<&[Attempt], Attempt>); 21] = [
         ("small", facts(&[(Dense, 0.004), (Direct, 0.001)]), Ok(&[Dense, Direct])),
         ("a few of many", facts(&[(Dense, 2.0), (Direct, 0.1)]), Ok(&[Direct, Dense])),
         ("quick either way", facts(&[(Direct, 0.02), (End, 0.001)]), Ok(&[Direct, End])),
         ("a near tie", facts(&[(Direct, 1.05), (Slices, 1.0)]), Ok(&[Direct, Slices])),
         ("large", large(), Ok(&[End, Slices, Direct])),
+        ("an operator", operator(&[(Lanczos, 9.0), (End, 1.0)]), Ok(&[Lanczos, End])),
+        (
+            "a tiny operator",
+            operator(&[(Lanczos, 0.002), (Restate, 0.001)]),
+            Ok(&[Restate, Lanczos]),
+        ),
+        (
+            "a small operator",
+            operator(&[(Lanczos, 0.002), (Restate, 0.02)]),
+            Ok(&[Lanczos, Restate]),
+        ),
+        (
+            "forced on an operator",
+            Facts { engine: EngineKind::Lanczos, ..operator(&[(Lanczos, 2.0), (Restate, 1.0)]) },
+            Ok(&[Lanczos]),
+        ),
         ("forced", Facts { engine: EngineKind::Direct, ..large() }, Ok(&[Direct])),
         ("stiff", Facts { is_stiff: true, ..large() }, Ok(&[Direct, End, Slices])),
         ("certified", Facts { certificate: 4.5, ..large() }, Ok(&[Direct, End, Slices])),

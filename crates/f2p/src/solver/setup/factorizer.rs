@@ -1,5 +1,6 @@
 //! An order of elimination, laid out and priced.
 
+use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
 use f2p_linalg::cost::{self, Demand};
@@ -17,14 +18,24 @@ pub struct Factorizer {
 
 impl Factorizer {
     pub fn new(problem: &Problem<'_>, monitor: &Monitor<'_>, order: &Elimination) -> Self {
+        monitor.order.replace(Some((pattern(problem), order.clone())));
         let symbolic = Arc::new(Symbolic::new(problem, order));
         monitor.factor_bytes.set(symbolic.real_shift_memory(1).1);
         Self { symbolic, seconds: cost::factor_and_solve(problem, order) }
     }
 
-    /// With the order that suits `demand`.
+    /// With the order of an earlier solve, if that had the same pattern.
+    pub fn remembered(problem: &Problem<'_>, monitor: &Monitor<'_>) -> Option<Self> {
+        let (_, order) = monitor.order.take().filter(|known| known.0 == pattern(problem))?;
+        Some(Self::new(problem, monitor, &order))
+    }
+
+    /// With that order, or else one that suits `demand`.
     pub fn for_demand(problem: &Problem<'_>, monitor: &Monitor<'_>, demand: Demand) -> Flow<Self> {
         monitor.begin(Stage::Planning)?;
+        if let Some(factorizer) = Self::remembered(problem, monitor) {
+            return Ok(factorizer);
+        }
         monitor.spare_bytes(cost::ordering_bytes(problem))?;
         let order = demand.order(Graph::of(problem)?, f64::INFINITY)?;
         Ok(Self::new(problem, monitor, &order))
@@ -44,4 +55,10 @@ impl Factorizer {
             inertia => Ok(inertia?),
         }
     }
+}
+
+fn pattern(problem: &Problem<'_>) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    problem.csr().into_iter().chain(problem.mass()).for_each(|csr| csr.hash_pattern(&mut hasher));
+    hasher.finish()
 }

@@ -4,18 +4,20 @@ mod factorizer;
 mod pencil;
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use f2p_linalg::block::InnerProduct;
 use f2p_linalg::block::lanczos::Space;
+use f2p_linalg::block::thick_restart::Orthonormal;
 use f2p_linalg::cost::{self, Demand};
 use f2p_linalg::dense;
-use f2p_linalg::ldl::Graph;
+use f2p_linalg::error::require;
 use f2p_linalg::problem::{OUT_OF_RANGE, Scaling, Sizes};
 
 pub use factorizer::Factorizer;
 pub use pencil::{Metric, Pencil};
 
-use crate::solver::{Flow, Method, Monitor, Options, Side, Wanted, Window};
+use crate::solver::{Flow, Method, Monitor, Options, Ranking, Side, Spectral, Wanted, Window};
 use crate::{Block, Problem, Result};
 
 /// Searches and counts start this share of the scale outside the interval, where an eigenvalue on
@@ -30,6 +32,8 @@ const STIFF: f64 = 1e5;
 pub(super) enum Priority {
     From(Side),
     Nearest(f64),
+    /// Only the one-vector search takes these whole.
+    Ranked(Ranking),
 }
 
 pub(super) struct Setup<'a> {
@@ -38,21 +42,24 @@ pub(super) struct Setup<'a> {
     pub problem: Problem<'a>,
     pub scaling: Scaling,
     pub sizes: Sizes,
-    pub metric: Metric,
+    pub metric: Metric<'a>,
     /// A pencil has one from the start, since classifying it takes factorizations.
     pub factorizer: Option<Factorizer>,
     /// The user's interval.
     pub interval: Window,
     pub priority: Priority,
+    /// The vectors that the answer must be orthogonal to.
+    pub constraints: Option<Orthonormal>,
+    /// For an operator, the estimate of ‖A‖. Searches raise it.
+    pub norm: Cell<f64>,
+    /// The relative error of inexact products and solves.
+    pub noise: Cell<f64>,
 }
 
 impl<'a> Setup<'a> {
     /// `demand` is what a pencil's order should suit.
     pub fn new(options: &'a Options<'a>, monitor: &'a Monitor<'a>, demand: Demand) -> Flow<Self> {
         let original = &options.problem;
-        if original.mass().is_some() {
-            Graph::stored_matrix(original)?;
-        }
         // Slices rise from the lower end and F₂P works down from the upper, so mirror A to suit.
         let start = if options.method == Method::Auto { Side::Lower } else { Side::Upper };
         let (side, target) = wanted_side(options);
@@ -67,19 +74,33 @@ impl<'a> Setup<'a> {
             scaling.unit = dense::power_of_two_near(nearer.unwrap_or(1.0)).copysign(scaling.unit);
         }
         let ends = ends.map(|end| end / scaling.unit);
+        let ranking =
+            if let Wanted::Ranked(_, ranking) = options.wanted { Some(ranking) } else { None };
+        let is_buckling = original.shifted_solver().is_some()
+            && ranking.is_some_and(|ranking| matches!(ranking.spectral, Spectral::Buckling(_)));
         let (sizes, mut metric, mut factorizer) =
-            (Sizes::of(&problem), Metric::euclidean(problem.dim()), None);
-        if let (Some(matrix), Some(mass), Some(original)) =
-            (problem.csr(), problem.mass(), original.mass())
+            (Sizes::of(&problem), Metric::assumed(&problem, is_buckling), None);
+        if let (Some(matrix), Some(mass), Some(original), false) =
+            (problem.csr(), problem.mass(), original.mass(), problem.is_implicit())
         {
             let analysed = factorizer.insert(Factorizer::for_demand(&problem, monitor, demand)?);
             metric = Metric::of(original, (matrix, mass), (&problem, &sizes), analysed, monitor)?;
         }
-        let priority = target.map_or(Priority::From(start), |target| {
-            Priority::Nearest((target / scaling.unit).clamp(-1e300, 1e300))
-        });
+        let priority = match (ranking, target) {
+            (Some(ranking), _) => Priority::Ranked(ranking.in_units(scaling.unit)),
+            (_, Some(target)) => Priority::Nearest((target / scaling.unit).clamp(-1e300, 1e300)),
+            _ => Priority::From(start),
+        };
         let interval = Window { lower: ends[0].min(ends[1]), upper: ends[0].max(ends[1]) };
-        Ok(Self {
+        let (norm, noise) = (
+            Cell::new((2.0 * problem.scale()).max(if problem.has_mass() {
+                0.0
+            } else {
+                sizes.stiffest
+            })),
+            Cell::new(problem.noise()),
+        );
+        let mut setup = Self {
             options,
             monitor,
             problem,
@@ -89,7 +110,85 @@ impl<'a> Setup<'a> {
             factorizer,
             interval,
             priority,
-        })
+            constraints: None,
+            norm,
+            noise,
+        };
+        if let Some(given) = &options.constraints {
+            let mut vectors = setup.import(given.clone());
+            independent(&mut vectors, setup.inner_product(), options.seed)?;
+            setup.constraints = Some(Orthonormal::new(vectors, setup.inner_product()));
+        }
+        Ok(setup)
+    }
+
+    /// μ = ‖A‖_F/√n. Two vectors may show too little of an operator, but its norm is a floor.
+    pub fn mean_row(&self) -> f64 {
+        let floor = if self.problem.csr().is_some() {
+            0.0
+        } else {
+            self.norm.get() / (self.problem.dim() as f64).sqrt().max(2.0)
+        };
+        self.problem.scale().max(floor)
+    }
+
+    /// About the own scale of a pair with this `value`, before its vector is known.
+    pub fn likely_scale(&self, value: f64) -> f64 {
+        let stiffness = if self.problem.csr().is_some() {
+            self.sizes.soft.max(value.abs())
+        } else {
+            self.norm.get() / self.sizes.mass_scale
+        };
+        stiffness + value.abs()
+    }
+
+    /// The point that the pairs are ranked around, if there is one.
+    pub fn target(&self) -> Option<f64> {
+        match self.priority {
+            Priority::From(_) => None,
+            Priority::Nearest(target) => Some(target),
+            Priority::Ranked(ranking) => ranking.shifted().map(|shifted| shifted.0),
+        }
+    }
+
+    /// The indices of ascending `values` with their bounds, the most wanted first.
+    pub fn order(&self, values: &[(f64, f64)]) -> Vec<usize> {
+        let mut order = Vec::from_iter(0..values.len());
+        match self.priority {
+            Priority::From(Side::Lower) => {}
+            Priority::From(Side::Upper) => order.reverse(),
+            Priority::Nearest(target) => {
+                // A stable sort keeps each side in order, where rounding makes their distances equal.
+                order[..values.partition_point(|value| value.0 < target)].reverse();
+                order.sort_by(|&i, &j| {
+                    (values[i].0 - target).abs().total_cmp(&(values[j].0 - target).abs())
+                });
+            }
+            Priority::Ranked(ranking) => order = ranking.order(values),
+        }
+        order
+    }
+
+    /// Where an eigenvalue would belong in the answer, if the `wanted` values, in order, were
+    /// each moved back by their `slack`.
+    pub fn region(&self, wanted: &[f64], slack: impl Fn(f64) -> f64) -> Vec<Window> {
+        let windows = match (wanted.get(self.options.most() - 1), self.priority) {
+            (None, _) => vec![Window::ALL],
+            (Some(_), Priority::Ranked(ranking)) => {
+                let ranges =
+                    ranking.before(wanted, slack).into_iter().filter(|range| !range.is_empty());
+                ranges
+                    .flat_map(|range| ranking.legs((range, Side::Lower)))
+                    .map(|leg| leg.0)
+                    .collect()
+            }
+            (Some(&last), _) => vec![self.up_to(last, slack(last))],
+        };
+        windows
+            .into_iter()
+            .map(|window| window.within(self.search_window()))
+            .filter(|window| !window.is_empty())
+            .collect()
     }
 
     /// The least scale that an eigenvalue near `x` can have.
@@ -129,6 +228,7 @@ impl<'a> Setup<'a> {
                 let end = value + side.sign() * slack;
                 Window::ALL.with_end(side, end).with_end(side.opposite(), target + (target - end))
             }
+            Priority::Ranked(_) => Window::ALL,
         }
     }
 
@@ -143,7 +243,7 @@ impl<'a> Setup<'a> {
 
     /// B·x.
     pub fn mass_times<'x>(&self, x: &'x Block) -> Cow<'x, Block> {
-        self.problem.mass().map_or(Cow::Borrowed(x), |mass| Cow::Owned(mass.times(x)))
+        self.problem.pencil().1.map_or(Cow::Borrowed(x), |mass| Cow::Owned(mass.times(x)))
     }
 
     /// Where Lanczos works.
@@ -198,13 +298,26 @@ impl<'a> Setup<'a> {
     }
 }
 
+/// Makes the user's constraints orthonormal, unless they are dependent.
+pub fn independent(
+    vectors: &mut Block,
+    metric: Option<&dyn InnerProduct>,
+    seed: u64,
+) -> Result<()> {
+    /// Stretched by more, a direction is mostly rounding.
+    const DEPENDENT: f64 = 1e7;
+    vectors.normalize_range();
+    let stretch = vectors.orthonormalize_in(metric, seed)?;
+    require(stretch < DEPENDENT, "the vectors to stay orthogonal to", "must be independent")
+}
+
 /// The end of the interval that the wanted pairs start from, or else their target.
 fn wanted_side(options: &Options<'_>) -> (Option<Side>, Option<f64>) {
     match options.wanted {
         Wanted::Smallest(_) => (Some(Side::Lower), None),
         Wanted::Largest(_) => (Some(Side::Upper), None),
         Wanted::Nearest(_, target) => {
-            let standard = options.problem.csr().filter(|_| options.problem.mass().is_none());
+            let standard = options.problem.csr().filter(|_| !options.problem.has_mass());
             let discs = standard.map_or((f64::NEG_INFINITY, f64::INFINITY), |csr| csr.discs(-1.0));
             if target <= options.interval.lower().max(discs.0) {
                 (Some(Side::Lower), None)
@@ -214,6 +327,6 @@ fn wanted_side(options: &Options<'_>) -> (Option<Side>, Option<f64>) {
                 (None, Some(target))
             }
         }
-        Wanted::All | Wanted::LargestMagnitude(_) => (None, None),
+        Wanted::All | Wanted::Ranked(..) => (None, None),
     }
 }

@@ -6,7 +6,7 @@ use f2p_linalg::block::InnerProduct;
 use f2p_linalg::chebyshev::Domain;
 use f2p_linalg::dense;
 
-use f2p_linalg::problem::{Csr, Sizes};
+use f2p_linalg::problem::{Csr, Matrix, Sizes};
 
 use super::Factorizer;
 use crate::solver::{Flow, Monitor};
@@ -40,17 +40,25 @@ pub enum Pencil {
     Shifted { shift: f64, sign: f64, rank: Option<usize> },
 }
 
-pub struct Metric {
+pub struct Metric<'a> {
     pub pencil: Pencil,
     /// The matrix of the inner product; `None` is the identity.
-    pub matrix: Option<Csr>,
+    pub matrix: Option<Matrix<'a>>,
     /// How many independent vectors have a length.
     pub dim: usize,
 }
 
-impl Metric {
-    pub(super) fn euclidean(dim: usize) -> Self {
-        Self { pencil: Pencil::Definite { floor: Some(1.0) }, matrix: None, dim }
+impl<'a> Metric<'a> {
+    /// For a problem that cannot be examined: B is taken as the inner product, or A in `buckling`.
+    pub(super) fn assumed(problem: &Problem<'a>, buckling: bool) -> Self {
+        let (pencil, matrix) = match problem.pencil() {
+            (_, None) => (Pencil::Definite { floor: Some(1.0) }, None),
+            (matrix, Some(_)) if buckling => {
+                (Pencil::Shifted { shift: 0.0, sign: 1.0, rank: None }, Some(matrix))
+            }
+            (_, mass) => (Pencil::Definite { floor: None }, mass),
+        };
+        Self { pencil, matrix: matrix.cloned(), dim: problem.dim() }
     }
 
     /// Finds out what the pencil is, or refuses it.
@@ -73,7 +81,8 @@ impl Metric {
         let massive = massless.iter().filter(|&&massless| !massless).count();
         let stray = (0..dim).filter(|&i| massless[i]).flat_map(|i| original_mass.row_moduli(i));
         let stray = dense::largest(stray.map(|entry| entry.1));
-        let in_mass = |pencil, dim| Self { pencil, matrix: Some(mass.clone()), dim };
+        let in_mass =
+            |pencil, dim| Self { pencil, matrix: Some(Matrix::Stored(mass.clone())), dim };
 
         let mut rank = None;
         // Rows without mass may hold noise, but only if it is small both as it was printed and beside
@@ -119,7 +128,7 @@ impl Metric {
             }
         }
         if let Some((shift, _)) = best {
-            let matrix = Some(matrix.combined(sign, mass, -sign * shift));
+            let matrix = Some(Matrix::Stored(matrix.combined(sign, mass, -sign * shift)));
             return Ok(Self { pencil: Pencil::Shifted { shift, sign, rank }, matrix, dim });
         }
         let rank = rank.ok_or(Error::MassNotPositiveDefinite)?;

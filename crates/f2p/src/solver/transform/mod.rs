@@ -2,9 +2,13 @@
 
 mod chebyshev;
 mod shift_invert;
+mod unshifted;
+mod user_inverse;
 
 pub use chebyshev::Polynomial;
 pub use shift_invert::ShiftInvert;
+pub use unshifted::Unshifted;
+pub use user_inverse::UserInverse;
 
 use crate::Block;
 use crate::solver::Flow;
@@ -15,6 +19,11 @@ pub trait Transform {
     /// F·x.
     fn apply(&self, x: &Block) -> Flow<Block>;
 
+    /// The same, where the inner product's matrix times x is at hand.
+    fn apply_weighted(&self, x: &Block, _weighted: &Block) -> Flow<Block> {
+        self.apply(x)
+    }
+
     /// The eigenvalue θ of F that belongs to this eigenvalue of the pencil.
     fn gain(&self, value: f64) -> f64;
 
@@ -22,7 +31,9 @@ pub trait Transform {
     fn value(&self, theta: f64) -> f64;
 
     /// θ, in units where it is wanted from 1 up.
-    fn relative_gain(&self, theta: f64) -> f64;
+    fn relative_gain(&self, theta: f64) -> f64 {
+        theta
+    }
 
     /// No eigenvalue of F has less relative gain, if such a bound is known.
     fn least_relative_gain(&self) -> Option<f64> {
@@ -43,7 +54,9 @@ pub trait Transform {
     }
 
     /// Removes rounding noise from nearly converged vectors.
-    fn polish(&self, vectors: Block) -> Flow<Block>;
+    fn polish(&self, vectors: Block) -> Flow<Block> {
+        self.apply(&vectors)
+    }
 
     /// Whether Lanczos leaves noise in the vectors that would ruin a Rayleigh-Ritz step.
     fn needs_polish(&self) -> bool {

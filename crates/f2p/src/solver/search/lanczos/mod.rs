@@ -17,9 +17,9 @@ use f2p_linalg::kernel::WIDTH;
 use f2p_linalg::scalar::{Number, with_number};
 use f2p_linalg::{cost, dense};
 
-use crate::solver::accuracy::Pair;
+use crate::solver::search::Round;
 use crate::solver::transform::Transform;
-use crate::solver::{Flow, Halt, Locked, Setup, Side, Stage, Window};
+use crate::solver::{Flow, Halt, Locked, Setup, Shortfall, Side, Stage, Window};
 use crate::{Block, Error, Result};
 
 /// Before this many steps a small residual may only mean that nothing has been seen yet.
@@ -56,23 +56,6 @@ pub struct Search<'a> {
     pub tightening: f64,
     /// Vectors that the round may hold at once.
     pub room: usize,
-}
-
-/// How a round went.
-#[derive(Default)]
-pub struct Round {
-    /// Pairs added in the window, and in all.
-    pub gained: usize,
-    pub locked: usize,
-    /// Lanczos ran out of steps: the slice is too hard for this transform.
-    pub stalled: bool,
-    /// Every pair seen was accurate, and the goal is met. For an estimated goal, fresh random
-    /// vectors found nothing more.
-    pub exhaustive: bool,
-    /// The worst of the window's pairs that were not accurate.
-    pub rejected: Option<Pair>,
-    /// The θ that may have more copies than the block could see.
-    pub full_clusters: Vec<f64>,
 }
 
 impl<'a> Search<'a> {
@@ -136,9 +119,15 @@ impl<'a> Search<'a> {
                 reach: self.reach.within(locked.range),
             };
             let rejected = acceptance.admit(vectors, &mut near, ending.is_ok())?;
+            let limit = if self.transform.error_bound().is_some() {
+                Shortfall::Precision
+            } else {
+                Shortfall::Scaling
+            };
+            let rejected = rejected.map(|pair| pair.shortfall(self.setup, limit));
             ending.map(|round| Round {
-                rejected,
                 exhaustive: round.exhaustive && rejected.is_none(),
+                rejected,
                 ..round
             })
         });
@@ -146,12 +135,26 @@ impl<'a> Search<'a> {
         let round = match accepted {
             // In an inner product that is nearly singular, another slice or start may still succeed.
             Err(Halt::Failed(Error::Breakdown { .. })) if self.setup.problem.csr().is_some() => {
-                Round { stalled: true, ..Round::default() }
+                Round { is_stuck: true, ..Round::default() }
             }
             round => round?,
         };
-        let gained = locked.count(self.window).saturating_sub(before.0);
-        Ok(Round { gained, locked: locked.enclosures().len().saturating_sub(before.1), ..round })
+        let added = locked.enclosures().len().saturating_sub(before.1);
+        // A run that stalls is excused by what it gained.
+        let (gained, is_stuck) =
+            match (self.goal, locked.count(self.window).saturating_sub(before.0)) {
+                (Goal::Counted(missing), gained) => {
+                    (gained, round.is_stuck && 2 * gained < missing)
+                }
+                (Goal::Estimated(_), _) => (added, round.is_stuck && added == 0),
+                (Goal::First, _) => {
+                    (added, round.is_stuck || added == 0 && round.rejected.is_none())
+                }
+            };
+        if round.rejected.is_some() || gained == 0 {
+            self.transform.refine_solves();
+        }
+        Ok(Round { gained, is_stuck, ..round })
     }
 
     /// The vectors that have converged, and how the run ended.
@@ -185,7 +188,7 @@ impl<'a> Search<'a> {
             Ok((
                 spectrum,
                 pairs,
-                Round { stalled: !settled, exhaustive, full_clusters, ..Round::default() },
+                Round { is_stuck: !settled, exhaustive, full_clusters, ..Round::default() },
             ))
         };
         let ((spectrum, pairs), ending) = match finish() {

@@ -14,7 +14,8 @@ pub const NARROW_WIDTH: usize = 4;
 /// The block for shift-and-invert, if the pairs are few.
 pub fn width_for_few(setup: &Setup<'_>) -> Option<usize> {
     let (most, layout) = (setup.options.most(), setup.problem.layout());
-    let is_few = most <= FEW[0] && 4 * most + 48 < setup.metric.dim;
+    let is_few =
+        most <= FEW[0] && 4 * most + 48 < setup.metric.dim && !setup.options.is_likely_empty;
     is_few.then_some(if most <= NARROW_PAIRS && !layout.complex {
         NARROW_WIDTH
     } else {
@@ -25,7 +26,7 @@ pub fn width_for_few(setup: &Setup<'_>) -> Option<usize> {
 /// Whether one polynomial may find the pairs: a few, from the lower end.
 pub fn seeks_few(setup: &Setup<'_>) -> bool {
     let most = setup.options.most();
-    setup.problem.mass().is_none()
+    !setup.problem.has_mass()
         && setup.priority == Priority::From(Side::Lower)
         && most <= FEW[1]
         && 8 * most + 64 < setup.problem.dim()
