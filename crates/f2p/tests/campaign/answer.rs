@@ -3,15 +3,14 @@
 use std::ops::ControlFlow;
 
 use f2p::engine::{EngineKind, Work};
-use f2p::faer::{Mat, MatMut, MatRef};
 use f2p::num_complex::Complex64;
-use f2p::{
-    Count, Density, FallibleOperator, Operator, OperatorError, Problem, Progress, Scalar, Solution,
-    Solver, Status,
-};
+use f2p::{Count, Density, Problem, Progress, Solution, Solver, Status};
 
-use crate::pencil::Symmetric;
-use crate::question::{Ask, Limit, Question};
+use crate::field::Field;
+use crate::operators::{Inverse, Product, Shifted};
+use crate::options::{Aid, Form, Limit};
+use crate::pencil::Pencil;
+use crate::question::{Ask, Question};
 use crate::sample::Sample;
 
 type Observer<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
@@ -42,16 +41,11 @@ pub struct Pairs {
     pub work: Work,
 }
 
-impl<T: Scalar + Into<Complex64>> From<Solution<T>> for Pairs {
+impl<T: Field> From<Solution<T>> for Pairs {
     fn from(solution: Solution<T>) -> Self {
-        let parts = size_of::<T>() / size_of::<f64>();
-        let eigenvectors = Vec::from_iter(solution.eigenvectors.col_iter().map(|column| {
-            let entries = Vec::<Complex64>::from_iter(column.iter().map(|&x| x.into()));
-            (0..parts).flat_map(|part| entries.iter().map(move |z| [z.re, z.im][part])).collect()
-        }));
         Self {
             eigenvalues: solution.eigenvalues,
-            eigenvectors,
+            eigenvectors: solution.eigenvectors.col_iter().map(T::real_form).collect(),
             error_bounds: solution.error_bounds,
             residuals: solution.residuals,
             on_boundary: solution.on_boundary,
@@ -66,68 +60,71 @@ impl<T: Scalar + Into<Complex64>> From<Solution<T>> for Pairs {
     }
 }
 
-struct Entries<T>(usize, Vec<(usize, usize, T)>);
-
-impl Operator for Entries<f64> {
-    fn dim(&self) -> usize {
-        self.0
-    }
-
-    fn apply(&self, x: &[f64], y: &mut [f64]) {
-        self.1.iter().for_each(|&(i, j, value)| y[i] += value * x[j]);
-    }
-}
-
-impl FallibleOperator<Complex64> for Entries<Complex64> {
-    fn dim(&self) -> usize {
-        self.0
-    }
-
-    fn try_apply(&self, x: MatRef<Complex64>, y: MatMut<Complex64>) -> Result<(), OperatorError> {
-        for (x, mut y) in x.col_iter().zip(y.col_iter_mut()) {
-            self.1.iter().for_each(|&(i, j, value)| y[i] += value * x[j]);
-        }
-        Ok(())
-    }
-}
-
-pub fn ask(sample: &Sample, question: &Question, observer: Observer) -> f2p::Result<Answer> {
-    let (n, matrix, mass) = (sample.order(), &sample.pencil.matrix, sample.pencil.mass.as_ref());
-    if sample.is_complex {
-        let operator = Entries(n, matrix.complex_entries().collect());
-        let problem = match question.matrix_free {
-            true => Problem::from_hermitian_operator(&operator)?,
-            false => Problem::hermitian(&matrix.to_complex_sparse())?,
-        };
-        let mass = mass.map(Symmetric::to_complex_sparse);
-        solve(mass.iter().try_fold(problem, Problem::with_mass)?, question, observer)
-    } else {
-        let operator = Entries(n, matrix.entries().collect());
-        let problem = match question.matrix_free {
-            true => Problem::from_operator(&operator)?,
-            false => Problem::new(&matrix.to_sparse())?,
-        };
-        let mass = mass.map(Symmetric::to_sparse);
-        solve(mass.iter().try_fold(problem, Problem::with_mass)?, question, observer)
-    }
-}
-
-fn solve<T: Scalar + Into<Complex64>>(
-    problem: Problem<T>,
+/// The `guesses` are in real form.
+pub fn ask(
+    sample: &Sample,
     question: &Question,
+    guesses: &[Vec<f64>],
     observer: Observer,
 ) -> f2p::Result<Answer> {
-    let n = problem.dim();
-    let guesses = Mat::<T>::identity(n, n.min(3));
+    let (pencil, form) = (&sample.pencil, question.form);
+    match sample.is_complex {
+        true => {
+            pose::<Complex64>(pencil, form, &|problem| solve(problem, question, guesses, observer))
+        }
+        false => pose::<f64>(pencil, form, &|problem| solve(problem, question, guesses, observer)),
+    }
+}
+
+/// Hands the pencil to `solve` in the given form.
+fn pose<T: Field>(
+    pencil: &Pencil,
+    form: Form,
+    solve: &dyn Fn(Problem<T>) -> f2p::Result<Answer>,
+) -> f2p::Result<Answer> {
+    let (matrix, mass) = (&pencil.matrix, pencil.mass.as_ref());
+    let solve_stored = |problem: Problem<T>| match mass {
+        Some(mass) => solve(problem.with_mass(&T::sparse(mass))?),
+        None => solve(problem),
+    };
+    let aid = match form {
+        Form::Sparse => return solve_stored(T::stored(&T::sparse(matrix))?),
+        Form::Array => return solve_stored(Problem::<T>::dense(T::array(matrix).as_ref())?),
+        Form::Operators(aid) => aid,
+    };
+    let (operator, mass_operator) = (Product::new(matrix), mass.map(Product::new));
+    let mut problem = T::matrix_free(&operator)?;
+    if let Some(mass_operator) = &mass_operator {
+        problem = problem.with_mass_operator(mass_operator)?;
+    }
+    match aid {
+        Aid::None => solve(problem),
+        Aid::InverseMass => {
+            solve(problem.with_inverse_mass(&Inverse::new(&pencil.mass_or_identity()))?)
+        }
+        Aid::ShiftedSolver { shift, has_inertia } => {
+            solve(problem.with_shifted_solver(&Shifted::new(pencil, shift, has_inertia))?)
+        }
+    }
+}
+
+fn solve<T: Field>(
+    problem: Problem<T>,
+    question: &Question,
+    guesses: &[Vec<f64>],
+    observer: Observer,
+) -> f2p::Result<Answer> {
+    let guesses = T::columns(problem.dim(), guesses);
     let mut solver = Solver::new(&problem, question.interval)
         .closed(question.closed)
         .tolerance(question.tolerance)
         .certify(question.certify)
+        .check_for_misses(question.checks_for_misses)
         .method(question.method)
         .engine(question.engine)
         .seed(question.seed)
         .observer(observer);
-    if question.has_guesses {
+    if guesses.ncols() > 0 {
         solver = solver.start_vectors(guesses.as_ref());
     }
     solver = match question.limit {

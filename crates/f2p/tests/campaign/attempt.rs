@@ -11,7 +11,8 @@ use f2p::{Error, Method, Progress};
 use crate::answer::{self, Answer};
 use crate::judge::judge;
 use crate::judge::verdict::{Breach, Fault, Outcome, Verdict, require};
-use crate::question::{Limit, Question};
+use crate::options::Limit;
+use crate::question::Question;
 use crate::replay;
 use crate::sample::Sample;
 
@@ -39,6 +40,7 @@ pub struct Attempt {
 #[derive(Clone, Copy)]
 pub struct Examiner<'a> {
     pub sample: &'a Sample,
+    pub guesses: &'a [Vec<f64>],
     pub is_replay: bool,
 }
 
@@ -76,8 +78,7 @@ impl Examiner<'_> {
         if self.is_replay {
             println!("\n{}, with a budget of {:.1e} operations", question.route(), budget as f64);
         }
-        let answer =
-            catch_unwind(AssertUnwindSafe(|| answer::ask(self.sample, question, &observer)));
+        let answer = without_panic(|| answer::ask(self.sample, question, self.guesses, &observer));
         let (time, steps) = (start.elapsed(), steps.take());
 
         let (mut engine, mut needed_bytes) = (None, None);
@@ -98,15 +99,19 @@ impl Examiner<'_> {
                 }
                 Ok(Outcome::GaveUp(refusal.to_string()))
             }
-            Err(panic) => {
-                let text = panic.downcast_ref::<String>().map(String::as_str);
-                let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or_default();
-                Err(Breach { fault: Fault::Panic, detail: text.into() })
-            }
+            Err(breach) => Err(breach),
         };
         if self.is_replay {
             println!("verdict: {verdict:?}");
         }
         (Attempt { verdict, engine, operations, was_stopped: is_spent(&steps), time }, needed_bytes)
     }
+}
+
+pub fn without_panic<T>(work: impl FnOnce() -> T) -> Verdict<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or_default();
+        Breach { fault: Fault::Panic, detail: text.into() }
+    })
 }

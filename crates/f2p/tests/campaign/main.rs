@@ -12,13 +12,17 @@
 //! rounds, so the same eigenvalues test that the answer does not depend on these. Some problems are
 //! then made complex by phases. Last, the seed draws a [`question`],
 //! and the [`judge`] holds the answer to the contract. A medium problem's [`cost`] is judged too.
+//! The matrices may come as arrays or as [`operators`], and with [`start`] vectors.
 //! Every limit is on work, so a seed has one verdict however busy the machine is.
 
 mod answer;
 mod attempt;
 mod cost;
+mod field;
 mod judge;
 mod kinds;
+mod operators;
+mod options;
 mod oracle;
 mod pencil;
 mod question;
@@ -26,6 +30,7 @@ mod random;
 mod replay;
 mod sample;
 mod size;
+mod start;
 mod structures;
 mod tally;
 mod trial;
@@ -93,6 +98,6 @@ fn assert_passes(tally: &Tally) {
     // One in a short run says nothing about a rate.
     let is_rare = |count: usize, among: usize| count <= 1 || 1000 * count < among;
     let (failures, asked) = tally.needless_failures();
-    assert!(is_rare(failures, asked), "`auto` gives up on 1 in 1,000 or more");
+    assert!(is_rare(failures, asked), "the solver gives up on 1 in 1,000 or more");
     assert!(is_rare(tally.unjudged(), tally.0.len()), "the oracle fails on 1 in 1,000 or more");
 }

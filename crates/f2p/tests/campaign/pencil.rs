@@ -161,6 +161,15 @@ impl Pencil {
         self.matrix.order
     }
 
+    /// A − σB.
+    pub fn shifted(&self, shift: f64) -> Symmetric {
+        let (mut matrix, mass) = (self.matrix.clone(), self.mass_or_identity());
+        mass.entries()
+            .filter(|(i, j, _)| i >= j)
+            .for_each(|(i, j, x)| matrix.add(i, j, -shift * x));
+        matrix
+    }
+
     pub fn mass_or_identity(&self) -> Symmetric {
         self.mass.clone().unwrap_or_else(|| Symmetric::diagonal(self.order(), |_| 1.0))
     }

@@ -3,6 +3,7 @@
 use f2p::engine::EngineKind;
 use f2p::{Interval, Method};
 
+use crate::options::{Aid, Form, Limit, Start};
 use crate::oracle::Eigenvalue;
 use crate::random::Random;
 use crate::sample::{Mass, Sample};
@@ -16,6 +17,9 @@ const MOST_FEW: usize = 20;
 
 /// From this order on, a few pairs have routes of their own, and all would take too long.
 const LARGE: usize = 100;
+
+/// Up to this order a matrix may come as an array, or with a user's solver, which is dense.
+const MOST_DENSE: usize = 1200;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ask {
@@ -38,6 +42,16 @@ impl Ask {
             | Self::Nearest(k, _)
             | Self::LargestMagnitude(k) => Some(k),
             _ => None,
+        }
+    }
+
+    pub fn with_most(self, k: usize) -> Self {
+        match self {
+            Self::Smallest(_) => Self::Smallest(k),
+            Self::Largest(_) => Self::Largest(k),
+            Self::Nearest(_, target) => Self::Nearest(k, target),
+            Self::LargestMagnitude(_) => Self::LargestMagnitude(k),
+            other => other,
         }
     }
 
@@ -65,18 +79,11 @@ impl Ask {
     }
 }
 
-/// An option that may rightly keep the solver from a complete answer.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Limit {
-    Iterations(usize),
-    Memory(u64),
-    Subspace(usize),
-}
-
 #[derive(Clone, Copy)]
 enum Route {
     Engine(EngineKind),
-    MatrixFree,
+    Array,
+    Operators,
     Paper,
 }
 
@@ -89,9 +96,9 @@ pub struct Question {
     pub certify: bool,
     pub method: Method,
     pub engine: EngineKind,
-    pub matrix_free: bool,
-    /// Starts from the coordinate vectors, which are exact for some problems and useless for others.
-    pub has_guesses: bool,
+    pub form: Form,
+    pub start: Start,
+    pub checks_for_misses: bool,
     pub limit: Option<Limit>,
     pub seed: u64,
 }
@@ -107,8 +114,9 @@ impl Question {
             certify: false,
             method: Method::Auto,
             engine: EngineKind::Auto,
-            matrix_free: false,
-            has_guesses: false,
+            form: Form::Sparse,
+            start: Start::Cold,
+            checks_for_misses: true,
             limit: None,
             seed: 0,
         }
@@ -125,7 +133,14 @@ impl Question {
         question.seed = random.index(1000) as u64;
         if question.wants_pairs() {
             question.tolerance = random.weighted(&[(16, 1e-12), (1, 1e-13), (2, 1e-9), (1, 1e-6)]);
-            question.has_guesses = random.chance(0.03);
+            question.start = random.weighted(&[
+                (40, Start::Cold),
+                (1, Start::Coordinates),
+                (3, Start::Nearby),
+                (3, Start::AllButOne),
+                (2, Start::Elsewhere),
+            ]);
+            question.checks_for_misses = random.chance(0.95);
         }
         question.choose_route(random, sample, size);
         if question.limit.is_none() && random.chance(0.06) {
@@ -144,25 +159,48 @@ impl Question {
         let (is_standard, is_large) = (sample.pencil.mass.is_none(), sample.order() >= LARGE);
         let suits_paper =
             self.wants_pairs() && !sample.is_complex && !matches!(self.ask, Ask::Nearest(..));
-        let weights = match size {
-            Size::Small if is_large => [5, 5, 1, 7, 3, 3],
-            Size::Small => [7, 7, 1, 3, 1, 3],
-            Size::Medium => [16, 1, 0, 1, 2, 0],
+        let [automatic, direct, dense, products, array, operators, paper] = match size {
+            Size::Small if is_large => [10, 10, 2, 7, 2, 10, 6],
+            Size::Small => [14, 14, 2, 4, 2, 5, 6],
+            Size::Medium => [30, 2, 0, 1, 3, 7, 0],
         };
-        let [automatic, direct, dense, chebyshev, matrix_free, paper] = weights;
         let only_if = |is_possible: bool, weight: usize| if is_possible { weight } else { 0 };
         match random.weighted(&[
             (automatic, Route::Engine(EngineKind::Auto)),
             (direct, Route::Engine(EngineKind::Direct)),
             (dense, Route::Engine(EngineKind::Dense)),
-            (only_if(is_standard, chebyshev), Route::Engine(EngineKind::Chebyshev)),
-            (only_if(is_standard, matrix_free), Route::MatrixFree),
+            (only_if(is_standard, products), Route::Engine(EngineKind::Chebyshev)),
+            (only_if(self.wants_pairs(), products), Route::Engine(EngineKind::Lanczos)),
+            (only_if(sample.order() <= MOST_DENSE, array), Route::Array),
+            (only_if(sample.has_plain_mass(), operators), Route::Operators),
             (only_if(is_standard && suits_paper, paper), Route::Paper),
         ]) {
             Route::Engine(engine) => self.engine = engine,
-            Route::MatrixFree => (self.matrix_free, self.certify) = (true, false),
+            Route::Array => self.form = Form::Array,
+            Route::Operators => self.use_operators(random, sample),
             Route::Paper => self.use_paper(random, sample),
         }
+    }
+
+    fn use_operators(&mut self, random: &mut Random, sample: &Sample) {
+        let rank = |point: f64| sample.spectrum.partition_point(|x| x.rounded() < point);
+        let (first, end) = (rank(self.interval.lower()), rank(self.interval.upper()));
+        let shift = match self.ask {
+            Ask::Nearest(_, target) => target,
+            Ask::Smallest(_) => point_near_gap(random, &sample.spectrum, first),
+            Ask::All => point_near_gap(random, &sample.spectrum, first.midpoint(end)),
+            _ => point_near_gap(random, &sample.spectrum, end),
+        };
+        let can_solve = usize::from(sample.pencil.order() <= MOST_DENSE);
+        let with_inertia = Aid::ShiftedSolver { shift, has_inertia: true };
+        let aid = random.weighted(&[
+            (3, Aid::None),
+            (3 * can_solve * usize::from(sample.pencil.mass.is_some()), Aid::InverseMass),
+            (can_solve, Aid::ShiftedSolver { shift, has_inertia: false }),
+            (can_solve, with_inertia),
+        ]);
+        self.form = Form::Operators(aid);
+        self.certify &= aid == with_inertia;
     }
 
     fn use_paper(&mut self, random: &mut Random, sample: &Sample) {
@@ -191,8 +229,26 @@ impl Question {
     /// Whether the solver may choose its own route, with nothing to hold it back.
     pub fn is_automatic(&self) -> bool {
         (self.method, self.engine) == (Method::Auto, EngineKind::Auto)
-            && !self.matrix_free
+            && !self.is_matrix_free()
             && self.limit.is_none()
+    }
+
+    pub fn is_matrix_free(&self) -> bool {
+        matches!(self.form, Form::Operators(_))
+    }
+
+    /// Whether it asks operators for what they are meant for: a few pairs at an end of an evenly
+    /// scaled spectrum, or beside a shift at which the user's solver is not singular.
+    pub fn suits_operators(&self, sample: &Sample) -> bool {
+        let is_within_reach = match (self.form, self.ask) {
+            (Form::Operators(Aid::ShiftedSolver { shift, .. }), Ask::Nearest(..)) => {
+                sample.spectrum.iter().all(|x| x.value.minus(shift).abs() > 1e-14 * x.scale)
+            }
+            (Form::Operators(Aid::ShiftedSolver { .. }), _) | (_, Ask::Nearest(..)) => false,
+            (form, ask) => matches!(form, Form::Operators(_)) && ask.most().is_some(),
+        };
+        let is_free = self.interval == Interval::ALL && self.limit.is_none();
+        is_within_reach && is_free && sample.is_evenly_scaled()
     }
 
     /// The kind of question, for the tally.
@@ -201,11 +257,16 @@ impl Question {
     }
 
     pub fn route(&self) -> String {
-        match (self.method, self.engine) {
-            _ if self.matrix_free => "matrix-free".into(),
-            (Method::Auto, EngineKind::Auto) if self.limit.is_some() => "auto, limited".into(),
-            (Method::Auto, engine) => engine.to_string(),
-            (method, _) => method.to_string(),
+        match (self.form, self.method, self.engine) {
+            (Form::Array, ..) => "array".into(),
+            (Form::Operators(Aid::None), ..) => "operators".into(),
+            (Form::Operators(Aid::InverseMass), ..) => "operators, inverse mass".into(),
+            (Form::Operators(Aid::ShiftedSolver { has_inertia, .. }), ..) => {
+                if has_inertia { "operators, inertia" } else { "operators, solver" }.into()
+            }
+            (_, Method::Auto, EngineKind::Auto) if self.limit.is_some() => "auto, limited".into(),
+            (_, Method::Auto, engine) => engine.to_string(),
+            (_, method, _) => method.to_string(),
         }
     }
 }

@@ -101,6 +101,14 @@ impl Sample {
         scales.clone().fold(0.0, f64::max) <= 1e3 * scales.fold(f64::INFINITY, f64::min)
     }
 
+    /// Whether products alone can work with the mass: it is definite, with rows of about one size.
+    pub fn has_plain_mass(&self) -> bool {
+        let Some(mass) = &self.pencil.mass else { return true };
+        let diagonal = (0..mass.order).map(|i| mass.get(i, i));
+        let spread = diagonal.clone().fold(0.0, f64::max) / diagonal.fold(f64::INFINITY, f64::min);
+        self.mass == Mass::Definite && spread <= 1e4 && self.is_evenly_scaled()
+    }
+
     /// Permutes, negates and scales it, at random and without rounding, and may make it complex.
     pub fn disguise(&mut self, random: &mut Random) {
         let n = self.order();

@@ -90,6 +90,6 @@ impl fmt::Display for Tally {
             writeln!(f, "\nthe slowest was seed {}, in {:.1?}", slowest.seed, slowest.solver_time)?;
         }
         let (failures, asked) = self.needless_failures();
-        writeln!(f, "`auto` gave up on {failures} of {asked} well-posed questions")
+        writeln!(f, "the solver gave up on {failures} of {asked} well-posed questions")
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use f2p::Method;
 
-use crate::attempt::{Examiner, OPERATIONS_A_SECOND};
+use crate::attempt::{Examiner, OPERATIONS_A_SECOND, without_panic};
 use crate::cost::check_cost;
 use crate::judge::verdict::{Outcome, Verdict, require};
 use crate::judge::{is_well_posed, most_pairs};
@@ -12,7 +12,7 @@ use crate::question::Question;
 use crate::random::Random;
 use crate::sample::Sample;
 use crate::size::{Size, affordable_pairs};
-use crate::{kinds, replay};
+use crate::{kinds, replay, start};
 
 /// The automatic solver must end by itself, long before it has done this much work.
 const AUTOMATIC_BUDGET: u64 = 30 * OPERATIONS_A_SECOND;
@@ -59,8 +59,17 @@ impl Trial {
             replay::problem(kind, &sample, &question);
         }
         (trial.topic, trial.route) = (question.topic(), question.route());
-        trial.should_succeed = question.is_automatic() && is_well_posed(&sample, &question);
-        trial.verdict = trial.examine(Examiner { sample: &sample, is_replay }, &question, size);
+        let is_fair =
+            question.is_automatic() || size == Size::Small && question.suits_operators(&sample);
+        trial.should_succeed = is_fair && is_well_posed(&sample, &question);
+        let guesses = without_panic(|| start::vectors(random, &sample, &question));
+        trial.verdict = guesses.and_then(|guesses| {
+            trial.examine(
+                Examiner { sample: &sample, guesses: &guesses, is_replay },
+                &question,
+                size,
+            )
+        });
         trial
     }
 

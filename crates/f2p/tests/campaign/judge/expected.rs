@@ -25,7 +25,7 @@ impl Expected {
 
 pub fn expectations(spectrum: &[Eigenvalue], question: &Question) -> Vec<Expected> {
     // An operator shows no entries, so its only scale is its norm.
-    let sizes = spectrum.iter().filter(|_| question.matrix_free).map(|x| x.scale);
+    let sizes = spectrum.iter().filter(|_| question.is_matrix_free()).map(|x| x.scale);
     let norm = sizes.fold(0.0, f64::max);
     let rescaled = spectrum.iter().map(|x| Eigenvalue { scale: x.scale.max(norm), ..*x });
     let spectrum = &Vec::from_iter(rescaled);

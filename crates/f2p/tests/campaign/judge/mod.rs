@@ -18,12 +18,13 @@ use expected::{Expected, expectations};
 use verdict::{Outcome, Verdict, require};
 
 use crate::answer::{Answer, Pairs};
-use crate::question::{Ask, Limit, Question};
+use crate::options::Limit;
+use crate::question::{Ask, Question};
 use crate::sample::Sample;
 
 pub fn judge(answer: &Answer, sample: &Sample, question: &Question) -> Verdict<Outcome> {
     let expected = &expectations(&sample.spectrum, question);
-    let estimate = match question.matrix_free || question.engine == EngineKind::Chebyshev {
+    let estimate = match question.is_matrix_free() || question.engine == EngineKind::Chebyshev {
         true => Outcome::Estimated,
         false => Outcome::GaveUp("not exact".into()),
     };

@@ -9,7 +9,7 @@ use crate::question::Question;
 /// that the tolerance tells apart. In between, either is right.
 pub fn check_split(pairs: &Pairs, expected: &[Expected], question: &Question) -> Verdict {
     let apart = |x: &Expected, y: &Expected| y.truth.rounded() - x.truth.rounded();
-    let mut may_split = false;
+    let (may_miss, mut may_split) = (!pairs.certified && !question.checks_for_misses, false);
     for cluster in expected.chunk_by(|x, y| apart(x, y) <= 2.0 * (x.reach + y.reach)) {
         let is_member = |value: &&f64| {
             cluster.iter().any(|x| x.may_be_inside && x.truth.value.minus(**value).abs() <= x.error)
@@ -25,7 +25,7 @@ pub fn check_split(pairs: &Pairs, expected: &[Expected], question: &Question) ->
                 && apart(first, x) <= first.truth.uncertainty + x.truth.uncertainty
         };
         require!(
-            pairs.splits_multiple || !cluster.iter().all(is_copy),
+            pairs.splits_multiple || may_miss || !cluster.iter().all(is_copy),
             UnnotedSplit,
             "{taken} of the {copies} copies of {:e} are returned",
             first.truth.rounded()

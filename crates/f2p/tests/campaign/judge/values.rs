@@ -61,7 +61,7 @@ pub fn check_values(solution: &Pairs, expected: &[Expected], question: &Question
         );
         require!(false, WrongValue, "{value:e} is not an eigenvalue that is wanted; {nearest}");
     }
-    if !is_complete && !solution.certified {
+    if !(solution.certified || is_complete && question.checks_for_misses) {
         return Ok(());
     }
 

@@ -15,7 +15,7 @@ pub fn check_vectors(solution: &Pairs, sample: &Sample, question: &Question) -> 
     let vectors = &solution.eigenvectors;
     let unit = residual_unit(matrix);
     // An operator's μ is only estimated.
-    let slack = if question.matrix_free { 4.0 } else { 1.01 };
+    let slack = if question.is_matrix_free() { 4.0 } else { 1.01 };
     let mut squares = Vec::new();
     for (k, x) in vectors.iter().enumerate() {
         let (value, reported) = (solution.eigenvalues[k], solution.residuals[k]);

@@ -1,6 +1,6 @@
 //! The kinds of problem. A new kind is a function and a line in [`SMALL`] or [`MEDIUM`].
 
-mod complex;
+pub mod complex;
 mod definite;
 mod general;
 mod kronecker;
