@@ -1,9 +1,13 @@
 //! Which Python exception each error becomes.
 
-use pyo3::PyErr;
 use pyo3::exceptions::{
     PyConnectionError, PyMemoryError, PyOSError, PyRuntimeError, PyTimeoutError, PyValueError,
 };
+use pyo3::{PyErr, create_exception};
+
+// Python catches these two, to try again with the matrices' entries.
+create_exception!(pyf2p._native, Unsupported, PyValueError, "No engine takes this form of problem.");
+create_exception!(pyf2p._native, BadOperator, PyValueError, "The products fit no Hermitian matrix.");
 
 /// Why a job failed. It becomes an exception on the caller's thread.
 pub enum Failure {
@@ -40,6 +44,8 @@ fn from_solver(error: &f2p::Error) -> PyErr {
         f2p::Error::Memory { .. } => PyMemoryError::new_err(message),
         f2p::Error::Interrupted => PyTimeoutError::new_err(message),
         f2p::Error::Breakdown { .. } => PyRuntimeError::new_err(message),
+        f2p::Error::Unsupported { .. } => Unsupported::new_err(message),
+        f2p::Error::Operator { .. } => BadOperator::new_err(message),
         _ if names_an_entry(error) => {
             PyValueError::new_err(format!("{message} (rows and columns count from 1 here)"))
         }

@@ -202,7 +202,7 @@ impl Engine {
         let kept = self.kept.clone();
         let is_built = kept.try_lock().is_ok_and(|built| built.is_some());
         let matrix = (!is_built).then(|| Compressed::copied_from(&matrix)).transpose()?;
-        let callbacks = Callbacks { operator: None, progress: None };
+        let callbacks = Callbacks { pencil: None, progress: None };
         run(pencil.py(), self.threads, &callbacks, move |_| {
             let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
             if let Some(matrix) = matrix.filter(|_| kept.is_none()) {

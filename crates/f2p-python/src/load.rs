@@ -148,7 +148,7 @@ pub fn load<'py>(
     options: Options,
     progress: Option<Bound<'py, PyAny>>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    run(py, None, &Callbacks { operator: None, progress }, move |caller| {
+    run(py, None, &Callbacks { pencil: None, progress }, move |caller| {
         let caller = caller.clone();
         let loader = options.loader()?.progress(move |progress| {
             // A download cannot be stopped.

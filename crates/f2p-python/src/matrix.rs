@@ -144,17 +144,25 @@ fn summed<T: Entry>(
     (new_starts, new_indices, sums)
 }
 
-/// (A + Aᴴ)/2, if mirrored entries differ by `rounding` at most. The scale is that of their two
-/// rows, so that one huge entry hides nothing elsewhere.
+/// (A + Aᴴ)/2, if mirrored entries differ by `rounding` at most, on the scale of their two rows.
 fn averaged<T: Entry>(matrix: &CsMat<T>, rounding: f64) -> Option<CsMat<T>> {
     let adjoint = matrix.transpose_view().to_other_storage().map(|x| x.conjugate());
     let mut sizes = vec![0.0f64; matrix.rows()];
     matrix.iter().for_each(|(x, (row, _))| sizes[row] = sizes[row].max(x.modulus()));
+    let mut filled = Vec::from_iter(sizes.iter().copied().filter(|&size| size > 0.0));
+    filled.sort_unstable_by(f64::total_cmp);
+    let typical = *filled.get(filled.len() / 2)?;
+    // The smaller row decides, so that one huge entry hides nothing, unless that row is itself only
+    // the rounding of an ordinary one.
+    let allowed = |first: f64, second: f64| {
+        let (smaller, noise) = (first.min(second), rounding * first.max(second).min(typical));
+        if smaller <= noise { noise } else { rounding * smaller }
+    };
     let (mut starts, mut indices, mut halves) = (vec![0], Vec::new(), Vec::new());
     for (i, lines) in matrix.outer_iterator().zip(adjoint.outer_iterator()).enumerate() {
         for (j, &entry) in lines.0.iter() {
             let difference = (entry - lines.1.get(j).copied().unwrap_or_default()).modulus();
-            if !difference.is_finite() || difference > rounding * sizes[i].min(sizes[j]) {
+            if !difference.is_finite() || difference > allowed(sizes[i], sizes[j]) {
                 return None;
             }
         }

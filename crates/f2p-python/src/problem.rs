@@ -1,13 +1,12 @@
-//! The eigenproblem that Python describes: matrices, or an operator on the caller's thread.
+//! The eigenproblem that Python describes: matrices, arrays, and operators on the caller's thread.
 
-use f2p::faer::{MatMut, MatRef};
-use f2p::{FallibleOperator, OperatorError, Problem};
-use pyo3::exceptions::PyValueError;
+use f2p::Problem;
 use pyo3::prelude::*;
 
-use crate::arrays::Columns;
+use crate::dense::Dense;
 use crate::errors::Failure;
 use crate::matrix::{Compressed, Entry};
+use crate::operator::{Applied, Operator, Shifted};
 use crate::worker::{Callbacks, Caller, run};
 
 /// The share of the free memory that a call may take by default, as for the command.
@@ -16,20 +15,36 @@ const MEMORY_SHARE: f64 = 0.8;
 /// So few rows need tens of megabytes at most, and reading the free memory would slow them.
 const FEW_ROWS: usize = 1000;
 
-/// A `pyf2p._matrices.Pencil`.
+/// A `pyf2p._pencil.Pencil`.
 #[derive(FromPyObject)]
-pub struct Pencil<'py> {
-    matrix: Bound<'py, PyAny>,
-    mass: Option<Bound<'py, PyAny>>,
-    pub is_complex: bool,
-}
+pub struct Pencil<'py>(Bound<'py, PyAny>);
 
+/// A or M, in a form that a job can own.
 enum Matrix<T> {
     Stored(Compressed<T>),
-    Applied { dim: usize, epsilon: f64 },
+    Applied(Applied),
+}
+
+impl<T: Entry> Matrix<T> {
+    fn of(matrix: &Bound<'_, PyAny>) -> PyResult<Self> {
+        if matrix.hasattr("apply")? {
+            return matrix.extract().map(Self::Applied);
+        }
+        Compressed::copied_from(matrix).map(Self::Stored)
+    }
+}
+
+/// A may be a dense array too.
+enum First<T> {
+    Dense(Dense<T>),
+    Other(Matrix<T>),
 }
 
 impl<'py> Pencil<'py> {
+    pub fn is_complex(&self) -> PyResult<bool> {
+        self.0.getattr("is_complex")?.extract()
+    }
+
     /// Checks the problem and runs `job` on it, both without the GIL.
     pub fn run<T: Entry, R: IntoPyObject<'py> + Send + 'static>(
         &self,
@@ -37,26 +52,47 @@ impl<'py> Pencil<'py> {
         progress: Option<Bound<'py, PyAny>>,
         job: impl for<'a> FnOnce(&'a Problem<'a, T>, &'a Caller) -> Result<R, Failure> + Send + 'static,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let operator = self.matrix.getattr_opt("apply")?;
-        let matrix = match operator {
-            Some(_) => Matrix::Applied {
-                dim: self.matrix.getattr("dim")?.extract()?,
-                epsilon: self.matrix.getattr("epsilon")?.extract()?,
-            },
-            None => Matrix::Stored(Compressed::copied_from(&self.matrix)?),
+        let (matrix, mass) = (self.0.getattr("matrix")?, self.0.getattr("mass")?);
+        let matrix = if matrix.hasattr("array")? {
+            First::Dense(Dense::borrowed_from(&matrix)?)
+        } else {
+            First::Other(Matrix::of(&matrix)?)
         };
-        let mass = self.mass.as_ref().map(Compressed::<T>::copied_from).transpose()?;
-        run(self.matrix.py(), threads, &Callbacks { operator, progress }, move |caller| {
-            let operator;
+        let mass = (!mass.is_none()).then(|| Matrix::<T>::of(&mass)).transpose()?;
+        let inverse_mass: Option<Applied> = self.0.getattr("inverse_mass")?.extract()?;
+        let shifted_inverse: Option<Applied> = self.0.getattr("shifted_inverse")?.extract()?;
+        let shift = self.0.getattr("shift")?.extract()?;
+        let callbacks = Callbacks { pencil: Some(self.0.clone()), progress };
+        run(self.0.py(), threads, &callbacks, move |caller| {
+            let operator = |field, applied| Operator { field, applied, caller };
+            let inverse_mass = inverse_mass.map(|applied| operator("inverse_mass", applied));
+            let shifted = shifted_inverse
+                .map(|applied| Shifted { shift, inverse: operator("shifted_inverse", applied) });
+            let (array, matrix_operator, mass_operator);
             let mut problem = match matrix {
-                Matrix::Stored(matrix) => matrix.offer(T::stored)?,
-                Matrix::Applied { dim, epsilon } => {
-                    operator = PythonOperator { dim, epsilon, caller };
-                    T::applied(&operator)?
+                First::Dense(dense) => {
+                    array = dense;
+                    Problem::dense_within(array.view(), array.rounding)?
+                }
+                First::Other(Matrix::Stored(matrix)) => matrix.offer(T::stored)?,
+                First::Other(Matrix::Applied(applied)) => {
+                    matrix_operator = operator("matrix", applied);
+                    T::applied(&matrix_operator)?
                 }
             };
-            if let Some(mass) = mass {
-                problem = mass.offer(|mass| problem.clone().with_mass(mass))?;
+            problem = match mass {
+                Some(Matrix::Stored(mass)) => mass.offer(|mass| problem.clone().with_mass(mass))?,
+                Some(Matrix::Applied(applied)) => {
+                    mass_operator = operator("mass", applied);
+                    problem.with_mass_operator(&mass_operator)?
+                }
+                None => problem,
+            };
+            if let Some(inverse) = &inverse_mass {
+                problem = problem.with_inverse_mass(inverse)?;
+            }
+            if let Some(solver) = &shifted {
+                problem = problem.with_shifted_solver(solver)?;
             }
             job(&problem, caller)
         })
@@ -69,32 +105,4 @@ pub fn memory_limit(given: Option<u64>, dim: usize) -> Option<u64> {
         let free = (dim > FEW_ROWS).then(f2p_matrices::available_memory)??;
         Some((MEMORY_SHARE * free as f64) as u64)
     })
-}
-
-struct PythonOperator<'a> {
-    dim: usize,
-    epsilon: f64,
-    caller: &'a Caller,
-}
-
-impl<T: Entry> FallibleOperator<T> for PythonOperator<'_> {
-    fn dim(&self) -> usize {
-        self.dim
-    }
-
-    fn epsilon(&self) -> f64 {
-        self.epsilon
-    }
-
-    fn try_apply(&self, x: MatRef<'_, T>, mut y: MatMut<'_, T>) -> Result<(), OperatorError> {
-        let (shape, x) = (x.shape(), Columns::of(x));
-        let product = self.caller.ask(move |callbacks| {
-            let product = callbacks.operator.as_ref().map(|apply| apply.call1((x,))).transpose()?;
-            (product.as_ref().map(Columns::<T>::copied_from).transpose()?)
-                .filter(|product| product.view().shape() == shape)
-                .ok_or_else(|| PyValueError::new_err("the operator's product has the wrong shape"))
-        });
-        y.copy_from(product.ok_or("the caller has an exception to raise")?.view());
-        Ok(())
-    }
 }

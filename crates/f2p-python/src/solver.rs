@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use f2p::num_complex::Complex64;
-use f2p::{Interval, Problem, Shortfall, Solver, Status};
+use f2p::{Interval, Problem, Shortfall, Solver, Spectral, Status, Which};
 use pyo3::prelude::*;
 
 use crate::arrays::{Columns, Vector};
 use crate::errors::Failure;
 use crate::matrix::Entry;
 use crate::problem::{Pencil, memory_limit};
+use crate::sequence::Sequence;
 use crate::worker::Caller;
 
 /// The options that Python has set. The others keep the core's defaults.
@@ -28,6 +29,8 @@ pub struct Settings {
     #[pyo3(default)]
     largest_magnitude: Option<usize>,
     #[pyo3(default)]
+    ranked: Option<Ranked>,
+    #[pyo3(default)]
     tol: Option<f64>,
     #[pyo3(default)]
     relative_tol: Option<f64>,
@@ -35,6 +38,10 @@ pub struct Settings {
     closed: bool,
     #[pyo3(default)]
     certify: bool,
+    #[pyo3(default)]
+    check_for_misses: Option<bool>,
+    #[pyo3(default)]
+    sequence: Option<Sequence>,
     #[pyo3(default)]
     engine: Option<String>,
     #[pyo3(default)]
@@ -57,6 +64,34 @@ pub struct Settings {
     threads: Option<usize>,
 }
 
+/// A `pyf2p._ranking.Ranking`, which has checked its names.
+#[derive(FromPyObject)]
+struct Ranked {
+    k: usize,
+    which: String,
+    sigma: Option<f64>,
+    mode: String,
+}
+
+impl Ranked {
+    fn ask<'a, T: Entry>(&self, solver: Solver<'a, T>) -> Solver<'a, T> {
+        let which = match self.which.as_str() {
+            "LM" => Which::LargestMagnitude,
+            "SM" => Which::SmallestMagnitude,
+            "LA" => Which::Largest,
+            "SA" => Which::Smallest,
+            _ => Which::BothEnds,
+        };
+        let spectral = match (self.sigma, self.mode.as_str()) {
+            (None, _) => Spectral::Plain,
+            (Some(sigma), "buckling") => Spectral::Buckling(sigma),
+            (Some(sigma), "cayley") => Spectral::Cayley(sigma),
+            (Some(sigma), _) => Spectral::ShiftInvert(sigma),
+        };
+        solver.ranked(self.k, which, spectral)
+    }
+}
+
 /// Applies a builder's method if there is a value for it.
 pub fn set<B, V>(builder: B, value: Option<V>, method: impl FnOnce(B, V) -> B) -> B {
     match value {
@@ -65,18 +100,25 @@ pub fn set<B, V>(builder: B, value: Option<V>, method: impl FnOnce(B, V) -> B) -
     }
 }
 
+/// Copies of the vectors that come with a question.
+#[derive(Default)]
+struct Vectors<T> {
+    start: Option<Columns<T>>,
+    orthogonal_to: Option<Columns<T>>,
+}
+
 impl Settings {
     /// Puts `question` to a solver with these settings.
     fn ask<T: Entry, R>(
         &self,
         problem: &Problem<'_, T>,
-        start: Option<&Columns<T>>,
+        vectors: &Vectors<T>,
         caller: &Caller,
         question: impl FnOnce(&Solver<'_, T>) -> f2p::Result<R>,
     ) -> Result<R, Failure> {
         let observer = |progress: &f2p::Progress| {
-            let f2p::Progress { stage, found, expected, iterations, .. } = *progress;
-            caller.report(|| (stage.to_string(), found, expected, iterations))
+            let f2p::Progress { stage, found, expected, iterations, work: done, .. } = *progress;
+            caller.report(|| (stage.to_string(), found, expected, iterations, work(done)))
         };
         let mut solver = Solver::new(problem, Interval::new(self.interval.0, self.interval.1)?)
             .closed(self.closed)
@@ -87,6 +129,8 @@ impl Settings {
         solver = set(solver, self.highest, Solver::largest);
         solver = set(solver, self.nearest, |solver, count| solver.nearest(count, self.target));
         solver = set(solver, self.largest_magnitude, Solver::largest_magnitude);
+        solver = set(solver, self.ranked.as_ref(), |solver, ranked| ranked.ask(solver));
+        solver = set(solver, self.check_for_misses, Solver::check_for_misses);
         solver = set(solver, self.tol, Solver::tolerance);
         solver = set(solver, self.relative_tol, Solver::relative_tolerance);
         solver = set(solver, self.engine.as_deref().map(str::parse).transpose()?, Solver::engine);
@@ -100,7 +144,10 @@ impl Settings {
         let time = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         solver = set(solver, time, Solver::time_limit);
         solver = set(solver, self.max_iterations, Solver::max_iterations);
-        solver = set(solver, start.map(Columns::view), Solver::start_vectors);
+        let [start, orthogonal_to] = [&vectors.start, &vectors.orthogonal_to]
+            .map(|columns| columns.as_ref().map(Columns::view));
+        solver = set(solver, start, Solver::start_vectors);
+        solver = set(solver, orthogonal_to, Solver::orthogonal_to);
         Ok(question(&solver)?)
     }
 }
@@ -122,6 +169,7 @@ struct Solution<V> {
     status: &'static str,
     message: String,
     certified: bool,
+    checked: bool,
     on_boundary: Vector,
     splits_multiple: bool,
     normalized_by_matrix: bool,
@@ -159,21 +207,29 @@ pub fn solve<'py>(
     pencil: Pencil<'py>,
     settings: Settings,
     start: Option<Object<'py>>,
+    orthogonal_to: Option<Object<'py>>,
     progress: Option<Object<'py>>,
 ) -> PyResult<Object<'py>> {
-    let solve = if pencil.is_complex { solve_in::<Complex64> } else { solve_in::<f64> };
-    solve(&pencil, settings, start, progress)
+    let solve = if pencil.is_complex()? { solve_in::<Complex64> } else { solve_in::<f64> };
+    solve(&pencil, settings, start, orthogonal_to, progress)
 }
 
 fn solve_in<'py, T: Entry>(
     pencil: &Pencil<'py>,
     settings: Settings,
     start: Option<Object<'py>>,
+    orthogonal_to: Option<Object<'py>>,
     progress: Option<Object<'py>>,
 ) -> PyResult<Object<'py>> {
-    let start = start.as_ref().map(Columns::<T>::copied_from).transpose()?;
+    let vectors = Vectors {
+        start: start.as_ref().map(Columns::<T>::copied_from).transpose()?,
+        orthogonal_to: orthogonal_to.as_ref().map(Columns::copied_from).transpose()?,
+    };
     pencil.run(settings.threads, progress, move |problem, caller| {
-        let solution = settings.ask(problem, start.as_ref(), caller, |solver| solver.solve())?;
+        let solution = settings.ask(problem, &vectors, caller, |solver| match &settings.sequence {
+            Some(sequence) => sequence.lend(|state| solver.solve_in(state)),
+            None => solver.solve(),
+        })?;
         let (status, message) = status(&solution.status);
         Ok(Solution {
             eigenvalues: Vector(solution.eigenvalues),
@@ -183,6 +239,7 @@ fn solve_in<'py, T: Entry>(
             status,
             message,
             certified: solution.certified,
+            checked: solution.checked,
             on_boundary: Vector(solution.on_boundary),
             splits_multiple: solution.splits_multiple,
             normalized_by_matrix: solution.normalized_by_matrix,
@@ -202,7 +259,7 @@ pub fn count<'py>(
     settings: Settings,
     progress: Option<Object<'py>>,
 ) -> PyResult<Object<'py>> {
-    let count = if pencil.is_complex { count_in::<Complex64> } else { count_in::<f64> };
+    let count = if pencil.is_complex()? { count_in::<Complex64> } else { count_in::<f64> };
     count(&pencil, settings, progress)
 }
 
@@ -212,7 +269,7 @@ fn count_in<'py, T: Entry>(
     progress: Option<Object<'py>>,
 ) -> PyResult<Object<'py>> {
     pencil.run(settings.threads, progress, move |problem: &Problem<'_, T>, caller| {
-        let count = settings.ask(problem, None, caller, |solver| solver.count())?;
+        let count = settings.ask(problem, &Vectors::default(), caller, |solver| solver.count())?;
         Ok((count.value, count.standard_error, count.is_limited_by_precision))
     })
 }
@@ -224,7 +281,7 @@ pub fn density<'py>(
     bins: usize,
     progress: Option<Object<'py>>,
 ) -> PyResult<Object<'py>> {
-    let density = if pencil.is_complex { density_in::<Complex64> } else { density_in::<f64> };
+    let density = if pencil.is_complex()? { density_in::<Complex64> } else { density_in::<f64> };
     density(&pencil, settings, bins, progress)
 }
 
@@ -235,7 +292,7 @@ fn density_in<'py, T: Entry>(
     progress: Option<Object<'py>>,
 ) -> PyResult<Object<'py>> {
     pencil.run(settings.threads, progress, move |problem: &Problem<'_, T>, caller| {
-        let density = settings.ask(problem, None, caller, |solver| solver.density(bins))?;
+        let density = settings.ask(problem, &Vectors::default(), caller, |solver| solver.density(bins))?;
         Ok((Vector(density.counts), Vector(density.edges), density.exact))
     })
 }

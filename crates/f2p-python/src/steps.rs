@@ -70,7 +70,7 @@ fn on_own_thread<'py, R: IntoPyObject<'py> + Send + 'static>(
     py: Python<'py>,
     job: impl FnOnce() -> f2p::Result<R> + Send + 'static,
 ) -> PyResult<Bound<'py, PyAny>> {
-    run(py, Some(1), &Callbacks { operator: None, progress: None }, |_| Ok(job()?))
+    run(py, Some(1), &Callbacks { pencil: None, progress: None }, |_| Ok(job()?))
 }
 
 #[pyclass(frozen, module = "pyf2p._native")]

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
 use std::time::Duration;
 
 use pyo3::IntoPyObjectExt;
@@ -21,7 +21,8 @@ const GRACE: Duration = Duration::from_millis(400);
 
 /// The Python functions that a job may call.
 pub struct Callbacks<'py> {
-    pub operator: Option<Bound<'py, PyAny>>,
+    /// The `pyf2p._pencil.Pencil` that has the operators.
+    pub pencil: Option<Bound<'py, PyAny>>,
     /// Returns whether to go on.
     pub progress: Option<Bound<'py, PyAny>>,
 }
@@ -48,7 +49,7 @@ impl Caller {
         &self,
         call: impl FnOnce(&Callbacks<'_>) -> PyResult<R> + Send + 'static,
     ) -> Option<R> {
-        let (reply, answer) = channel();
+        let (reply, answer) = sync_channel(1);
         let call: Call = Box::new(move |callbacks| {
             let _ = reply.send(call(callbacks)?);
             Ok(())

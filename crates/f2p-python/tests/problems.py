@@ -49,6 +49,19 @@ def as_operator(matrix):
     return LinearOperator(matrix.shape, matvec, dtype=matrix.dtype)
 
 
+class Counted(LinearOperator):
+    """An operator that records how many vectors each call is given."""
+
+    def __init__(self, matrix):
+        super().__init__(matrix.dtype, matrix.shape)
+        self.matrix, self.widths = matrix, []
+
+    def _matvec(self, x):
+        assert x.ndim == 1
+        self.widths.append(1)
+        return self.matrix @ x
+
+
 def spectrum(A, M=None):
     return scipy.linalg.eigh(A, M, eigvals_only=True)
 

@@ -13,8 +13,6 @@ from scipy.sparse.linalg import LinearOperator
 import pyf2p
 from problems import assert_close, assert_pairs, chain, chain_values
 
-pytestmark = pytest.mark.usefixtures("matrix_free")
-
 A, LOWEST = chain(100), chain_values(100)[:2]
 
 CALLS = {

@@ -50,7 +50,6 @@ def test_the_signature_is_scipys():
 @pytest.mark.parametrize("which", WHICH)
 @pytest.mark.parametrize(("sigma", "mode"), TRANSFORMS)
 @pytest.mark.parametrize("M", [None, definite()], ids=["standard", "mass"])
-@pytest.mark.usefixtures("either_solver")
 def test_real_problems(which, sigma, mode, M):
     A, arguments = indefinite(), {"M": M, "which": which, "sigma": sigma, "mode": mode}
     for k in (1, 4, 5, 39):
@@ -67,7 +66,6 @@ def test_real_problems(which, sigma, mode, M):
 @pytest.mark.parametrize(
     "M", [None, definite(seed=3), indefinite()], ids=["none", "mass", "signed"]
 )
-@pytest.mark.usefixtures("either_solver")
 def test_buckling(which, sigma, M):
     A, arguments = definite(), {"M": M, "which": which, "sigma": sigma, "mode": "buckling"}
     truth = spectrum(A) if M is None else 1 / spectrum(M, A)
@@ -84,7 +82,6 @@ def test_buckling(which, sigma, M):
 @pytest.mark.parametrize(
     "M", [None, definite(), definite(complex)], ids=["none", "real", "complex"]
 )
-@pytest.mark.usefixtures("either_solver")
 def test_complex_problems(which, sigma, M):
     A = indefinite(complex)
     values, vectors = eigsh(A, 5, M, sigma, which)
@@ -98,7 +95,6 @@ def test_complex_problems(which, sigma, M):
 @pytest.mark.parametrize("which", WHICH)
 @pytest.mark.parametrize(("sigma", "mode"), [(None, "normal"), (2.6, "normal"), (-3.3, "cayley")])
 @pytest.mark.parametrize("dtype", [float, complex])
-@pytest.mark.usefixtures("matrix_free")
 def test_operators_and_their_inverses(which, sigma, mode, dtype):
     A, arguments = indefinite(dtype), {"which": which, "sigma": sigma, "mode": mode}
     for M in (None, definite()):
@@ -133,7 +129,6 @@ def test_an_operators_inverse_does_the_work():
     assert len(products) < 10
 
 
-@pytest.mark.usefixtures("either_route")
 def test_an_inverse_by_an_iterative_solve():
     A = chain(300) + sparse.diags(np.linspace(0.1, 30, 300))
 
@@ -154,10 +149,8 @@ def test_an_inverse_of_something_else_is_refused():
         eigsh(A, M=M, Minv=M)
 
 
-def test_a_large_mass_operator_is_refused_unless_it_wraps_a_matrix():
+def test_a_wrapped_matrix_is_factored():
     A, M = chain(30_000), 2 * sparse.identity(30_000)
-    with pytest.raises(ValueError, match="pass M as a sparse matrix"):
-        eigsh(A, M=as_operator(M))
     values = eigsh(A, 1, aslinearoperator(M), sigma=0)[0]
     np.testing.assert_allclose(values, chain_values(30_000)[:1] / 2, rtol=1e-6)
 
@@ -165,7 +158,6 @@ def test_a_large_mass_operator_is_refused_unless_it_wraps_a_matrix():
 @pytest.mark.parametrize("which", WHICH)
 @pytest.mark.parametrize(("sigma", "mode"), [(None, "normal"), (0.9, "normal"), (-2.0, "cayley")])
 @pytest.mark.parametrize("A", [np.eye(12), ring(12), with_spectrum([1.0] + [2.0] * 10 + [3.5])])
-@pytest.mark.usefixtures("either_solver")
 def test_searches_that_meet_in_a_multiple_eigenvalue(which, sigma, mode, A):
     # The Cayley transform gives the ring's 1 and 4 one magnitude, so no k may fall between them.
     for k in (2, 3, 9, 11):
@@ -175,7 +167,6 @@ def test_searches_that_meet_in_a_multiple_eigenvalue(which, sigma, mode, A):
 
 
 @pytest.mark.parametrize("gap", [1e-15, 1e-13, 1e-11, 1e-9])
-@pytest.mark.usefixtures("either_solver")
 def test_close_eigenvalues_from_two_searches_have_orthogonal_vectors(gap):
     A = with_spectrum([-7, -5, -3, 1 - gap, 1 + gap, 4, 6, 8, 9])
     values, vectors = eigsh(A, 4, sigma=1.0, which="BE")
@@ -187,7 +178,6 @@ def test_close_eigenvalues_from_two_searches_have_orthogonal_vectors(gap):
     ("which", "expected"),
     [("LM", [1, 2, 2]), ("LA", [2, 2, 3]), ("SA", [1, 2, 2]), ("BE", [1, 2, 2]), ("SM", [5, 6, 7])],
 )
-@pytest.mark.usefixtures("either_solver")
 def test_a_shift_on_an_eigenvalue(which, expected):
     A = with_spectrum([0.0, 1, 2, 2, 3, 5, 6, 7])
     values, vectors = eigsh(A, 3, sigma=2.0 - 1e-16, which=which)
@@ -214,7 +204,6 @@ def test_a_singular_mass_matrix():
 
 
 @pytest.mark.parametrize("code", "?bBhilLefdFD")
-@pytest.mark.usefixtures("either_solver")
 def test_the_types_of_the_results_are_scipys(code):
     A = (np.eye(30, k=1) + np.eye(30, k=-1)).astype(code)
     ours, theirs = eigsh(A, 2, which="LA"), arpack(A, 2, which="LA")
@@ -225,7 +214,6 @@ def test_the_types_of_the_results_are_scipys(code):
 
 @pytest.mark.parametrize("dtype", [np.float32, np.complex64])
 @pytest.mark.parametrize("which", ["LM", "SA", "SM"])
-@pytest.mark.usefixtures("either_route")
 def test_an_operator_in_single_precision(dtype, which):
     exact = indefinite(complex if dtype is np.complex64 else float, n=200)
     A = exact.astype(dtype)
@@ -238,6 +226,19 @@ def test_an_operator_in_single_precision(dtype, which):
     assert (values.dtype, vectors.dtype) == (np.float32, dtype)
     assert_close(values, wanted(spectrum(exact), 3, which), 1e-5)
     assert_pairs(exact, values, vectors, accuracy=1e-4)
+
+
+def test_a_search_can_be_watched_and_stopped():
+    A, seen = as_operator(chain(500)), []
+    assert_close(eigsh(A, 1, progress=seen.append)[0], chain_values(500)[-1:])
+    assert seen[-1].work.products > seen[0].work.products
+
+    def stop(_):
+        raise StopIteration
+
+    for limit, cause in [({"time_limit": 0}, "time limit"), ({"progress": stop}, "stopped")]:
+        with pytest.raises(ArpackNoConvergence, match=cause):
+            eigsh(A, 1, **limit)
 
 
 @pytest.mark.parametrize("tol", [0.5, 1e-2, 1e-6])

@@ -40,6 +40,10 @@ def test_dense_layouts():
     strided = np.kron(DENSE, np.ones((2, 2)))[::2, ::2]
     for A in (frozen, strided, DENSE[::-1, ::-1], DENSE.T, DENSE.astype(">f8"), DENSE.tolist()):
         assert_solves(A)
+    packed = np.zeros((N, N), [("entry", complex), ("other", float)])
+    packed["entry"] = DENSE
+    assert_solves(packed["entry"])
+    assert_solves(np.broadcast_to(2.0, (N, N)), np.full((N, N), 2.0))
     assert_solves(np.matrix(DENSE))
     assert_solves([[1.0, 0.0], [0.0, 0.0]], np.diag([1.0, 0.0]))
     assert_solves(sparse.csr_array((5, 5)), np.zeros((5, 5)))
@@ -94,7 +98,17 @@ def test_eigsh_takes_a_centred_kernel_matrix(dtype, spread, too_much, form):
         pyf2p.eigsh(form((DENSE + too_much * np.eye(N, k=1)).astype(dtype)), 1)
 
 
-@pytest.mark.usefixtures("either_route")
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+def test_rounding_beside_an_empty_row_is_averaged(form):
+    A = np.diag([3.0, 2.0, 1.0, 0.0])
+    A[3, 0] = 1e-13
+    assert_close(pyf2p.solve(form(A), highest=2).eigenvalues, [2, 3])
+    A[3, 0] = 1e-9
+    assert_close(pyf2p.eigsh(form(A), 2)[0], [2, 3])
+    with pytest.raises(ValueError, match="not symmetric"):
+        pyf2p.solve(form(A), highest=2)
+
+
 def test_operators_as_people_write_them():
     buffer = np.empty(N)
 
@@ -114,7 +128,6 @@ def test_operators_as_people_write_them():
         assert_close(pyf2p.solve(operator, lowest=3).eigenvalues, chain_values(N)[:3])
 
 
-@pytest.mark.usefixtures("either_route")
 def test_an_operator_that_is_not_linear_is_refused():
     for M in (None, DENSE):
         with pytest.raises(ValueError, match="not linear"):
@@ -157,7 +170,6 @@ def damaged(field, position, value):
         (LinearOperator((N, N), lambda x: 1j * x, dtype=float), TypeError, "complex dtype"),
     ],
 )
-@pytest.mark.usefixtures("either_route")
 def test_bad_matrices(A, error, cause):
     with pytest.raises(error, match=cause):
         pyf2p.eigsh(A, 1)

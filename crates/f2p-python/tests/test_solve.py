@@ -19,8 +19,6 @@ from problems import (
     spectrum,
 )
 
-pytestmark = pytest.mark.usefixtures("matrix_free")
-
 A, VALUES = chain(200), chain_values(200)
 INSIDE = VALUES[(VALUES > 1.01) & (VALUES < 1.3)]
 

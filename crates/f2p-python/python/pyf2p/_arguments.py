@@ -14,6 +14,7 @@ _RANGES = {
     "seed": (0, 2**64 - 1),
     "threads": (1, MOST_THREADS),
     "max_iterations": (0, sys.maxsize),
+    "the result of count_below": (0, sys.maxsize),
 }
 
 

@@ -2,13 +2,17 @@ from collections.abc import Callable
 from os import PathLike
 from typing import Any, Self, TypeAlias, final
 
-from ._matrices import Array, Pencil, Reals
+from ._matrices import Array, Reals
+from ._pencil import Pencil
 
 __all__ = [
     "VERSION",
+    "BadOperator",
     "Engine",
     "Filter",
+    "Sequence",
     "State",
+    "Unsupported",
     "count",
     "density",
     "iterate",
@@ -56,8 +60,20 @@ def rayleigh_ritz(
 def power_step(
     pencil: Pencil, parameters: _Fields, block: Array, estimates: list[float]
 ) -> tuple[_Pairs, float | None, Reals, list[float]]: ...
+
+class BadOperator(ValueError): ...
+class Unsupported(ValueError): ...
+
+@final
+class Sequence:
+    def __new__(cls) -> Self: ...
+
 def solve(
-    pencil: Pencil, settings: _Fields, start: Array | None, progress: _Progress
+    pencil: Pencil,
+    settings: _Fields,
+    start: Array | None,
+    orthogonal_to: Array | None,
+    progress: _Progress,
 ) -> _Fields: ...
 def count(
     pencil: Pencil, settings: _Fields, progress: _Progress

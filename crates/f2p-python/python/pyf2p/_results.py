@@ -18,7 +18,7 @@ class Work:
     """What a run cost, counted in single vectors."""
 
     products: int
-    """Products of the matrix with a vector, inside filters."""
+    """Products of the matrix with a vector."""
     solves: int
     """Shifted linear systems solved."""
     factorizations: int
@@ -38,7 +38,9 @@ class Progress:
     expected: int | None
     """Pairs sought, once counted or estimated."""
     iterations: int
-    """Filter passes done."""
+    """Steps done: filter passes, or products in a search with one vector."""
+    work: Work | None = None
+    """What the run has cost so far."""
 
 
 def describe(values: Reals) -> str:
@@ -66,8 +68,9 @@ class Solution:
     message: str
     """The status as a sentence, with any remedy."""
     certified: bool
-    """Whether a factorization's inertia proves that none is missing. Otherwise a complete answer
-    was checked with fresh random vectors."""
+    """Whether a factorization's inertia proves that none is missing."""
+    checked: bool = True
+    """Whether missed eigenvalues were looked for, by inertia or with fresh random vectors."""
     on_boundary: Reals
     """Eigenvalues whose error bounds reach an end of an open interval."""
     splits_multiple: bool

@@ -2,23 +2,34 @@
 
 from __future__ import annotations  # so that help() shows the names of type aliases
 
+import math
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._arguments import ends, given, integer, not_negative, observer, real, text
-from ._matrices import Array, Matrix, Pencil, converted
+from ._matrices import Array, Matrix
+from ._operators import Applied
+from ._pencil import Inverse, Pencil, ShiftedSolver
 from ._results import Count, Density, IncompleteWarning, Progress, Solution, Work
 
 Interval: TypeAlias = tuple[float | None, float | None] | ArrayLike
 Callback: TypeAlias = Callable[[Progress], object]
 
+# Products in single precision reach no smaller relative residual.
+SINGLE_TOLERANCE = 1e-5
+
 
 def _observer(progress: Callback | None) -> Callable[[Any], bool] | None:
-    return observer(progress, lambda fields: Progress(*fields))
+    def report(fields: Any) -> Progress:
+        stage, found, expected, iterations, work = fields
+        return Progress(stage, found, expected, iterations, Work(*work))
+
+    return observer(progress, report)
 
 
 def _settings(
@@ -39,13 +50,43 @@ def _settings(
     }
 
 
+def _products_suffice(pencil: Pencil, settings: dict[str, Any]) -> bool:
+    """Whether the pairs lie at an end of the spectrum, and single precision may find them."""
+    ranking, tol = settings.get("ranked"), settings.get("tol")
+    if pencil.mass is not None or (tol is not None and tol < SINGLE_TOLERANCE):
+        return False
+    if ranking is not None:
+        return ranking.sigma is None and ranking.which != "SM"
+    is_plain = settings["interval"] == ends(None) and not settings["certify"]
+    return is_plain and any(settings[end] for end in ("lowest", "highest", "largest_magnitude"))
+
+
 def search(
-    pencil: Pencil, settings: dict[str, Any], start: Array | None, progress: Callback | None = None
+    pencil: Pencil,
+    settings: dict[str, Any],
+    start: Array | None,
+    orthogonal_to: Array | None = None,
+    progress: Callback | None = None,
 ) -> Solution:
     """One solve, with settings that have been checked."""
-    fields = _native.solve(pencil, settings, start, _observer(progress))
+    watch = _observer(progress)
+    fields = pencil.ask(
+        lambda form: _native.solve(form, settings, start, orthogonal_to, watch),
+        _products_suffice(pencil, settings),
+    )
     fields["work"] = Work(*fields["work"])
     return Solution(**fields)
+
+
+def _priced(pencil: Pencil, operations: float | None) -> Pencil:
+    if operations is None:
+        return pencil
+    flops = real("operations", operations)
+    if not 0 < flops < math.inf:
+        raise ValueError(f"operations must be positive and finite, not {flops}")
+    if not isinstance(pencil.matrix, Applied):
+        return pencil
+    return replace(pencil, matrix=replace(pencil.matrix, operations=flops))
 
 
 def solve(
@@ -61,12 +102,18 @@ def solve(
     tol: float | None = None,
     closed: bool = False,
     certify: bool = False,
+    check_for_misses: bool = True,
     engine: str = "auto",
     method: str = "auto",
     subspace: int | None = None,
     radius: float | None = None,
     nodes: int | None = None,
     start: ArrayLike | None = None,
+    orthogonal_to: ArrayLike | None = None,
+    sequence: _native.Sequence | None = None,
+    Minv: Inverse | None = None,
+    shifted_solver: ShiftedSolver | None = None,
+    operations: float | None = None,
     seed: int = 0,
     max_iterations: int | None = None,
     time_limit: float | None = None,
@@ -94,19 +141,34 @@ def solve(
         Include the eigenvalues on the interval's ends.
     certify : bool
         Prove that no eigenvalue is missing, even if that takes extra factorizations.
+    check_for_misses : bool
+        False saves the search from a fresh random vector that ends an uncertified solve. An
+        eigenvalue, or a copy of a multiple one, may then be missed.
     engine : str
-        "direct" factors the matrix, "chebyshev" only multiplies by it, and "auto" takes the
-        faster. The paper's methods also run on "hybrid", "bicg" and "diagonal".
+        "direct" factors the matrix, "lanczos" multiplies by it sparingly, "chebyshev" multiplies
+        blocks, "dense" finds every pair of a small one, and "auto" takes the fastest. The paper's
+        methods run on "direct", "chebyshev", "hybrid", "bicg" and "diagonal".
     method : str
         "auto", or one of the paper's slower methods: "f2p", "feast2" or "feast".
     subspace, radius, nodes : optional
         The block width m, the radius r and the quadrature order q of the paper's methods.
     start : array, optional
         Guesses at eigenvectors, one a column.
+    orthogonal_to : array, optional
+        Columns to which the eigenvectors must be orthogonal, or M-orthogonal, such as known ones.
+    sequence : Sequence, optional
+        Carries the pattern's ordering and the last answer from one solve of a sweep to the next.
+    Minv : LinearOperator, function or matrix, optional
+        The inverse of M, which saves inner iterations if M is an operator.
+    shifted_solver : ShiftedSolver, optional
+        Your own solver for A − shift M.
+    operations : float, optional
+        If A is an operator, the flops of its product with one vector. Without this, products are
+        taken to be dear. Cheap ones are spent more freely, to save other work.
     seed : int
         One seed gives one result, on any number of threads.
     max_iterations, time_limit : optional
-        Return what has converged after so many filter passes, or seconds.
+        Return what has converged after so many steps, or seconds.
     memory_limit : int, optional
         Bytes for factors and vectors; 80% of the free memory by default.
     threads : int, optional
@@ -167,15 +229,21 @@ def solve(
         nodes=nodes,
         **counts,
     )
-    pencil = Pencil.of(converted("A", A), M)
-    settings |= given(
-        real,
-        tol=pencil.default_tolerance if tol is None else tol,
-        target=0 if target is None else target,
-        radius=radius,
+    if not isinstance(sequence, _native.Sequence | None):
+        raise TypeError(f"sequence must be a pyf2p.Sequence, not {type(sequence).__name__}")
+    settings |= given(real, tol=tol, target=0 if target is None else target, radius=radius)
+    settings |= {
+        "method": text("method", method),
+        "check_for_misses": bool(check_for_misses),
+        "sequence": sequence,
+    }
+    pencil = _priced(Pencil.of(A, M), operations)
+    pencil = pencil.with_inverse_mass(Minv).with_solver("shifted_solver", shifted_solver)
+    guesses, avoided = (
+        pencil.columns("start", start),
+        pencil.columns("orthogonal_to", orthogonal_to),
     )
-    settings["method"] = text("method", method)
-    solution = search(pencil, settings, pencil.start_vectors("start", start), progress)
+    solution = search(pencil, settings, guesses, avoided, progress)
     if not solution.complete:
         warnings.warn(f"pairs may be missing: {solution.message}", IncompleteWarning, stacklevel=2)
     return solution
@@ -209,7 +277,8 @@ def count(
     """
     integers = {"seed": seed, "memory_limit": memory_limit, "threads": threads}
     settings = _settings(interval, closed, certify, engine, time_limit, **integers)
-    return Count(*_native.count(Pencil.of(converted("A", A), M), settings, _observer(progress)))
+    watch = _observer(progress)
+    return Count(*Pencil.of(A, M).ask(lambda form: _native.count(form, settings, watch)))
 
 
 def density(
@@ -241,5 +310,5 @@ def density(
     """
     integers = {"seed": seed, "memory_limit": memory_limit, "threads": threads}
     settings = _settings(interval, closed, certify, engine, time_limit, **integers)
-    pencil = Pencil.of(converted("A", A), M)
-    return Density(*_native.density(pencil, settings, integer("bins", bins), _observer(progress)))
+    bins, watch = integer("bins", bins), _observer(progress)
+    return Density(*Pencil.of(A, M).ask(lambda form: _native.density(form, settings, bins, watch)))

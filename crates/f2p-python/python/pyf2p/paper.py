@@ -168,7 +168,7 @@ def _run(
     pencil, m = real_pencil(A), integer("m", m)
     if m > pencil.matrix.dim:
         raise ValueError(f"m must be at most the matrix's {pencil.matrix.dim} rows, not {m}")
-    start = pencil.start_vectors("start", options.get("start"))
+    start = pencil.columns("start", options.get("start"))
     if start is not None and start.shape[1] != m:
         raise ValueError(f"start must have m = {m} columns, not {start.shape[1]}")
     num_cmp = max(m // 2, 1) if known is F2pOptions else m
