@@ -3,7 +3,7 @@
     python upstream_tests.py [scipy] [sklearn] [arguments for pytest]
 
 It fails on any difference that docs/python.md does not list. It needs:
-pip install pytest hypothesis scikit-learn
+pip install pytest scikit-learn
 """
 
 import contextlib

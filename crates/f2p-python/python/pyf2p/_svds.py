@@ -235,7 +235,8 @@ class _Search:
         return left, values, right
 
     def _solve(self, gram: Applied, ranking: Ranking, start: Array | None) -> Solution:
-        settings, pencil = dict(self.settings, ranked=ranking), Pencil(gram)
+        settings, pencil = self.settings.copy(), Pencil(gram)
+        settings["ranked"] = ranking
         if settings["time_limit"] is not None:
             spent = time.monotonic() - self.started
             settings["time_limit"] = max(settings["time_limit"] - spent, 0.0)
