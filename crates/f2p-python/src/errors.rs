@@ -6,8 +6,18 @@ use pyo3::exceptions::{
 use pyo3::{PyErr, create_exception};
 
 // Python catches these two, to try again with the matrices' entries.
-create_exception!(pyf2p._native, Unsupported, PyValueError, "No engine takes this form of problem.");
-create_exception!(pyf2p._native, BadOperator, PyValueError, "The products fit no Hermitian matrix.");
+create_exception!(
+    pyf2p._native,
+    Unsupported,
+    PyValueError,
+    "No engine takes this form of problem."
+);
+create_exception!(
+    pyf2p._native,
+    BadOperator,
+    PyValueError,
+    "The products fit no Hermitian matrix."
+);
 
 /// Why a job failed. It becomes an exception on the caller's thread.
 pub enum Failure {

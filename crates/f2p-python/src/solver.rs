@@ -226,10 +226,11 @@ fn solve_in<'py, T: Entry>(
         orthogonal_to: orthogonal_to.as_ref().map(Columns::copied_from).transpose()?,
     };
     pencil.run(settings.threads, progress, move |problem, caller| {
-        let solution = settings.ask(problem, &vectors, caller, |solver| match &settings.sequence {
-            Some(sequence) => sequence.lend(|state| solver.solve_in(state)),
-            None => solver.solve(),
-        })?;
+        let solution =
+            settings.ask(problem, &vectors, caller, |solver| match &settings.sequence {
+                Some(sequence) => sequence.lend(|state| solver.solve_in(state)),
+                None => solver.solve(),
+            })?;
         let (status, message) = status(&solution.status);
         Ok(Solution {
             eigenvalues: Vector(solution.eigenvalues),
@@ -292,7 +293,8 @@ fn density_in<'py, T: Entry>(
     progress: Option<Object<'py>>,
 ) -> PyResult<Object<'py>> {
     pencil.run(settings.threads, progress, move |problem: &Problem<'_, T>, caller| {
-        let density = settings.ask(problem, &Vectors::default(), caller, |solver| solver.density(bins))?;
+        let density =
+            settings.ask(problem, &Vectors::default(), caller, |solver| solver.density(bins))?;
         Ok((Vector(density.counts), Vector(density.edges), density.exact))
     })
 }
