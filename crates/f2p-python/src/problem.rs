@@ -1,5 +1,7 @@
 //! The eigenproblem that Python describes: matrices, arrays, and operators on the caller's thread.
 
+use std::sync::Arc;
+
 use f2p::Problem;
 use pyo3::prelude::*;
 
@@ -36,7 +38,7 @@ impl<T: Entry> Matrix<T> {
 
 /// A may be a dense array too.
 enum First<T> {
-    Dense(Dense<T>),
+    Dense(Arc<Dense<T>>),
     Other(Matrix<T>),
 }
 
@@ -53,10 +55,12 @@ impl<'py> Pencil<'py> {
         job: impl for<'a> FnOnce(&'a Problem<'a, T>, &'a Caller) -> Result<R, Failure> + Send + 'static,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (matrix, mass) = (self.0.getattr("matrix")?, self.0.getattr("mass")?);
-        let matrix = if matrix.hasattr("array")? {
-            First::Dense(Dense::borrowed_from(&matrix)?)
-        } else {
-            First::Other(Matrix::of(&matrix)?)
+        // The call keeps a share of the array, so that it is released at once, under the GIL.
+        let array = matrix.hasattr("array")?.then(|| Dense::borrowed_from(&matrix).map(Arc::new));
+        let array = array.transpose()?;
+        let matrix = match &array {
+            Some(array) => First::Dense(Arc::clone(array)),
+            None => First::Other(Matrix::of(&matrix)?),
         };
         let mass = (!mass.is_none()).then(|| Matrix::<T>::of(&mass)).transpose()?;
         let inverse_mass: Option<Applied> = self.0.getattr("inverse_mass")?.extract()?;

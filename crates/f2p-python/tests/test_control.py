@@ -65,7 +65,7 @@ def test_a_callback_can_stop_the_solve():
             raise StopIteration
 
     with pytest.warns(pyf2p.IncompleteWarning):
-        solution = pyf2p.solve(A, (0, 4), start=known, progress=watch)
+        solution = pyf2p.solve(A, (0, 4), start=known, engine="direct", progress=watch)
     assert solution.status == "stopped" and 0 < len(solution.eigenvalues) < 100
     assert_pairs(A, solution.eigenvalues, solution.eigenvectors)
     assert "iterating" in {progress.stage for progress in seen}

@@ -143,10 +143,11 @@ def test_an_inverse_by_an_iterative_solve():
 
 def test_an_inverse_of_something_else_is_refused():
     A, M = indefinite(), definite()
-    with pytest.raises(ValueError, match="OPinv is not the inverse"):
+    with pytest.raises(ValueError, match="not the inverse of A"):
         eigsh(A, sigma=1.0, OPinv=np.linalg.inv(A - 2 * np.eye(40)))
-    with pytest.raises(ValueError, match="Minv is not the inverse"):
-        eigsh(A, M=M, Minv=M)
+    A, M = as_operator(chain(500)), sparse.diags(np.linspace(1, 2, 500))
+    with pytest.raises(ValueError, match="not the inverse of the mass"):
+        eigsh(A, M=as_operator(M), Minv=M)
 
 
 def test_a_wrapped_matrix_is_factored():
@@ -266,6 +267,7 @@ def test_hints_and_seeds_leave_the_eigenvalues_alone():
     A, other_eigenvector = sparse.csr_array(A), np.linalg.eigh(A)[1][:, 20]
     for hint in ({"ncv": 7}, {"rng": 5}, {"maxiter": 100.0}, {"v0": other_eigenvector}):
         assert_close(eigsh(A, **hint)[0], expected)
+    A = as_operator(sparse.diags(1 / np.arange(1, 501)))
     assert np.array_equal(eigsh(A, rng=np.random.default_rng(1))[1], eigsh(A, rng=1)[1])
     assert not np.array_equal(eigsh(A, rng=1)[1], eigsh(A, rng=2)[1])
 

@@ -33,7 +33,7 @@ def test_an_interval(dtype, M):
     solution = pyf2p.solve(matrix, (-2, 3), M)
     assert_close(solution.eigenvalues, truth[(truth > -2) & (truth < 3)])
     assert_pairs(matrix, solution.eigenvalues, solution.eigenvectors, M)
-    assert solution.complete and solution.certified and solution.work.factorizations > 0
+    assert solution.complete and solution.certified
     assert int(pyf2p.count(matrix, (-2, 3), M)) == len(solution.eigenvalues)
 
 
@@ -67,9 +67,11 @@ def test_the_options_reach_the_solver():
     assert (polynomial.engine, polynomial.certified) == ("chebyshev", False)
     assert run(engine="chebyshev", certify=True).certified
     assert run(method="feast2", subspace=24, radius=1.0, nodes=10).method == "feast2"
-    assert run(start=polynomial.eigenvectors).work.solves < run().work.solves
+    direct = run(engine="direct")
+    assert direct.work.factorizations > 0
+    assert run(engine="direct", start=polynomial.eigenvectors).work.solves < direct.work.solves
     assert np.array_equal(run(threads=1).eigenvectors, run(threads=3).eigenvectors)
-    assert not np.array_equal(run(seed=1).eigenvectors, run().eigenvectors)
+    assert not np.array_equal(run(engine="direct", seed=1).eigenvectors, direct.eigenvectors)
 
 
 def test_the_ends_and_multiple_eigenvalues_are_reported():
@@ -96,7 +98,7 @@ def test_unusual_mass_matrices_are_reported():
 )
 def test_a_limit_gives_an_answer_that_says_it_is_incomplete(limit, status):
     with pytest.warns(pyf2p.IncompleteWarning, match="limit was reached"):
-        solution = pyf2p.solve(A, (0, 4), **limit)
+        solution = pyf2p.solve(chain(2000), (0, 4), **limit)
     assert (solution.status, solution.complete, solution.certified) == (status, False, False)
     assert "incomplete" in repr(solution)
 
@@ -114,7 +116,7 @@ def test_help_shows_short_signatures():
 
 
 def test_counts_and_densities():
-    estimate = pyf2p.count(as_operator(A), (0.5, 3.1))
+    estimate = pyf2p.count(as_operator(A), (0.5, 3.1), engine="chebyshev")
     truth = np.count_nonzero((VALUES > 0.5) & (VALUES < 3.1))
     assert not estimate.exact and "about" in repr(estimate)
     assert abs(estimate.value - truth) < 4 * estimate.standard_error < truth / 2

@@ -157,22 +157,19 @@ class Pencil:
             array = array.real
         return np.require(array[:, None] if array.ndim == 1 else array, self.dtype, ["F", "A"])
 
-    def ask(self, question: Callable[[Pencil], Answer], products_suffice: bool = False) -> Answer:
-        """Puts a `question` to the compiled module, with entries for operators if it needs them.
-
-        If `products_suffice`, in single precision, a large array of that type is not copied.
-        """
+    def in_single_precision(self) -> Pencil | None:
+        """The problem with an operator for A, if that is a large array in single precision."""
         matrix = self.matrix
-        is_large = matrix.dim > MOST_WIDENED_ROWS
-        if products_suffice and isinstance(matrix, Dense) and is_single(matrix.dtype) and is_large:
-            try:
-                return question(replace(self, matrix=from_entries("A", matrix.array))._typed())
-            except (_native.Unsupported, _native.BadOperator):
-                pass  # The entries show whether the asymmetry is allowed, or else where it is.
+        if isinstance(matrix, Dense) and is_single(matrix.dtype) and matrix.dim > MOST_WIDENED_ROWS:
+            return replace(self, matrix=from_entries(matrix.name, matrix.array))
+        return None
+
+    def ask(self, question: Callable[[Pencil], Answer]) -> Answer:
+        """Puts a `question` to the compiled module, with entries for operators if it needs them."""
         try:
             return question(self._typed())
         except _native.Unsupported as refusal:
-            if not any(isinstance(part, Applied) for part in (matrix, self.mass)):
+            if not any(isinstance(part, Applied) for part in (self.matrix, self.mass)):
                 raise
             try:
                 stored = self.stored()

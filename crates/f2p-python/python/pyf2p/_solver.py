@@ -2,6 +2,7 @@
 
 from __future__ import annotations  # so that help() shows the names of type aliases
 
+import contextlib
 import math
 import warnings
 from collections.abc import Callable
@@ -22,6 +23,9 @@ Callback: TypeAlias = Callable[[Progress], object]
 
 # Products in single precision reach no smaller relative residual.
 SINGLE_TOLERANCE = 1e-5
+
+# The statuses of a solve that its caller has ended.
+LIMITS = ("iteration_limit", "time_limit", "stopped")
 
 
 def _observer(progress: Callback | None) -> Callable[[Any], bool] | None:
@@ -70,10 +74,17 @@ def search(
 ) -> Solution:
     """One solve, with settings that have been checked."""
     watch = _observer(progress)
-    fields = pencil.ask(
-        lambda form: _native.solve(form, settings, start, orthogonal_to, watch),
-        _products_suffice(pencil, settings),
-    )
+
+    def run(form: Pencil) -> dict[str, Any]:
+        return _native.solve(form, settings, start, orthogonal_to, watch)
+
+    fields = None
+    if _products_suffice(pencil, settings) and (single := pencil.in_single_precision()):
+        # The entries will show whether the asymmetry is allowed, or else where it is.
+        with contextlib.suppress(_native.Unsupported, _native.BadOperator):
+            fields = run(single)
+    if fields is None or fields["status"] not in ("complete", *LIMITS):
+        fields = pencil.ask(run)
     fields["work"] = Work(*fields["work"])
     return Solution(**fields)
 

@@ -129,6 +129,8 @@ def _whole(name: str, value: Any, least: int, most: float) -> int:
 def _products(A: Any) -> tuple[Applied, Applied]:
     """A and Aᴴ."""
     A = unwrapped(A)
+    if isinstance(A, np.ndarray) and A.dtype.kind not in "biufc":
+        raise ValueError(f"A has entries of type {A.dtype}: convert them to numbers")
     if not is_operator(A) and not sparse.issparse(A):
         A = np.atleast_2d(numbers("A", A))
     if len(A.shape) != 2 or 0 in A.shape:
