@@ -35,8 +35,9 @@ impl<T: Element + Copy + Default> Columns<T> {
         let rows = matrix.nrows().max(1);
         let mut entries = vec![T::default(); matrix.nrows() * matrix.ncols()];
         let columns = entries.par_chunks_mut(rows).with_min_len(TASK_ENTRIES.div_ceil(rows));
-        columns.enumerate().for_each(|(j, column)| {
-            column.iter_mut().zip(matrix.col(j).iter()).for_each(|(to, from)| *to = *from);
+        columns.enumerate().for_each(|(j, column)| match matrix.col(j).try_as_col_major() {
+            Some(contiguous) => column.copy_from_slice(contiguous.as_slice()),
+            None => column.iter_mut().zip(matrix.col(j).iter()).for_each(|(to, x)| *to = *x),
         });
         Self { shape: matrix.shape(), entries }
     }

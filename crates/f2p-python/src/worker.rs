@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyRuntimeError;
@@ -18,6 +18,10 @@ const SIGNAL_PERIOD: Duration = Duration::from_millis(50);
 
 /// How long an exception waits for the job. After that the job ends in the background.
 const GRACE: Duration = Duration::from_millis(400);
+
+/// Waking a thread takes longer than many an operator's product, so each side of a call looks out for
+/// the other this long before it sleeps.
+const POLLING: Duration = Duration::from_micros(200);
 
 /// The Python functions that a job may call.
 pub struct Callbacks<'py> {
@@ -55,7 +59,7 @@ impl Caller {
             Ok(())
         });
         self.messages.send(Message::Call(call)).ok()?;
-        answer.recv().ok()
+        polled(&answer).or_else(|| answer.recv().ok())
     }
 
     /// Shows `report` to any progress callback, and says whether to go on.
@@ -73,6 +77,18 @@ impl Caller {
             && (!self.wants_progress || show(report()) == Some(true));
         if go_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
+}
+
+/// A message, if one comes very soon. Any thread that has work to do is let go first.
+fn polled<M>(inbox: &Receiver<M>) -> Option<M> {
+    let start = Instant::now();
+    while start.elapsed() < POLLING {
+        if let Ok(message) = inbox.try_recv() {
+            return Some(message);
+        }
+        std::thread::yield_now();
+    }
+    None
 }
 
 /// Runs `job` on a pool of so many `threads`. It owns its data, so that Ctrl-C need not wait for it.
@@ -110,7 +126,8 @@ pub fn run<'py, R: IntoPyObject<'py> + Send + 'static>(
 fn serve(py: Python<'_>, mut inbox: Receiver<Message>, callbacks: &Callbacks<'_>) -> PyResult<()> {
     loop {
         let inbox = &mut inbox;
-        match py.detach(move || inbox.recv_timeout(SIGNAL_PERIOD)) {
+        match py.detach(move || polled(inbox).map_or_else(|| inbox.recv_timeout(SIGNAL_PERIOD), Ok))
+        {
             Ok(Message::Call(call)) => call(callbacks)?,
             Ok(Message::Done) | Err(RecvTimeoutError::Disconnected) => return Ok(()),
             Err(RecvTimeoutError::Timeout) => {}
