@@ -29,6 +29,8 @@ pub fn all_eigenvectors<T: Number>(
 ) -> Result<Mat<T>> {
     /// A correction of up to this size has a square that is lost beside the rounding of inner products.
     const FIRST_ORDER: f64 = 1e-6;
+    /// Vectors that overlap by no more are left so.
+    const ORTHOGONAL: f64 = 1e-13;
     if !refines {
         return Ok(rayleigh_ritz(matrix, mass)?.1);
     }
@@ -37,10 +39,21 @@ pub fn all_eigenvectors<T: Number>(
     let bx = mass.map_or_else(|| x.clone(), |mass| dense::product(mass.as_ref(), x.as_ref()));
     let residuals = Mat::from_fn(n, n, |i, j| ax[(i, j)] - bx[(i, j)].times(values[j]));
     let coupling = dense::product(dense::adjoint(x.as_ref()).as_ref(), residuals.as_ref());
-    let step = |i: usize, j: usize| {
+    let gram = dense::product(dense::adjoint(x.as_ref()).as_ref(), bx.as_ref());
+    let free = |i: usize, j: usize| {
         let (gap, size) = (values[j] - values[i], |z: T| z.to_complex().l1_norm());
         let is_apart = size(coupling[(i, j)]).max(size(coupling[(j, i)])) < FIRST_ORDER * gap.abs();
         if is_apart { coupling[(i, j)].times(gap.recip()) } else { T::from(f64::from(i == j)) }
+    };
+    // Where rounding makes two corrections disagree, the larger value's keeps their vectors orthogonal.
+    let step = |i: usize, j: usize| {
+        let overlap = free(i, j) + free(j, i).conjugated() + gram[(i, j)];
+        let yields = (values[j].abs(), j) > (values[i].abs(), i);
+        if yields && overlap.to_complex().l1_norm() > ORTHOGONAL {
+            free(i, j) - overlap
+        } else {
+            free(i, j)
+        }
     };
     Ok(dense::product(x.as_ref(), Mat::from_fn(n, n, step).as_ref()))
 }

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::Csr;
-use super::symmetry::{check_size, checked_within};
+use super::symmetry::{SYMMETRY_ROUNDING, check_size, checked_within};
 use crate::scalar::Number;
 use crate::{Error, Result};
 
@@ -20,11 +20,13 @@ const TILE_ROWS: usize = 1024;
 const TASKS: usize = 8;
 
 /// Products read only the lower triangle, which halves their traffic and makes them exactly Hermitian.
+/// If the triangles differ by more than rounding, they take the mean of both.
 #[derive(Clone)]
 pub struct Array<'a, T> {
     /// The matrix or, if `is_transposed`, its transpose: whichever has contiguous columns.
     view: MatRef<'a, T>,
     is_transposed: bool,
+    is_uneven: bool,
     /// The square tiles on the diagonal, with both triangles.
     diagonal: Arc<Vec<Mat<T>>>,
     row_norms: Arc<Vec<f64>>,
@@ -74,6 +76,7 @@ impl<'a, T: Number> Array<'a, T> {
         Ok(Self {
             view,
             is_transposed,
+            is_uneven: rows.iter().any(|row| row.asymmetry > SYMMETRY_ROUNDING * row.largest),
             diagonal: Arc::new((0..n).step_by(TILE).map(tile).collect()),
             row_norms,
         })
@@ -106,6 +109,11 @@ impl<'a, T: Number> Array<'a, T> {
                 for top in (first + width..n).step_by(TILE_ROWS) {
                     let height = TILE_ROWS.min(n - top);
                     let tile = self.view.submatrix(top, first, height, width);
+                    let mirror = self.view.submatrix(first, top, width, height);
+                    let mean = self.is_uneven.then(|| {
+                        Mat::from_fn(height, width, |i, j| mean(tile[(i, j)], mirror[(j, i)]))
+                    });
+                    let tile = mean.as_ref().map_or(tile, Mat::as_ref);
                     matmul(sum.subrows_mut(top, height), Accum::Add, tile, own, one, Par::Seq);
                     matmul(
                         sum.subrows_mut(first, width),
@@ -129,11 +137,12 @@ impl<'a, T: Number> Array<'a, T> {
 }
 
 fn hermitian_entry<T: Number>(view: MatRef<'_, T>, i: usize, j: usize) -> T {
-    match i.cmp(&j) {
-        std::cmp::Ordering::Greater => view[(i, j)],
-        std::cmp::Ordering::Equal => T::from(view[(i, i)].real_part()),
-        std::cmp::Ordering::Less => view[(j, i)].conjugated(),
-    }
+    mean(view[(i, j)], view[(j, i)])
+}
+
+fn mean<T: Number>(entry: T, mirrored: T) -> T {
+    let mirrored = mirrored.conjugated();
+    if entry == mirrored { entry } else { entry.times(0.5) + mirrored.times(0.5) }
 }
 
 /// Reads each tile of the lower triangle beside its mirror image.
@@ -215,6 +224,14 @@ mod tests {
             );
             assert!((array.row_norms[700] - matrix.row(700).norm_l2()).abs() < 1e-13);
         }
+    }
+
+    #[test]
+    fn triangles_that_differ_are_averaged() {
+        let matrix = Mat::from_fn(70, 70, |i, j| if i < j { 1.0 + 2e-7 } else { 1.0 });
+        let (array, mut y) = (Array::checked(matrix.as_ref(), 1e-6).unwrap(), Mat::zeros(70, 1));
+        array.multiply(Mat::ones(70, 1).as_ref(), y.as_mut());
+        assert!(y.col(0).iter().all(|sum: &f64| (sum - 70.0 - 69e-7).abs() < 1e-12));
     }
 
     #[test]

@@ -39,6 +39,22 @@ impl<'a> Matrix<'a> {
         }
     }
 
+    /// The rows that are known to have no entry.
+    pub(super) fn empty_rows(&self) -> Vec<usize> {
+        match self {
+            Self::Stored(csr) => {
+                (0..csr.dim()).filter(|&i| csr.row_columns(i).is_empty()).collect()
+            }
+            Self::Applied(applied) if applied.is_array() => applied
+                .row_norms()
+                .enumerate()
+                .filter(|row| row.1 == 0.0)
+                .map(|row| row.0)
+                .collect(),
+            Self::Applied(_) => Vec::new(),
+        }
+    }
+
     /// ‖A‖_F/√n, without overflow.
     pub fn root_mean_square(&self) -> f64 {
         let Self::Applied(applied) = self else {

@@ -227,13 +227,9 @@ impl<'a, T: Scalar> Problem<'a, T> {
     /// The rows, from 0, that are empty in both A and B, such as those of a vertex in no element. The
     /// solver leaves them out, and the eigenvectors are zero there.
     pub fn unused_rows(&self) -> Vec<usize> {
-        let (Matrix::Stored(matrix), Some(Matrix::Stored(mass))) = (&self.matrix, &self.mass)
-        else {
-            return Vec::new();
-        };
-        (0..self.dim())
-            .filter(|&i| matrix.row_columns(i).is_empty() && mass.row_columns(i).is_empty())
-            .collect()
+        let Some(mass) = &self.mass else { return Vec::new() };
+        let (in_matrix, in_mass) = (self.matrix.empty_rows(), mass.empty_rows());
+        in_matrix.into_iter().filter(|row| in_mass.binary_search(row).is_ok()).collect()
     }
 
     /// Inside the crate every problem has the default type, so that the solver is compiled once.

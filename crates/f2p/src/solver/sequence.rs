@@ -33,7 +33,7 @@ impl Sequence {
         Self::default()
     }
 
-    pub fn solve<T: Number>(&mut self, options: &Options<'_>) -> Result<Solution<T>> {
+    pub(super) fn solve<T: Number>(&mut self, options: &Options<'_>) -> Result<Solution<T>> {
         let (dim, layout) = (options.problem.dim(), options.problem.layout());
         let fitting = self
             .vectors

@@ -8,6 +8,7 @@ mod models;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod null_spaces;
+mod operators;
 mod ordinary;
 mod paper;
 mod pencils;

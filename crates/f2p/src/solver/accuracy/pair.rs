@@ -235,13 +235,24 @@ pub fn measure(setup: &Setup<'_>, vectors: &Block, sharper: Option<&dyn ErrorBou
 }
 
 /// Errors from the `images` d = (A − σB)⁻¹r of the residuals. That of x for (A − σB)⁻¹B is d/(λ − σ),
-/// so some eigenvalue lies within |λ − σ|·‖d‖/(1 − ‖d‖) of λ.
-pub fn resolvent_errors(setup: &Setup<'_>, shift: f64, pairs: &[Pair], images: &Block) -> Vec<f64> {
-    let error = |(pair, square): (&Pair, f64)| match INEXACT_INVERSE * square.abs().sqrt() {
-        length if length < 0.5 => (pair.value - shift).abs() * length / (1.0 - length),
+/// so some eigenvalue lies within (|λ − σ|·‖d‖ + a)/(1 − ‖d‖) of λ. Here a is the norm in B⁻¹ of any
+/// part that was taken `apart` from the residual first.
+pub fn resolvent_errors(
+    setup: &Setup<'_>,
+    shift: f64,
+    pairs: &[Pair],
+    images: &Block,
+    apart: &[f64],
+) -> Vec<f64> {
+    let error = |((pair, square), apart): ((&Pair, f64), &f64)| match INEXACT_INVERSE
+        * square.abs().sqrt()
+    {
+        length if length < 0.5 => {
+            ((pair.value - shift).abs() * length + apart.abs()) / (1.0 - length)
+        }
         _ => f64::INFINITY,
     };
-    pairs.iter().zip(images.dots(&setup.weighted(images))).map(error).collect()
+    pairs.iter().zip(images.dots(&setup.weighted(images))).zip(apart).map(error).collect()
 }
 
 fn own_scales(setup: &Setup<'_>, x: &Block, values: &[f64], masses: &[f64]) -> Vec<f64> {

@@ -8,8 +8,9 @@ use crate::solver::transform::{Transform, Unshifted, UserInverse};
 use crate::solver::{Flow, Halt, Locked, Shortfall, Side, Stage};
 
 /// Products leave errors of the size of the stiffest row. An engine that factors does better, and is
-/// left a value that has a larger relative error than this. With no such engine it is the second.
-const ROUGH: [f64; 2] = [1e-9, 1e-2];
+/// left a value that has a larger relative error than this: for an array, for an operator, which is
+/// dear to store, and where there is no such engine.
+const ROUGH: [f64; 3] = [1e-9, 1e-6, 1e-2];
 
 pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
     let setup = locked.setup;
@@ -28,8 +29,10 @@ pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
         && setup.options.engine != EngineKind::Lanczos
         && setup.noise.get() == 0.0
     {
-        true => wanted.iter().any(is_rough(ROUGH[0].max(setup.options.tolerance))),
-        false => !wanted.is_empty() && wanted.iter().all(is_rough(ROUGH[1])),
+        true => wanted.iter().any(is_rough(
+            ROUGH[usize::from(!setup.problem.is_array())].max(setup.options.tolerance),
+        )),
+        false => !wanted.is_empty() && wanted.iter().all(is_rough(ROUGH[2])),
     };
     if is_lost && setup.problem.csr().is_none() && setup.is_stiff() {
         return Err(Halt::GaveUp(Shortfall::Scaling));

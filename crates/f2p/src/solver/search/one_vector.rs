@@ -10,7 +10,7 @@ use faer::Mat;
 
 use super::Round;
 use crate::Block;
-use crate::solver::accuracy::{allowed_error, measure};
+use crate::solver::accuracy::{Pair, allowed_error, measure};
 use crate::solver::ritz::ORTHOGONALITY;
 use crate::solver::transform::Transform;
 use crate::solver::{Flow, Halt, Locked, Ritz, Setup, Shortfall, Side, Stage, Wanted, Window};
@@ -18,8 +18,9 @@ use crate::solver::{Flow, Halt, Locked, Ritz, Setup, Shortfall, Side, Stage, Wan
 /// The chance that a check overlooks an eigenvalue that was missed.
 const MISS: f64 = 1e-6;
 
-/// Lanczos aims at this share of the residual that is allowed, since later pairs inherit some of it.
-const SAFETY: f64 = 0.4;
+/// Lanczos aims at this share of the residual that is allowed: for a single pair, and for several,
+/// since later ones inherit some of it.
+const SAFETY: [f64; 2] = [0.9, 0.4];
 
 /// Rounding leaves this share of the largest Ritz value in every residual.
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
@@ -48,6 +49,12 @@ const LOOKS: [usize; 2] = [8, 30];
 /// is no miss, does not hold it up.
 const EDGE: f64 = 1.4;
 
+/// A value within so many of its allowed errors of an end could lie on either side.
+const UNDECIDED: f64 = 10.0;
+
+/// Noise on eigenvectors may be up to this many times that on the random vectors that measured it.
+const MOST_NOISE: f64 = 100.0;
+
 /// A guess that has less than this length beside the locked vectors has been used up.
 const FRESH_GUESS: f64 = 0.5;
 
@@ -67,6 +74,8 @@ struct Look {
     /// Those to lock if the round ends now.
     converged: Vec<usize>,
     is_done: bool,
+    /// Whether the rounding of far larger values could hide one that is wanted.
+    is_drowned: bool,
 }
 
 impl Search<'_> {
@@ -102,6 +111,9 @@ impl Search<'_> {
                 vectors.orthonormalize_in(metric, setup.options.seed)?;
             }
             let rough = self.admit(vectors, &mut known)?;
+            if look.is_drowned && look.wanted == 0 {
+                return Err(Halt::GaveUp(Shortfall::Scaling));
+            }
             ending.map(|()| (look.wanted, rough))
         });
         locked.put(known);
@@ -156,6 +168,7 @@ impl Search<'_> {
         let lanes = vectors.layout().for_width(vectors.ncols()).lanes;
         let vectors = vectors.into_lanes(lanes);
         let mut new = Ritz { pairs: measure(setup, &vectors, sharper), vectors };
+        self.learn_noise(&mut new.pairs);
         let rough = new.extract(|pair| !pair.is_accurate(setup));
         known.append(new);
         // A new pair inherits the residuals of those that it is orthogonal to, until they are rotated too.
@@ -169,6 +182,16 @@ impl Search<'_> {
             }
         }
         Ok(rough)
+    }
+
+    /// A residual that a tighter round has not reduced is the noise of an inexact operator.
+    fn learn_noise(&self, pairs: &mut [Pair]) {
+        let setup = self.setup;
+        let noise = dense::largest(pairs.iter().map(|pair| pair.error / pair.scale));
+        if self.tightening < 1.0 && noise <= MOST_NOISE * setup.problem.noise() {
+            setup.noise.set(setup.noise.get().max(noise));
+            pairs.iter_mut().for_each(|pair| pair.noise = setup.noise.get());
+        }
     }
 
     /// Steps until a look says that the round is done, or the space is exhausted.
@@ -302,11 +325,15 @@ impl Search<'_> {
 
         let ties = setup.region(&answer, |x| self.slack(x));
         let is_tie = |j: &&usize| is_full && ties.iter().any(|window| window.contains(values[**j]));
-        let spare = others
-            .iter()
-            .filter(is_tie)
-            .find(|j| has_converged(j))
-            .filter(|_| !locked.has_spare_copy());
+        let spare = others.iter().find(is_tie).filter(|_| !locked.has_spare_copy());
+        // A further copy of the last value is noted in the answer, so the check converges it.
+        is_done &= !wanted.is_empty() || is_warm || spare.is_none_or(has_converged);
+        let blur = RESOLVED / ROUNDING * floor;
+        let is_drowned = |&edge: &f64| {
+            blur > setup.margin(edge).max(UNDECIDED * self.slack(edge))
+                && thetas.iter().any(|theta| (theta - edge).abs() <= blur)
+        };
+        let is_drowned = !is_inverse && edges.iter().any(is_drowned);
         let mut converged =
             Vec::from_iter(wanted.iter().chain(spare).copied().filter(has_converged));
         let weakest = marks
@@ -329,6 +356,7 @@ impl Search<'_> {
             wanted: wanted_count,
             converged,
             is_done,
+            is_drowned,
             ritz,
         })
     }
@@ -371,8 +399,9 @@ impl Search<'_> {
     /// The residual at which the Ritz value `theta` has converged. One that its error could put on
     /// either side of an end converges as far as it can.
     fn target(&self, theta: f64, value: f64) -> f64 {
-        let is_undecided =
-            |side: Side| (value - self.setup.interval.end(side)).abs() <= 10.0 * self.slack(value);
+        let is_undecided = |side: Side| {
+            (value - self.setup.interval.end(side)).abs() <= UNDECIDED * self.slack(value)
+        };
         // As in ARPACK, a relative tolerance is also one on the transform's own values.
         let relative = self
             .setup
@@ -388,7 +417,7 @@ impl Search<'_> {
         if Side::BOTH.into_iter().any(is_undecided) {
             0.0
         } else {
-            SAFETY * self.tightening * usual.max(noise)
+            SAFETY[usize::from(self.setup.options.most() > 1)] * self.tightening * usual.max(noise)
         }
     }
 }

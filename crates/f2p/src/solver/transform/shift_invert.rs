@@ -166,7 +166,13 @@ impl<'a> ShiftInvert<'a> {
 
 impl ErrorBound for ShiftInvert<'_> {
     fn errors(&self, pairs: &[Pair], residuals: &Block) -> Vec<f64> {
-        resolvent_errors(self.setup, self.shift, pairs, &self.solve(residuals))
+        resolvent_errors(
+            self.setup,
+            self.shift,
+            pairs,
+            &self.solve(residuals),
+            &vec![0.0; pairs.len()],
+        )
     }
 }
 

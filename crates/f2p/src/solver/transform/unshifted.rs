@@ -14,6 +14,9 @@ const SOLVED: [f64; 2] = [1e-14, 1e-3];
 /// A mass that takes more steps is too ill-conditioned to be inverted by products.
 const MOST_STEPS: usize = 5000;
 
+/// A mass on which the square of a residual grows by this factor is singular.
+const DIVERGED: f64 = 1e16;
+
 /// About the steps that the mass of finite elements takes.
 const TYPICAL_STEPS: f64 = 30.0;
 
@@ -58,6 +61,7 @@ impl<'a> Unshifted<'a> {
         let goals = Vec::from_iter(
             squares.iter().map(|square| square * share.max(setup.noise.get() / 4.0).powi(2)),
         );
+        let first = squares.clone();
         for _ in 0..MOST_STEPS {
             let is_active =
                 Vec::from_iter(squares.iter().zip(&goals).map(|(square, goal)| square > goal));
@@ -79,6 +83,9 @@ impl<'a> Unshifted<'a> {
             x.add_scaled(&direction, &steps);
             residual.add_scaled(&image, &Vec::from_iter(steps.iter().map(|step| -step)));
             let previous = std::mem::replace(&mut squares, residual.dots(&residual));
+            if squares.iter().zip(&first).any(|(square, first)| *square > DIVERGED * first) {
+                break;
+            }
             direction.scale_columns(&ratios(&squares, &previous));
             direction.add_multiple(&residual, 1.0);
         }

@@ -107,6 +107,18 @@ impl Transform for UserInverse<'_> {
 
 impl ErrorBound for UserInverse<'_> {
     fn errors(&self, pairs: &[Pair], residuals: &Block) -> Vec<f64> {
-        resolvent_errors(self.setup, self.shift, pairs, &self.solve(residuals))
+        let (setup, mut images) = (self.setup, self.solve(residuals));
+        let errors = resolvent_errors(setup, self.shift, pairs, &images, &vec![0.0; pairs.len()]);
+        let is_enough = |(pair, error): (&Pair, &f64)| *error <= pair.allowed_error(setup);
+        if setup.metric.is_indefinite() || pairs.iter().zip(&errors).all(is_enough) {
+            return errors;
+        }
+        // An eigenvalue beside the shift magnifies one direction, so that is measured apart.
+        let squares = images.dots(&setup.mass_times(&images));
+        images.scale_columns(&Vec::from_iter(squares.iter().map(|square| square.sqrt().recip())));
+        let (along, mut rest) = (images.dots(residuals), residuals.clone());
+        rest.add_scaled(&setup.mass_times(&images), &Vec::from_iter(along.iter().map(|x| -x)));
+        let split = resolvent_errors(setup, self.shift, pairs, &self.solve(&rest), &along);
+        errors.into_iter().zip(split).map(|(error, split)| error.min(split)).collect()
     }
 }

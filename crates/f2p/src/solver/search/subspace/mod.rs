@@ -155,7 +155,8 @@ pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
 /// Random vectors, the first of them replaced by the user's.
 fn start_block(setup: &Setup<'_>, m: usize) -> Block {
     let first = |given: &Block| {
-        setup.import(given.select(&Vec::from_iter(0..given.ncols().min(m / 2 + m / 4))))
+        let given = given.select(&Vec::from_iter(0..given.ncols().min(m / 2 + m / 4)));
+        setup.import(given.into_lanes(setup.problem.layout().lanes))
     };
     let given = setup.options.start_vectors.as_ref().map(first);
     let mut start = given.unwrap_or_else(|| setup.problem.random_block(0, 0));
