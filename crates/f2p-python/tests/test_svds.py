@@ -66,7 +66,13 @@ def test_every_form(which, form, code, is_wide):
 
 @pytest.mark.parametrize("width", [60, 450])
 @pytest.mark.parametrize(
-    "head", [10.0 ** -np.arange(0, 12, 2), [1, 1e-9, 0.9e-9, 0.8e-9, 0.7e-9, 0.6e-9], [2, 1, 0, 0]]
+    "head",
+    [
+        10.0 ** -np.arange(0, 12, 2),
+        [1, 1e-9, 0.9e-9, 0.8e-9, 0.7e-9, 0.6e-9],
+        [1, 1e-10, 1e-10, 1e-10, 1e-11],
+        [2, 1, 0, 0],
+    ],
 )
 def test_values_far_below_the_largest_are_accurate_to_its_rounding(head, width):
     values = np.r_[head, head[-1] * np.linspace(0.9, 0.1, width - len(head))]

@@ -21,8 +21,11 @@ from ._ranking import Ranking
 from ._results import Solution
 from ._solver import Callback, search
 
-# A singular value within so many rounding errors of the largest cannot be told from zero.
-ZERO_ROUNDING = 10
+# No singular value is asked to be more accurate than so many rounding errors of the largest.
+ROUNDING = 10
+
+# Neighbouring singular values are taken to differ by this share.
+TYPICAL_GAP = 0.01
 
 
 def svds(
@@ -213,12 +216,13 @@ class _Search:
         tall, ranking = self.tall, self.settings["ranked"]
         solution = self._solve(tall.gram(), ranking, start)
         left, values, right = tall.svd_on(solution.eigenvectors)
-        # A value is as accurate as the square of its vector's error.
-        share = max(math.sqrt(tall.forward.epsilon), self.settings["relative_tol"])
         settled = 0
         while ranking.which == "LA":
-            resolved = np.count_nonzero(solution.error_bounds <= share * solution.eigenvalues)
-            settled += max(int(resolved), 1)
+            rounding = ROUNDING * tall.forward.epsilon * values[0]
+            latest = left[:, settled:], values[settled:], right[:, settled:]
+            is_settled = self._are_settled(*latest, solution.error_bounds[::-1], rounding)
+            # The largest of a search is as accurate as any later one could make it.
+            settled += 1 + int(np.argmin([*is_settled[1:], False]))
             if settled == ranking.k:
                 break
             known = right[:, :settled]
@@ -226,7 +230,7 @@ class _Search:
             # A step of the power method shows whether anything but rounding is left.
             guesses = gram.apply(right[:, settled:].copy())
             left, values, right = tall.svd_on(np.hstack([known, guesses]))
-            if values[settled] <= ZERO_ROUNDING * tall.forward.epsilon * values[0]:
+            if values[settled] <= rounding:
                 break
             try:
                 rest = replace(ranking, k=ranking.k - settled)
@@ -235,6 +239,19 @@ class _Search:
                 break  # What is left is too near rounding to act as a matrix.
             left, values, right = tall.svd_on(np.hstack([known, solution.eigenvectors]))
         return left, values, right
+
+    def _are_settled(
+        self, left: Array, values: Reals, right: Array, bounds: Reals, rounding: float
+    ) -> Array:
+        """Which triplets need no further search, given the `bounds` on the values' squares."""
+        squares = values**2
+        is_enough = bounds <= np.maximum(self.settings["relative_tol"] * squares, rounding * values)
+        # Any value that the search cannot tell from its neighbours may hide a missed one.
+        is_resolved = bounds <= TYPICAL_GAP * squares
+        # A value's error is at most its residual, and about the square of that over its gap.
+        residuals = np.linalg.norm(self.tall.backward.apply(left.copy()) - right * values, axis=0)
+        is_accurate = residuals**2 <= rounding * np.maximum(rounding, TYPICAL_GAP * values)
+        return np.asarray(is_enough | (is_resolved & is_accurate))
 
     def _solve(self, gram: Applied, ranking: Ranking, start: Array | None) -> Solution:
         settings, pencil = self.settings.copy(), Pencil(gram)
