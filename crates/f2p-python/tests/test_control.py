@@ -108,6 +108,8 @@ def test_ctrl_c_from_a_thread_that_needs_the_gil():
             os.kill(os.getpid(), signal.SIGINT)
         for call in (
             lambda: pyf2p.solve(A, (1, 1.5), engine="chebyshev"),
+            # Only the job is left to keep this array alive.
+            lambda: pyf2p.solve(A[:3000, :3000].toarray(), (1, 1.5), engine="chebyshev"),
             lambda: pyf2p.paper.f2p(A, (1, 1.001), 16, engine="bicg", max_it=10**6),
         ):
             threading.Thread(target=interrupt, args=(time.process_time(),)).start()
@@ -116,7 +118,7 @@ def test_ctrl_c_from_a_thread_that_needs_the_gil():
             except KeyboardInterrupt:
                 print(pyf2p.solve([[2.0]], lowest=1).status)
     """
-    assert run_script(script) == ["complete", "complete"]
+    assert run_script(script) == ["complete"] * 3
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="forks")
