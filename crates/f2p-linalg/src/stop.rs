@@ -64,7 +64,7 @@ mod tests {
         assert_eq!(stop.wait_for(|| 7).unwrap(), 7);
         flag.store(true, Ordering::Relaxed);
         let other = Arc::clone(&barrier);
-        assert!(matches!(stop.wait_for(move || drop(other.wait())), Err(Error::Interrupted)));
+        assert!(matches!(stop.wait_for(move || other.wait().is_leader()), Err(Error::Interrupted)));
         barrier.wait();
     }
 }

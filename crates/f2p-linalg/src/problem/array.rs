@@ -19,6 +19,9 @@ const TILE_ROWS: usize = 1024;
 /// The tasks of a product, each with its own sum. Their number is fixed, and so are the sums.
 const TASKS: usize = 8;
 
+/// With fewer than one nonzero in so many entries, a sparse copy is small, and far quicker to use.
+const SPARSE: usize = 20;
+
 /// Products read only the lower triangle, which halves their traffic and makes them exactly Hermitian.
 /// If the triangles differ by more than rounding, they take the mean of both.
 #[derive(Clone)]
@@ -27,6 +30,7 @@ pub struct Array<'a, T> {
     view: MatRef<'a, T>,
     is_transposed: bool,
     is_uneven: bool,
+    pub(super) is_mostly_zero: bool,
     /// The square tiles on the diagonal, with both triangles.
     diagonal: Arc<Vec<Mat<T>>>,
     row_norms: Arc<Vec<f64>>,
@@ -37,6 +41,7 @@ pub struct Array<'a, T> {
 struct RowFacts {
     largest: f64,
     squares: f64,
+    nonzeros: usize,
     /// The largest difference from a mirrored entry.
     asymmetry: f64,
 }
@@ -76,6 +81,7 @@ impl<'a, T: Number> Array<'a, T> {
         Ok(Self {
             view,
             is_transposed,
+            is_mostly_zero: SPARSE * rows.iter().map(|row| row.nonzeros).sum::<usize>() < n * n,
             is_uneven: rows.iter().any(|row| row.asymmetry > SYMMETRY_ROUNDING * row.largest),
             diagonal: Arc::new((0..n).step_by(TILE).map(tile).collect()),
             row_norms,
@@ -170,6 +176,7 @@ fn row_facts<T: Number>(view: MatRef<'_, T>) -> Vec<RowFacts> {
                         let facts = RowFacts {
                             largest: size(entry),
                             squares,
+                            nonzeros: usize::from(size(entry) > 0.0),
                             asymmetry: size(entry - mirrored),
                         };
                         row.add(facts);
@@ -200,6 +207,7 @@ impl RowFacts {
         self.largest = larger(self.largest, other.largest);
         self.asymmetry = larger(self.asymmetry, other.asymmetry);
         self.squares += other.squares;
+        self.nonzeros += other.nonzeros;
     }
 }
 

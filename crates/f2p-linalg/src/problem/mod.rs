@@ -164,7 +164,11 @@ impl<'a, T: Scalar> Problem<'a, T> {
     /// The same, where mirrored entries may differ by the share `rounding` of their rows.
     #[doc(hidden)]
     pub fn dense_within(matrix: MatRef<'a, T>, rounding: f64) -> Result<Self> {
-        let action = T::action(Source::Array(Array::checked(matrix, rounding)?));
+        let array = Array::checked(matrix, rounding)?;
+        if array.is_mostly_zero {
+            return Ok(Problem::stored(array.to_csr()).retyped());
+        }
+        let action = T::action(Source::Array(array));
         Ok(Problem::of(Matrix::Applied(Applied::new(action, matrix.nrows()))).retyped())
     }
 

@@ -168,7 +168,8 @@ fn single_precision_is_solved_to_the_accuracy_that_it_has() {
 fn constraints_restrict_an_operator_an_array_and_a_stored_matrix_alike() {
     let operator = Diagonal::new(|k| k.recip());
     let stored = diagonal(&operator.entries);
-    let array = dense(&stored);
+    // The added entries are far below rounding, and keep the array from being stored as sparse.
+    let array = dense(&stored) + Mat::full(ORDER, ORDER, 1e-30);
     // Orthogonal to e₁ + e₂, only e₁ − e₂ is left of their plane.
     let constraint = Mat::from_fn(ORDER, 1, |i, _| f64::from(i < 2));
     let problems = [

@@ -28,13 +28,16 @@ fn facts(prices: &[(Attempt, f64)]) -> Facts {
     }
 }
 
+/// The attempts in order, or the one that needs more memory.
+type Plan<'a> = Result<&'a [Attempt], Attempt>;
+
 #[test]
 fn each_row_of_facts_has_its_plan() {
     let large = || facts(&[(Direct, 5.0), (End, 1.0), (Slices, 0.5)]);
     let after = |setbacks: &[_]| Facts { setbacks: setbacks.to_vec(), ..large() };
     let operator = |prices| Facts { is_implicit: true, spares_products: true, ..facts(prices) };
     let tight = |facts| Facts { memory_limit: 50, ..facts };
-    let table: [(&str, Facts, Result<&[Attempt], Attempt>); 21] = [
+    let table: [(&str, Facts, Plan<'_>); 21] = [
         ("small", facts(&[(Dense, 0.004), (Direct, 0.001)]), Ok(&[Dense, Direct])),
         ("a few of many", facts(&[(Dense, 2.0), (Direct, 0.1)]), Ok(&[Direct, Dense])),
         ("quick either way", facts(&[(Direct, 0.02), (End, 0.001)]), Ok(&[Direct, End])),
