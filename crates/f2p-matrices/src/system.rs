@@ -54,8 +54,10 @@ fn address_space_headroom() -> Option<u64> {
             limits.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next());
         Some(soft?.parse::<u64>().ok()?.saturating_sub(bytes_in_use(key)))
     };
-    let addresses =
-        headroom("Max address space", "VmSize:").map(|free| free - (2 * ARENA).min(free / 2));
+    // One thread for each core, and two that wait. No arena is made unless half of one is left over.
+    let threads = std::thread::available_parallelism().map_or(1, usize::from) as u64 + 2;
+    let addresses = headroom("Max address space", "VmSize:")
+        .map(|free| free.saturating_sub(threads * ARENA).max(free.min(ARENA) / 2));
     addresses.into_iter().chain(headroom("Max data size", "VmData:")).min()
 }
 

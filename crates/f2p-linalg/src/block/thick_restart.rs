@@ -56,6 +56,8 @@ pub struct Recurrence<'a> {
     metric: Option<&'a dyn InnerProduct>,
     deflated: Orthonormal,
     basis: Orthonormal,
+    /// F·V as it was computed, if that is to be kept. A restart drops it.
+    images: Option<Block>,
     /// The lower triangle of T.
     projected: Mat<f64>,
     coupling: Vec<f64>,
@@ -84,12 +86,25 @@ impl<'a> Recurrence<'a> {
             metric,
             deflated,
             basis,
+            images: None,
             projected: Mat::new(),
             coupling: Vec::new(),
             next: None,
             discarded: Vec::new(),
             log_betas: 0.0,
         }
+    }
+
+    /// Keeps each image until the first restart, so that a short run gives true residuals for nothing.
+    pub fn keep_images(&mut self) {
+        self.images = Some(self.basis.vectors.blank(0));
+    }
+
+    /// F times the `chosen` Ritz vectors, if the images were kept.
+    pub fn take_images(&mut self, ritz: &RitzValues, chosen: &[usize]) -> Option<Block> {
+        let mut images = self.images.take()?;
+        images.transform(dense::select_columns(ritz.coordinates.as_ref(), chosen).as_ref());
+        Some(images)
     }
 
     pub fn size(&self) -> usize {
@@ -111,6 +126,7 @@ impl<'a> Recurrence<'a> {
     pub fn step(&mut self, mut w: Block) -> Result<()> {
         let (old, Some(next)) = (self.size(), self.next.take()) else { return Ok(()) };
         self.basis.append(next);
+        self.images.iter_mut().for_each(|images| images.append(w.clone()));
         // The large components lie along the coupled vectors; with them gone, one full pass is enough.
         let first =
             self.coupling.iter().position(|&x| x != 0.0).unwrap_or(old) / w.layout().width();
@@ -183,6 +199,7 @@ impl<'a> Recurrence<'a> {
 
     /// Shrinks the basis to the `kept` Ritz vectors.
     pub fn restart(&mut self, ritz: &RitzValues, kept: &[usize]) {
+        self.images = None;
         self.basis.transform(dense::select_columns(ritz.coordinates.as_ref(), kept).as_ref());
         self.projected =
             Mat::from_fn(

@@ -8,6 +8,12 @@ use super::{Row, WIDTH, prefetch, rows, rows_mut};
 /// How many entries ahead the rows of `x` are requested.
 const LOOK_AHEAD: usize = 32;
 
+/// A running sum over a longer row could round by more than the error bounds allow for.
+const LONG_ROW: usize = 512;
+
+/// A long row is summed in pieces of so many entries.
+const PIECE: usize = 64;
+
 /// The factors in `out ← product·A·x + input·x + output·out + source·s`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Step {
@@ -112,6 +118,11 @@ impl<const L: usize> Product<'_, L> {
         for (i, out) in (first..).zip(out) {
             let entries = matrix.starts[i]..matrix.starts[i + 1];
             let (columns, values) = (&all_columns[entries.clone()], &matrix.values[entries]);
+            if columns.len() > LONG_ROW {
+                let (x, out) = (rows::<L>(x), &mut rows_mut::<L>(std::slice::from_mut(out))[0]);
+                *out = step.finish(long_sum(columns, values, x), x[i], *out, rows::<L>(source)[i]);
+                continue;
+            }
             if PREFETCH {
                 let ahead = matrix.starts[i] + LOOK_AHEAD;
                 for &j in all_columns.get(ahead..ahead + columns.len()).unwrap_or_default() {
@@ -148,8 +159,14 @@ impl<const L: usize> Product<'_, L> {
         let (x, source) = (rows::<L>(x), &rows::<L>(source)[first..]);
         let lines = matrix.starts[first..].windows(2).zip(&x[first..]).zip(source);
         for (((ends, own), source), out) in lines.zip(rows_mut::<L>(out)) {
-            let (column_pairs, last_column) = matrix.columns[ends[0]..ends[1]].as_chunks::<2>();
-            let (value_pairs, last_value) = matrix.values[ends[0]..ends[1]].as_chunks::<2>();
+            let (columns, values) =
+                (&matrix.columns[ends[0]..ends[1]], &matrix.values[ends[0]..ends[1]]);
+            if columns.len() > LONG_ROW {
+                *out = step.finish(long_sum(columns, values, x), *own, *out, *source);
+                continue;
+            }
+            let (column_pairs, last_column) = columns.as_chunks::<2>();
+            let (value_pairs, last_value) = values.as_chunks::<2>();
             let (mut even, mut odd) = ([0.0; L], [0.0; L]);
             for (j, a) in column_pairs.iter().zip(value_pairs) {
                 even = plus_multiple(even, a[0], x[j[0] as usize]);
@@ -170,12 +187,16 @@ impl<const L: usize> Product<'_, L> {
         let lines = matrix.starts[first..].windows(2).zip(&x[first..]).zip(source);
         for (((ends, own), source), out) in lines.zip(rows_mut::<L>(out)) {
             let entries = ends[0]..ends[1];
-            let parts =
-                matrix.values[entries.clone()].iter().zip(&matrix.imaginary[entries.clone()]);
+            let columns = &matrix.columns[entries.clone()];
+            let parts = (&matrix.values[entries.clone()], &matrix.imaginary[entries]);
             let (mut real, mut imaginary) = ([0.0; L], [0.0; L]);
-            for (&j, (&a, &b)) in matrix.columns[entries].iter().zip(parts) {
-                real = plus_multiple(real, a, x[j as usize]);
-                imaginary = plus_multiple(imaginary, b, x[j as usize]);
+            if columns.len() > LONG_ROW {
+                (real, imaginary) = (long_sum(columns, parts.0, x), long_sum(columns, parts.1, x));
+            } else {
+                for (&j, (&a, &b)) in columns.iter().zip(parts.0.iter().zip(parts.1)) {
+                    real = plus_multiple(real, a, x[j as usize]);
+                    imaginary = plus_multiple(imaginary, b, x[j as usize]);
+                }
             }
             let sign = |lane: usize| if lane.is_multiple_of(2) { -1.0 } else { 1.0 };
             let product = std::array::from_fn(|lane| real[lane] + sign(lane) * imaginary[lane ^ 1]);
@@ -196,6 +217,22 @@ impl Step {
         let sum = plus_multiple(x.map(|x| self.input * x), self.output, out);
         plus_multiple(plus_multiple(sum, self.source, source), self.product, product)
     }
+}
+
+/// A row times `x`, whose pieces are added with Kahan's compensation.
+#[inline(always)]
+fn long_sum<const L: usize>(columns: &[u32], values: &[f64], x: &[[f64; L]]) -> [f64; L] {
+    let (mut total, mut lost) = ([0.0; L], [0.0; L]);
+    for (columns, values) in columns.chunks(PIECE).zip(values.chunks(PIECE)) {
+        let mut piece = lost;
+        for (&j, &a) in columns.iter().zip(values) {
+            piece = plus_multiple(piece, a, x[j as usize]);
+        }
+        let next = plus_multiple(total, 1.0, piece);
+        lost = plus_multiple(piece, -1.0, plus_multiple(next, -1.0, total));
+        total = next;
+    }
+    total
 }
 
 #[inline(always)]

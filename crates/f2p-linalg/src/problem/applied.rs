@@ -196,8 +196,12 @@ impl<'a> Applied<'a> {
             noise = noise.max(asymmetry / 4.0);
         }
         let (images, length) = (y.to_matrix::<Complex64>(), norm(&x) / (self.dim as f64).sqrt());
-        (self.noise, self.rows) =
-            (noise, Arc::new(images.row_iter().map(|row| row.norm_l2() / length).collect()));
+        (self.noise, self.rows) = (
+            noise,
+            Arc::new(
+                images.row_iter().map(|row| row[0].norm().hypot(row[1].norm()) / length).collect(),
+            ),
+        );
         Ok(self)
     }
 

@@ -22,6 +22,8 @@ pub struct Locked<'a> {
     pub counted: Vec<f64>,
     /// The start vectors that were not yet accurate, until a search takes them.
     pub guesses: Option<Block>,
+    /// A further eigenvalue that a search saw near the last one wanted, without converging its vector.
+    pub unlocked_copy: Option<f64>,
 }
 
 impl<'a> Locked<'a> {
@@ -33,6 +35,7 @@ impl<'a> Locked<'a> {
             range: Window::ALL,
             counted: Vec::new(),
             guesses: None,
+            unlocked_copy: None,
         }
     }
 
@@ -155,7 +158,11 @@ impl<'a> Locked<'a> {
 
     /// Whether a copy of a wanted eigenvalue is left out.
     pub fn splits_multiple(&self, certificate: Option<Certificate>) -> bool {
-        certificate.and_then(Certificate::unfound_copies).is_some() || self.has_spare_copy()
+        let is_copy =
+            |(value, last): (f64, Enclosure)| (value - last.value).abs() <= 2.0 * last.bound;
+        certificate.and_then(Certificate::unfound_copies).is_some()
+            || self.has_spare_copy()
+            || self.unlocked_copy.zip(self.last_wanted()).is_some_and(is_copy)
     }
 
     /// The last pair wanted, once there are as many as were asked for.

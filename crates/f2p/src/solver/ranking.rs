@@ -100,7 +100,13 @@ impl Ranking {
         let level = |which: Which, last: f64| {
             let [a, b] = [last - slack(last), last + slack(last)]
                 .map(|x| Self { which, ..self }.merit((x, 0.0)));
-            if slack(last) > 0.0 { a.min(b) } else { a.max(b) }
+            if slack(last) > 0.0 {
+                a.min(b)
+            } else if which == Which::SmallestMagnitude && self.is_root_within(last, slack(last)) {
+                0.0
+            } else {
+                a.max(b)
+            }
         };
         let ranges = |which: Which, last: f64| match (which, level(which, last)) {
             (Which::SmallestMagnitude, level) => vec![Window::around(0.0, -level)],
@@ -123,6 +129,14 @@ impl Ranking {
         let lasts =
             wanted.iter().enumerate().rev().take(if self.which == Which::BothEnds { 2 } else { 1 });
         lasts.flat_map(|(place, &last)| ranges(rule(place), last)).collect()
+    }
+
+    /// Whether w is zero within that `distance` of a `value`.
+    fn is_root_within(self, value: f64, distance: f64) -> bool {
+        let root = self
+            .shifted()
+            .map_or(0.0, |(shift, constant, coefficient)| shift - coefficient / constant);
+        (value - root).abs() <= distance.abs()
     }
 
     /// The ranges of λ that make up a range of w, in its order.

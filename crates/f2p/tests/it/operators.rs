@@ -160,8 +160,18 @@ fn single_precision_is_solved_to_the_accuracy_that_it_has() {
     let operator = Diagonal { is_single: true, ..Diagonal::new(|k| k.recip()) };
     let problem = Problem::from_fallible_operator(&operator).unwrap();
     let solution = Solver::new(&problem, Interval::ALL).largest(2).solve().unwrap();
-    assert_enclosed(&solution, &[0.5, 1.0], 0.0);
-    assert!(solution.status.is_complete() && solution.error_bounds.iter().all(|&x| x < 1e-4));
+    let bound = solution.error_bounds[0].min(solution.error_bounds[1]);
+    assert_close(&solution.eigenvalues, &[0.5, 1.0], bound);
+    assert!(solution.status.is_complete() && bound < 1e-4);
+}
+
+#[test]
+fn small_values_in_single_precision_converge_beside_a_dominant_one() {
+    let entry = |k: f64| if k == 1.0 { 1e7 } else { (k / ORDER as f64).powi(3) };
+    let operator = Diagonal { is_single: true, ..Diagonal::new(entry) };
+    let problem = Problem::from_fallible_operator(&operator).unwrap();
+    let solution = Solver::new(&problem, Interval::ALL).largest(3).solve().unwrap();
+    assert_close(&solution.eigenvalues[..2], &operator.entries[ORDER - 2..], 1e-4);
 }
 
 #[test]

@@ -368,3 +368,12 @@ fn an_answer_says_beyond_which_size_it_took_eigenvalues_as_infinite() {
         assert_eq!((definite.eigenvalues.len(), definite.infinite_beyond), (ORDER, None));
     }
 }
+
+#[test]
+fn the_bounds_hold_where_a_long_row_sums_equal_terms() {
+    let n = 20_000;
+    let spokes = (1..n).flat_map(|i| [(i, 0, 1.0), (i, i, 2.0)]);
+    let problem = Problem::new(&symmetric(n, spokes.chain([(0, 0, 1.0)]))).unwrap();
+    let solution = Solver::new(&problem, Interval::ALL).largest(1).solve().unwrap();
+    assert_enclosed(&solution, &[1.5 + (n as f64 - 0.75).sqrt()], 6e-14);
+}

@@ -15,5 +15,5 @@ pub use enclosure::{Enclosure, Place, enclose, gaps, is_blurred, is_undetermined
 pub use merge::{merge, ranked_values};
 pub use pair::{
     ErrorBound, INEXACT_INVERSE, Pair, allowed_error, allowed_residual, lanczos_precision,
-    lanczos_residual, measure, relative_residuals, residuals, resolvent_errors,
+    lanczos_residual, measure, measure_with, relative_residuals, residuals, resolvent_errors,
 };

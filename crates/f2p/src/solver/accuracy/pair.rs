@@ -180,11 +180,24 @@ impl Pair {
 /// Some eigenvalue lies within ‖r‖ of λ, in the norm of B⁻¹. That is far too much where rows differ
 /// in scale, and `sharper` is then asked for a better bound.
 pub fn measure(setup: &Setup<'_>, vectors: &Block, sharper: Option<&dyn ErrorBound>) -> Vec<Pair> {
+    measure_with(setup, vectors, None, sharper)
+}
+
+/// The same, given A times the vectors if those `images` are known.
+pub fn measure_with(
+    setup: &Setup<'_>,
+    vectors: &Block,
+    images: Option<&Block>,
+    sharper: Option<&dyn ErrorBound>,
+) -> Vec<Pair> {
     setup.monitor.charge(cost::products(&setup.problem, vectors.ncols(), 3));
     let lengths = setup.inner_product().map(|metric| metric.unit_lengths());
     let mut all = Vec::with_capacity(vectors.ncols());
     for x in vectors.by_panel() {
-        let (mut r, bx) = (setup.problem.times(&x), setup.mass_times(&x));
+        let columns = Vec::from_iter(all.len()..all.len() + x.ncols());
+        let mut r =
+            images.map_or_else(|| setup.problem.times(&x), |images| images.select(&columns));
+        let bx = setup.mass_times(&x);
         let (masses, mut values) = (x.dots(&bx), vec![0.0; x.ncols()]);
         // The second pass removes the rounding of the first one's long sum.
         for _ in 0..2 {

@@ -10,7 +10,7 @@ use faer::Mat;
 
 use super::Round;
 use crate::Block;
-use crate::solver::accuracy::{Pair, allowed_error, measure};
+use crate::solver::accuracy::{Pair, allowed_error, measure_with};
 use crate::solver::ritz::ORTHOGONALITY;
 use crate::solver::transform::Transform;
 use crate::solver::{Flow, Halt, Locked, Ritz, Setup, Shortfall, Side, Stage, Wanted, Window};
@@ -76,6 +76,8 @@ struct Look {
     is_done: bool,
     /// Whether the rounding of far larger values could hide one that is wanted.
     is_drowned: bool,
+    /// A further eigenvalue that ties with the last one wanted.
+    copy: Option<f64>,
 }
 
 impl Search<'_> {
@@ -83,11 +85,22 @@ impl Search<'_> {
     pub fn run(&self, locked: &mut Locked<'_>) -> Flow<Round> {
         let (setup, metric) = (self.setup, self.setup.inner_product());
         let (before, like) = (locked.enclosures().len(), setup.random(1));
+        let is_full = locked.last_wanted().is_some();
         let mut known = locked.take(Window::ALL, &like);
         let mut deflated = Orthonormal::new(known.vectors.clone(), metric);
         setup.constraints.iter().for_each(|constraints| deflated.append(constraints.clone()));
+        let had_guesses = locked.guesses.is_some();
         let guess = self.fresh_guess(&mut locked.guesses, &deflated, &like);
+        if had_guesses && guess.is_none() && is_full && !setup.options.checks_for_misses {
+            locked.put(known);
+            return Ok(Round::default());
+        }
         let (is_warm, mut recurrence) = (guess.is_some(), Recurrence::new(metric, deflated));
+
+        let is_plain = !self.transform.needs_polish() && !setup.problem.has_mass();
+        if is_plain && cost::is_dear(&setup.problem) && self.tightening == 1.0 {
+            recurrence.keep_images();
+        }
 
         let mut find = || {
             recurrence.continue_from(
@@ -106,18 +119,20 @@ impl Search<'_> {
             let is_rough = |&j: &usize| {
                 look.ritz.residuals[j].powi(2) > ORTHOGONALITY / 10.0 * look.ritz.values[j].powi(2)
             };
+            let images = recurrence.take_images(&look.ritz, &look.converged);
             let mut vectors = recurrence.into_vectors(&look.ritz, &look.converged, purified);
             if look.converged[..purified].iter().any(is_rough) {
                 vectors.orthonormalize_in(metric, setup.options.seed)?;
             }
-            let rough = self.admit(vectors, &mut known)?;
+            let rough = self.admit(vectors, images, &mut known)?;
             if look.is_drowned && look.wanted == 0 {
                 return Err(Halt::GaveUp(Shortfall::Scaling));
             }
-            ending.map(|()| (look.wanted, rough))
+            ending.map(|()| (look.wanted, look.copy, rough))
         });
         locked.put(known);
-        let (wanted, rough) = admitted?;
+        let (wanted, copy, rough) = admitted?;
+        locked.unlocked_copy = copy;
         let gained = locked.enclosures().len().saturating_sub(before);
         let limit = if self.transform.error_bound().is_some() {
             Shortfall::Unresolved
@@ -163,11 +178,13 @@ impl Search<'_> {
     }
 
     /// Adds the accurate pairs of `vectors` to the `known` ones, and returns the others.
-    fn admit(&self, vectors: Block, known: &mut Ritz) -> Flow<Ritz> {
+    fn admit(&self, vectors: Block, images: Option<Block>, known: &mut Ritz) -> Flow<Ritz> {
         let (setup, sharper) = (self.setup, self.transform.error_bound());
         let lanes = vectors.layout().for_width(vectors.ncols()).lanes;
         let vectors = vectors.into_lanes(lanes);
-        let mut new = Ritz { pairs: measure(setup, &vectors, sharper), vectors };
+        let images = images.map(|images| images.into_lanes(lanes));
+        let mut new =
+            Ritz { pairs: measure_with(setup, &vectors, images.as_ref(), sharper), vectors };
         self.learn_noise(&mut new.pairs);
         let rough = new.extract(|pair| !pair.is_accurate(setup));
         known.append(new);
@@ -252,14 +269,18 @@ impl Search<'_> {
         }
     }
 
+    fn is_interior(&self) -> bool {
+        !self.transform.needs_polish()
+            && (self.setup.target().is_some() || self.setup.interval.width().is_finite())
+    }
+
     /// The most vectors that the basis holds while it seeks so many `pairs`.
     fn capacity(&self, pairs: usize, locked: &Locked<'_>) -> Flow<usize> {
         let setup = self.setup;
-        let is_interior = !self.transform.needs_polish()
-            && (setup.target().is_some() || setup.interval.width().is_finite());
+
         let spare = SPARE_VECTORS
-            [if is_interior { 2 } else { usize::from(setup.problem.dim() < LONG_VECTOR) }];
-        let copies = 1 + usize::from(setup.problem.has_mass());
+            [if self.is_interior() { 2 } else { usize::from(setup.problem.dim() < LONG_VECTOR) }];
+        let copies = 1 + usize::from(setup.problem.has_mass() || cost::is_dear(&setup.problem));
         let least = copies * (pairs + pairs / 4 + 2 * FEWEST_STEPS);
         Ok((2 * pairs + spare)
             .min(setup.room((1 + copies) * locked.enclosures().len(), least, 0)? / copies))
@@ -293,7 +314,12 @@ impl Search<'_> {
         let has_converged =
             |&j: &usize| residuals[j] <= self.target(thetas[j], values[j]).max(floor);
 
-        let region = setup.region(&answer, |x| -EDGE * self.slack(x));
+        let ties = setup.region(&answer, |x| self.slack(x));
+        let mut region = setup.region(&answer, |x| -EDGE * self.slack(x));
+        // Where nothing could be better, it remains to learn whether anything is as good.
+        if region.is_empty() && !locked.has_spare_copy() {
+            region.clone_from(&ties);
+        }
         let ends = region.iter().flat_map(|window| [window.lower, window.upper]);
         let edges =
             Vec::from_iter(ends.map(|end| transform.gain(end)).filter(|edge| edge.is_finite()));
@@ -323,11 +349,10 @@ impl Search<'_> {
             }
         };
 
-        let ties = setup.region(&answer, |x| self.slack(x));
         let is_tie = |j: &&usize| is_full && ties.iter().any(|window| window.contains(values[**j]));
-        let spare = others.iter().find(is_tie).filter(|_| !locked.has_spare_copy());
-        // A further copy of the last value is noted in the answer, so the check converges it.
-        is_done &= !wanted.is_empty() || is_warm || spare.is_none_or(has_converged);
+        let spare = others.iter().find(is_tie).copied().filter(|_| !locked.has_spare_copy());
+        // Inside the spectrum, a Ritz value shows an eigenvalue only once it has converged.
+        is_done &= !wanted.is_empty() || !self.is_interior() || spare.iter().all(has_converged);
         let blur = RESOLVED / ROUNDING * floor;
         let is_drowned = |&edge: &f64| {
             blur > setup.margin(edge).max(UNDECIDED * self.slack(edge))
@@ -335,7 +360,7 @@ impl Search<'_> {
         };
         let is_drowned = !is_inverse && edges.iter().any(is_drowned);
         let mut converged =
-            Vec::from_iter(wanted.iter().chain(spare).copied().filter(has_converged));
+            Vec::from_iter(wanted.iter().chain(&spare).copied().filter(has_converged));
         let weakest = marks
             .iter()
             .map(|theta| theta.abs())
@@ -357,6 +382,7 @@ impl Search<'_> {
             converged,
             is_done,
             is_drowned,
+            copy: spare.map(|j| values[j]),
             ritz,
         })
     }
@@ -402,22 +428,21 @@ impl Search<'_> {
         let is_undecided = |side: Side| {
             (value - self.setup.interval.end(side)).abs() <= UNDECIDED * self.slack(value)
         };
-        // As in ARPACK, a relative tolerance is also one on the transform's own values.
-        let relative = self
-            .setup
-            .options
-            .relative_tolerance
-            .map_or(f64::INFINITY, |share| share.max(self.setup.noise.get()));
-        let noise = if self.transform.needs_polish() {
+        // As in ARPACK, a relative tolerance is also one on the transform's own values, and so is the
+        // noise: small values converge far beyond what their bounds can show.
+        let (setup, noise) = (self.setup, self.setup.noise.get());
+        let relative = setup.options.relative_tolerance.or((noise > 0.0).then_some(noise));
+        let relative = relative.map_or(f64::INFINITY, |share| share.max(noise));
+        let least = if self.transform.needs_polish() {
             0.0
         } else {
-            self.setup.noise.get() * self.setup.norm.get() / self.setup.sizes.mass_scale
+            noise * noise * setup.norm.get() / setup.sizes.mass_scale
         };
         let usual = self.transform.precision(theta).0.min(relative) * theta.abs();
         if Side::BOTH.into_iter().any(is_undecided) {
             0.0
         } else {
-            SAFETY[usize::from(self.setup.options.most() > 1)] * self.tightening * usual.max(noise)
+            SAFETY[usize::from(self.setup.options.most() > 1)] * self.tightening * usual.max(least)
         }
     }
 }
