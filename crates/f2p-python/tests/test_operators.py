@@ -87,6 +87,16 @@ def test_a_decaying_spectrum_takes_few_products_and_fewer_without_the_check():
     assert costs[False, "eigsh"] < costs[True, "eigsh"] < 80
 
 
+def test_a_small_operator_is_certified_unless_products_are_to_be_spared():
+    A = sparse.diags(LEVELS[:200])
+    stored, spared = Counted(A), Counted(A)
+    solution = pyf2p.solve(stored, highest=2)
+    assert solution.certified
+    assert_close(solution.eigenvalues, LEVELS[1::-1])
+    assert_close(pyf2p.solve(spared, highest=2, check_for_misses=False).eigenvalues, LEVELS[1::-1])
+    assert sum(spared.widths) < 50 and sum(stored.widths) >= 200
+
+
 def test_an_owner_can_say_that_products_are_cheap():
     values, engines = chain_values(N), []
     for operations in (6 * N, 1e12):
@@ -120,18 +130,20 @@ def test_a_pencil_of_operators_is_not_turned_into_matrices(inverse, stored):
 @pytest.mark.parametrize("form", [lambda A: A, as_operator], ids=["stored", "operator"])
 @pytest.mark.parametrize("has_inertia", [False, True])
 def test_the_users_own_solver(form, has_inertia):
-    (K, M, values), solves = string(2000), []
+    (K, M, values), solves, counts = string(2000), [], []
     shift = values[40] * (1 + 1e-9)
     inverse = solver_of(K - shift * M)
     mine = pyf2p.ShiftedSolver(
         shift,
         lambda b: solves.append(1) or inverse(b),
-        (lambda point: np.searchsorted(values, point)) if has_inertia else None,
+        (lambda x: counts.append(1) or np.searchsorted(values, x)) if has_inertia else None,
     )
     solution = pyf2p.solve(form(K), M=form(M), nearest=5, target=shift, shifted_solver=mine)
     assert_close(solution.eigenvalues, values[38:43], 1e-12)
     assert_pairs(K, solution.eigenvalues, solution.eigenvectors, M)
-    assert 5 < len(solves) < 150 and solution.work.factorizations == 0
+    assert 5 < len(solves) < 150
+    # The user's counts are the only factorizations.
+    assert solution.work.factorizations == len(counts)
     assert solution.certified == has_inertia
 
 
@@ -237,7 +249,8 @@ def test_a_large_single_array_is_widened_only_where_that_is_needed():
 
 
 def test_nothing_keeps_the_users_matrix_after_the_call():
-    for matrix in (DECAYING.copy(), Counted(DECAYING)):
+    for form in (np.copy, Counted):
+        matrix = form(DECAYING)
         pyf2p.eigsh(matrix, 1)
         watch = weakref.ref(matrix)
         del matrix

@@ -6,20 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import ends, given, integer, not_negative, real, text
-from ._matrices import Matrix, Reals
-from ._operators import Applied
+from ._matrices import Dense, Matrix, Reals
 from ._pencil import Pencil
-
-# So small an operator is turned into a matrix, which every engine takes.
-MOST_STORED_ROWS = 300
 
 
 def real_pencil(A: Matrix) -> Pencil:
     pencil = Pencil.of(A)
     if pencil.is_complex:
         raise TypeError("the paper's methods need a real matrix: use pyf2p.solve")
-    is_large_operator = isinstance(pencil.matrix, Applied) and pencil.matrix.dim > MOST_STORED_ROWS
-    return pencil if is_large_operator else pencil.stored()
+    return pencil.stored() if pencil.is_small or isinstance(pencil.matrix, Dense) else pencil
 
 
 def block_of(name: str, vectors: ArrayLike, rows: int | None = None) -> Reals:

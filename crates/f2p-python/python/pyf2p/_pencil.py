@@ -33,6 +33,9 @@ Inverse: TypeAlias = Matrix | Callable[[Array], ArrayLike]
 # Up to so many rows, a copy in double precision takes at most 8 MB, or 16 MB if it is complex.
 MOST_WIDENED_ROWS = 1000
 
+# So small an operator's matrix takes few products, suits every engine and can be certified.
+MOST_STORED_ROWS = 300
+
 
 @dataclass(frozen=True)
 class ShiftedSolver:
@@ -94,6 +97,10 @@ class Pencil:
     @property
     def dtype(self) -> np.dtype[Any]:
         return np.dtype(complex if self.is_complex else float)
+
+    @property
+    def is_small(self) -> bool:
+        return self.matrix.dim <= MOST_STORED_ROWS
 
     def _of_its_size(self, name: str, matrix: Any) -> Form:
         form, dim = converted(name, matrix), self.matrix.dim

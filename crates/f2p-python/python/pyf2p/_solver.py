@@ -254,6 +254,9 @@ def solve(
         pencil.columns("start", start),
         pencil.columns("orthogonal_to", orthogonal_to),
     )
+    spares_products = engine == "lanczos" or not check_for_misses or sequence is not None
+    if pencil.is_small and not spares_products and Minv is None and shifted_solver is None:
+        pencil = pencil.stored()
     solution = search(pencil, settings, guesses, avoided, progress)
     if not solution.complete:
         warnings.warn(f"pairs may be missing: {solution.message}", IncompleteWarning, stacklevel=2)
