@@ -41,7 +41,8 @@ UNRELATED = "nonsymmetric|test_eigs_|test_real_eigs|test_eigen_bad"
 
 # A pattern of tests' names, and the difference for which they fail.
 DIFFERENCES = {
-    "test_symmetric_no_convergence|test_svd_maxiter": "a small problem is solved in one step",
+    "test_symmetric_no_convergence": "a small problem is solved in one step",
+    "(ARPACK|PROPACK)::test_svd_maxiter": "a small problem is solved in one step",
     "test_reentering": "an operator that is not linear is refused",
     "test_eigsh_for_k_greater": "a matrix that is not symmetric is refused",
     "(ARPACK|PROPACK)::test_svds_parameter_tol": "a loose tol is met, and not far exceeded",
