@@ -12,7 +12,7 @@ use num_complex::Complex64;
 use super::{Graph, Limits, Symbolic};
 use crate::cost::Demand;
 use crate::kernel::{Panel, WIDTH};
-use crate::problem::Csr;
+use crate::problem::{Csr, Scaling};
 use crate::scalar::with_number;
 use crate::{Block, Error, Problem, Result, dense};
 
@@ -28,6 +28,9 @@ const STEPS: usize = 3;
 /// A unit vector is null if both equilibrated matrices make it shorter than this.
 const NULL: f64 = 1e-12;
 
+/// A row that equilibration leaves smaller than this could be mistaken for a null vector.
+const SMALLEST_ROW: f64 = 1e-8;
+
 /// The pinned pencil must be this far from singular, or its null space was not clear-cut.
 const MOST_SENSITIVITY: f64 = 1e-5;
 
@@ -39,23 +42,25 @@ pub fn pin_shared_null_vectors<'a>(
     problem: &Problem<'a>,
     limits: Limits<'_>,
 ) -> Result<(Problem<'a>, usize)> {
-    let (Some(matrix), Some(mass)) = (problem.csr(), problem.mass()) else {
+    // The units of the unknowns must not decide which vectors look null.
+    let scaled = Scaling::of(problem, 1.0)?.1;
+    let (Some((matrix, mass)), Some(given)) =
+        (scaled.csr().zip(scaled.mass()), problem.csr().zip(problem.mass()))
+    else {
         return Err(Error::SingularPencil);
     };
     let shift = SHIFT * matrix.root_mean_square() / mass.root_mean_square();
     let rows = matrix.row_sizes().into_iter().zip(mass.row_sizes());
     let sizes = rows.map(|(a, b)| a + shift.abs() * b);
-    let scales =
-        Vec::from_iter(sizes.map(|size| if size > 0.0 { size.sqrt().recip() } else { 0.0 }));
+    let scales = Vec::from_iter(sizes.map(|size| size.sqrt().recip()));
     let [a, b] = [(matrix, 1.0), (mass, shift)]
         .map(|(csr, weight)| csr.map(|i, j, x| x * scales[i] * weight * scales[j]));
     let order = Demand::COUNTING.order(Graph::of(problem)?, f64::INFINITY)?;
     let analysed =
         |matrix: Csr| Arc::new(Symbolic::new(&problem.with_pencil(matrix, None), &order));
-    // Rows that are already empty are no null vectors to find.
-    let unused =
-        Csr::from_diagonal(&Vec::from_iter(scales.iter().map(|&scale| f64::from(scale == 0.0))));
-    let a = a.combined(1.0, &unused, 1.0);
+    if a.row_sizes().into_iter().zip(b.row_sizes()).any(|(a, b)| a + b < SMALLEST_ROW) {
+        return Err(Error::SingularPencil);
+    }
     let shifted = a.combined(1.0, &b, -1.0);
     let factor = analysed(shifted.clone()).factor_real(-REGULARIZATION, limits)?;
 
@@ -89,7 +94,7 @@ pub fn pin_shared_null_vectors<'a>(
     if null.ncols() == 0 || rest.inertia(0.0, limits)?.sensitivity > MOST_SENSITIVITY {
         return Err(Error::SingularPencil);
     }
-    Ok((problem.with_pencil(pinned(matrix), Some(pinned(mass))), null.ncols()))
+    Ok((problem.with_pencil(pinned(given.0), Some(pinned(given.1))), null.ncols()))
 }
 
 /// The directions in an orthonormal `block` that both matrices send to zero.

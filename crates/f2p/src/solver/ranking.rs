@@ -100,13 +100,11 @@ impl Ranking {
         let level = |which: Which, last: f64| {
             let [a, b] = [last - slack(last), last + slack(last)]
                 .map(|x| Self { which, ..self }.merit((x, 0.0)));
-            if slack(last) > 0.0 {
-                a.min(b)
-            } else if which == Which::SmallestMagnitude && self.is_root_within(last, slack(last)) {
-                0.0
-            } else {
-                a.max(b)
-            }
+            // A magnitude has its extreme at the root of w, if the slack reaches that.
+            let is_by_size = matches!(which, Which::SmallestMagnitude | Which::LargestMagnitude);
+            let at_root = (is_by_size && self.is_root_within(last, slack(last))).then_some(0.0);
+            let better = if slack(last) > 0.0 { f64::min } else { f64::max };
+            at_root.into_iter().fold(better(a, b), better)
         };
         let ranges = |which: Which, last: f64| match (which, level(which, last)) {
             (Which::SmallestMagnitude, level) => vec![Window::around(0.0, -level)],

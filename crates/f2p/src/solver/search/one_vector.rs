@@ -20,7 +20,7 @@ const MISS: f64 = 1e-6;
 
 /// Lanczos aims at this share of the residual that is allowed: for a single pair, and for several,
 /// since later ones inherit some of it.
-const SAFETY: [f64; 2] = [0.9, 0.4];
+const SAFETY: [f64; 2] = [0.65, 0.4];
 
 /// Rounding leaves this share of the largest Ritz value in every residual.
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
@@ -54,6 +54,9 @@ const UNDECIDED: f64 = 10.0;
 
 /// Noise on eigenvectors may be up to this many times that on the random vectors that measured it.
 const MOST_NOISE: f64 = 100.0;
+
+/// An operator's allowed error follows its norm. Its soft rows must still be resolved to this share.
+const COARSE: f64 = 1e-6;
 
 /// A guess that has less than this length beside the locked vectors has been used up.
 const FRESH_GUESS: f64 = 0.5;
@@ -320,9 +323,10 @@ impl Search<'_> {
         if region.is_empty() && !locked.has_spare_copy() {
             region.clone_from(&ties);
         }
-        let ends = region.iter().flat_map(|window| [window.lower, window.upper]);
-        let edges =
-            Vec::from_iter(ends.map(|end| transform.gain(end)).filter(|edge| edge.is_finite()));
+        let ends = Vec::from_iter(region.iter().flat_map(|window| [window.lower, window.upper]));
+        let edges = Vec::from_iter(
+            ends.iter().map(|&end| transform.gain(end)).filter(|edge| edge.is_finite()),
+        );
         let mut others = Vec::from_iter((0..thetas.len()).filter(|j| !wanted.contains(j)));
         let marks = Vec::from_iter(edges.iter().copied().chain(wanted.iter().map(|&j| thetas[j])));
         let distance = |j: usize| {
@@ -331,21 +335,20 @@ impl Search<'_> {
         others.sort_by(|&i, &j| distance(i).total_cmp(&distance(j)));
         // No eigenvalue hides behind an edge if the polynomial has grown enough there, or if the
         // nearest Ritz pair has next to nothing of it.
-        let is_closed = |edge: f64, impurity: f64| {
+        let is_closed = |edge: f64, impurity: f64, resolution: f64| {
             let gap = |j: usize| (thetas[j] - edge).abs();
             let nearest = others.iter().min_by(|&&i, &&j| gap(i).total_cmp(&gap(j)));
             recurrence.log_growth(&ritz, edge) >= ((setup.problem.dim() as f64).sqrt() / MISS).ln()
-                || nearest
-                    .is_some_and(|&j| residuals[j] <= (impurity * gap(j)).max(RESOLVED * largest))
+                || nearest.is_some_and(|&j| residuals[j] <= (impurity * gap(j)).max(resolution))
         };
+        let are_closed =
+            |impurity| edges.iter().all(|&edge| is_closed(edge, impurity, RESOLVED * largest));
         let is_full = answer.len() == setup.options.most();
         let mut is_done = match wanted[..] {
-            [] => is_warm || edges.iter().all(|&edge| is_closed(edge, MISS)),
+            [] => is_warm || are_closed(MISS),
             _ => {
                 wanted.iter().all(has_converged)
-                    && (is_full
-                        || !edges.is_empty()
-                            && edges.iter().all(|&edge| is_closed(edge, GUARD_IMPURITY)))
+                    && (is_full || !edges.is_empty() && are_closed(GUARD_IMPURITY))
             }
         };
 
@@ -354,11 +357,13 @@ impl Search<'_> {
         // Inside the spectrum, a Ritz value shows an eigenvalue only once it has converged.
         is_done &= !wanted.is_empty() || !self.is_interior() || spare.iter().all(has_converged);
         let blur = RESOLVED / ROUNDING * floor;
-        let is_drowned = |&edge: &f64| {
-            blur > setup.margin(edge).max(UNDECIDED * self.slack(edge))
-                && thetas.iter().any(|theta| (theta - edge).abs() <= blur)
+        let is_drowned = |&end: &f64| {
+            let edge = transform.gain(end);
+            let is_unclear = thetas.iter().any(|theta| (theta - edge).abs() <= blur)
+                || !is_closed(edge, MISS, 0.0);
+            is_unclear && self.is_coarse(end, if is_inverse { blur / edge / edge } else { blur })
         };
-        let is_drowned = !is_inverse && edges.iter().any(is_drowned);
+        let is_drowned = ends.iter().filter(|end| end.is_finite()).any(is_drowned);
         let mut converged =
             Vec::from_iter(wanted.iter().chain(&spare).copied().filter(has_converged));
         let weakest = marks
@@ -382,7 +387,7 @@ impl Search<'_> {
             converged,
             is_done,
             is_drowned,
-            copy: spare.map(|j| values[j]),
+            copy: spare.filter(|j| !has_converged(j)).map(|j| values[j]),
             ritz,
         })
     }
@@ -416,6 +421,12 @@ impl Search<'_> {
             }
         }
         (wanted, answer)
+    }
+
+    /// Whether eigenvalues that are a `blur` apart near this `value` should have been told apart.
+    fn is_coarse(&self, value: f64, blur: f64) -> bool {
+        let usual = self.setup.margin(value).max(UNDECIDED * self.slack(value));
+        blur > usual.min(COARSE * self.setup.least_scale(value))
     }
 
     fn slack(&self, value: f64) -> f64 {
