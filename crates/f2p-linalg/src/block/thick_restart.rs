@@ -190,11 +190,18 @@ impl<'a> Recurrence<'a> {
         })
     }
 
-    /// The logarithm of |p(θ)|. An eigenvector for θ has at most the component 1/|p(θ)| in the start,
-    /// since it has no more than 1 in the next vector.
+    /// The logarithm of a growth g. An eigenvector for θ has at most the component 1/g in the start,
+    /// since it has p(θ) times as much in the next vector.
+    ///
+    /// Its components in the Ritz vectors follow from that one, and all their squares sum to at most 1.
+    /// That adds to g beyond all roots, where each term grows outwards.
     pub fn log_growth(&self, ritz: &RitzValues, theta: f64) -> f64 {
-        self.discarded.iter().chain(&ritz.values).map(|root| (theta - root).abs().ln()).sum::<f64>()
-            - self.log_betas
+        let distances = || self.discarded.iter().chain(&ritz.values).map(|root| theta - root);
+        let is_beyond = distances().all(|x| x > 0.0) || distances().all(|x| x < 0.0);
+        let shares =
+            ritz.couplings.iter().zip(&ritz.values).map(|(c, root)| (c / (theta - root)).powi(2));
+        let bessel = if is_beyond { shares.sum::<f64>().ln_1p() / 2.0 } else { 0.0 };
+        distances().map(|x| x.abs().ln()).sum::<f64>() + bessel - self.log_betas
     }
 
     /// Shrinks the basis to the `kept` Ritz vectors.
