@@ -82,6 +82,19 @@ def test_values_far_below_the_largest_are_accurate_to_its_rounding(head, width):
     assert_triplets(A, u, s, vh, 1e-12)
 
 
+@pytest.mark.parametrize("form", [sparse.csr_array, by_products])
+@pytest.mark.parametrize(
+    ("code", "scale"),
+    [("d", 1e-200), ("d", 1e-85), ("D", 1e200), ("f", 1e-35), ("F", 1e-24), ("f", 1e38)],
+)
+def test_any_scale(form, code, scale):
+    A = sparse.diags(scale / np.arange(1.0, 451), shape=(460, 450)).tocsr().astype(code)
+    u, s, vh = svds(form(A), 3)
+    accuracy, s = 1e-5 if code in "fF" else 1e-11, s.astype(float) / scale
+    assert_close(s, [1 / 3, 1 / 2, 1], accuracy)
+    assert_triplets(A.toarray().astype(complex) / scale, u, s, vh, 10 * accuracy)
+
+
 def test_the_smallest_values_are_not_lost_by_squaring():
     values = np.r_[0, 1e-12, 1e-9, np.linspace(0.5, 1, 447)]
     s = svds(with_singular_values(values, 500), 3, which="SM", return_singular_vectors=False)

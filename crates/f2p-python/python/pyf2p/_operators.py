@@ -87,6 +87,14 @@ class Applied:
             products = products.real
         return products.reshape(shape).astype(dtype, "F")
 
+    def scaled(self, root: float) -> "Applied":
+        """This times `root` squared: once on each side, so that its own numbers stay in range."""
+
+        def matmat(x: Array) -> Array:
+            return root * self.apply(root * x.astype(double(x.dtype), copy=False))
+
+        return replace(self, matvec=lambda x: matmat(x[:, None]), matmat=matmat)
+
     def probed(self) -> Stored:
         """The operator's matrix, from its products with the unit vectors."""
         refusal = TooLarge(

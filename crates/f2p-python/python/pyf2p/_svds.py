@@ -27,6 +27,10 @@ ROUNDING = 10
 # Neighbouring singular values are taken to differ by this share.
 TYPICAL_GAP = 0.01
 
+# A is scaled if its size takes more than this share of its type's exponents. The squared norms of
+# products with AᴴA take four times as much, and the values far below the largest need the rest.
+UNSCALED_EXPONENTS = 1 / 8
+
 
 def svds(
     A: Matrix,
@@ -59,7 +63,8 @@ def svds(
     tol : float
         Its square is the relative accuracy wanted, as in SciPy. 0 asks for working precision.
     which : {"LM", "SM"}
-        The largest or the smallest.
+        The largest or the smallest. Of the values below about √ε times the largest, where ε is the
+        rounding unit, "SM" may return others than the smallest.
     v0 : array, optional
         A start vector of length ``min(A.shape)``, or ``A.shape[0]`` with ``solver="propack"``.
     return_singular_vectors : {True, False, "u", "vh"}
@@ -100,6 +105,7 @@ def svds(
         raise ValueError("tol must be finite")
     if rng is not None and random_state is not None:
         raise TypeError("random_state is the older name of rng: give one of them")
+    tall = tall.in_range()
     start = None if v0 is None else _start(tall, v0, solver == "propack" and not is_wide)
 
     # As in SciPy, v0 alone decides the result if it is given.
@@ -109,7 +115,7 @@ def svds(
     left, values, right = _Search(tall, settings, progress, time.monotonic()).triplets(start)
 
     dtype = precision(forward.dtype)
-    values = values[::-1].astype(np.finfo(dtype).dtype)
+    values = tall.unscaled(values[::-1]).astype(np.finfo(dtype).dtype)
     if not wanted:
         return values
     u, v = (part[:, ::-1].astype(dtype) for part in ((right, left) if is_wide else (left, right)))
@@ -178,10 +184,26 @@ class _Tall:
 
     forward: Applied
     backward: Applied
+    root: float = 1.0
+    """The user's matrix has been multiplied by the square of this power of two."""
 
     @property
     def width(self) -> int:
         return self.backward.dim
+
+    def in_range(self) -> _Tall:
+        """Scaled without rounding, if its square would come near underflow or overflow."""
+        dtype = self.forward.dtype
+        probe = np.random.default_rng(0).standard_normal((self.width, 1)).astype(double(dtype))
+        exponent = math.frexp(abs(self.forward.apply(probe / np.linalg.norm(probe))).max())[1]
+        if abs(exponent) <= UNSCALED_EXPONENTS * np.finfo(precision(dtype)).maxexp:
+            return self
+        root = math.ldexp(1.0, -exponent // 2)
+        return _Tall(self.forward.scaled(root), self.backward.scaled(root), root)
+
+    def unscaled(self, values: Reals) -> Reals:
+        """The singular values of the user's matrix."""
+        return values / self.root / self.root
 
     def svd_on(self, vectors: Array) -> tuple[Array, Reals, Array]:
         """Left vectors, descending values and right vectors on this span. Nothing is squared."""
@@ -260,5 +282,7 @@ class _Search:
             spent = time.monotonic() - self.started
             settings["time_limit"] = max(settings["time_limit"] - spent, 0.0)
         solution = search(pencil, settings, pencil.columns("v0", start), progress=self.progress)
-        require_complete(solution, ranking.k, solution.eigenvalues, solution.eigenvectors)
+        with np.errstate(over="ignore", under="ignore"):
+            squares = self.tall.unscaled(self.tall.unscaled(solution.eigenvalues))
+        require_complete(solution, ranking.k, squares, solution.eigenvectors)
         return solution
