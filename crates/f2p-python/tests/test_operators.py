@@ -295,3 +295,50 @@ def test_a_sequence_survives_errors_and_other_problems():
         assert_close(pyf2p.solve(A, lowest=3, sequence=sequence).eigenvalues, values[:3])
         with pytest.raises(MemoryError):
             pyf2p.solve(A, lowest=3, sequence=sequence, memory_limit=10)
+
+
+@pytest.mark.parametrize("code", "fF")
+def test_a_dominant_eigenvalue_does_not_hide_the_others_of_a_single_precision_array(code):
+    levels = np.r_[LEVELS[::-1], -LEVELS[:500], 1e7].astype("f")
+    A, truth = np.diag(levels).astype(code), np.sort(levels)[-4:]
+    assert_close(pyf2p.eigsh(A, 4, which="LA")[0], truth, 1e-6)
+    solution = pyf2p.solve(A, highest=4)
+    assert_close(solution.eigenvalues, truth, 1e-6)
+    assert (solution.error_bounds < 1e-3 * truth).all()
+
+
+def test_a_tight_tol_in_eigsh_rules_out_single_precision():
+    A = np.diag(1 / np.arange(1, 1101, dtype="f"))
+    vectors = pyf2p.eigsh(A, 2, tol=1e-12)[1]
+    # The eigenvectors are unit vectors, and single precision can hold any small error in them.
+    assert abs(vectors[2:]).max() < 1e-10
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e-162, 1e200])
+def test_an_operator_of_any_scale(scale):
+    A = as_operator(sparse.diags(scale * LEVELS).tocsr())
+    assert_close(pyf2p.solve(A, highest=3).eigenvalues / scale, LEVELS[2::-1])
+    assert_close(pyf2p.eigsh(A, 3)[0] / scale, LEVELS[2::-1])
+
+
+@pytest.mark.parametrize(("unit", "scale"), [(1, 1), (1j, 1), (1, 1e-30)])
+def test_a_shift_needs_no_inverse_of_an_ill_conditioned_mass_operator(unit, scale):
+    masses, levels = np.logspace(0, -6, N), np.linspace(1, 50, N)
+    turn = sparse.block_diag([np.array([[0.6, 0.8 * unit], [-0.8, 0.6 * unit]])] * (N // 2))
+    A, M = (turn @ sparse.diags(scale * d) @ turn.conj().T for d in (levels, masses))
+    mass = Counted(M)
+    values, vectors = pyf2p.eigsh(as_operator(A), 4, mass, sigma=0.5)
+    assert_close(values, (levels / masses)[:4])
+    assert_pairs(A / scale, values, vectors * scale**0.5, M / scale)
+    assert len(mass.widths) < 20_000
+
+
+@pytest.mark.parametrize("form", [as_operator, sparse.csr_array])
+@pytest.mark.parametrize("place", [0.0, 1.0])
+def test_a_shift_with_a_mass_operator_on_a_finite_element_string(form, place):
+    """The second shift is an eigenvalue."""
+    K, n = chain(420), 420
+    truth = (chain_values(n) / (6 - chain_values(n)))[:3]
+    M = as_operator(6 * sparse.identity(n) - K)
+    values = pyf2p.eigsh(form(K), 3, M, sigma=place * truth[0])[0]
+    np.testing.assert_allclose(values, truth, rtol=1e-9)

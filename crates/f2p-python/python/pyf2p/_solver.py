@@ -14,15 +14,20 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arguments import ends, given, integer, not_negative, observer, real, text
 from ._matrices import Array, Matrix
+from ._minres import Minres, Stalled
 from ._operators import Applied
 from ._pencil import Inverse, Pencil, ShiftedSolver
 from ._results import Count, Density, IncompleteWarning, Progress, Solution, Work
 
 Interval: TypeAlias = tuple[float | None, float | None] | ArrayLike
 Callback: TypeAlias = Callable[[Progress], object]
+Run: TypeAlias = Callable[[Pencil], dict[str, Any]]
 
 # Products in single precision reach no smaller relative residual.
 SINGLE_TOLERANCE = 1e-5
+
+# An answer in single precision is kept if each bound is within this share of its value.
+SINGLE_ERROR = 1e-3
 
 # The statuses of a solve that its caller has ended.
 LIMITS = ("iteration_limit", "time_limit", "stopped")
@@ -57,12 +62,50 @@ def _settings(
 def _products_suffice(pencil: Pencil, settings: dict[str, Any]) -> bool:
     """Whether the pairs lie at an end of the spectrum, and single precision may find them."""
     ranking, tol = settings.get("ranked"), settings.get("tol")
-    if pencil.mass is not None or (tol is not None and tol < SINGLE_TOLERANCE):
+    if tol is None:
+        # For `eigsh`, 0 asks only for the precision of the matrix's type.
+        tol = settings.get("relative_tol") or SINGLE_TOLERANCE
+    if pencil.mass is not None or tol < SINGLE_TOLERANCE:
         return False
     if ranking is not None:
         return ranking.sigma is None and ranking.which != "SM"
     is_plain = settings["interval"] == ends(None) and not settings["certify"]
     return is_plain and any(settings[end] for end in ("lowest", "highest", "largest_magnitude"))
+
+
+def _is_final(fields: dict[str, Any], allowed_error: Array | float) -> bool:
+    """Whether a solve with inexact products is accurate, or else was ended by its caller."""
+    if fields["status"] != "complete":
+        return fields["status"] in LIMITS
+    return bool((fields["error_bounds"] <= allowed_error).all())
+
+
+def _in_single_precision(
+    pencil: Pencil, settings: dict[str, Any], run: Run
+) -> dict[str, Any] | None:
+    """The answer from the products of a large array in single precision, if they give one."""
+    if _products_suffice(pencil, settings) and (single := pencil.in_single_precision()):
+        # The entries will show whether the asymmetry is allowed, or else where it is.
+        with contextlib.suppress(_native.Unsupported, _native.BadOperator):
+            fields = run(single)
+            if _is_final(fields, SINGLE_ERROR * abs(fields["eigenvalues"])):
+                return fields
+    return None
+
+
+def _with_minres(pencil: Pencil, settings: dict[str, Any], run: Run) -> dict[str, Any] | None:
+    """The answer near a shift if M is an operator without any inverse, and MINRES gives one."""
+    ranking, mass = settings.get("ranked"), pencil.mass
+    if ranking is None or ranking.sigma is None or ranking.which == "SM" or pencil.is_small:
+        return None
+    if not isinstance(mass, Applied) or pencil.shifted_inverse or pencil.inverse_mass:
+        return None
+    minres = Minres(pencil.matrix, mass, ranking.sigma)
+    with contextlib.suppress(Stalled, _native.BadOperator):
+        fields = pencil.with_solver("MINRES", ShiftedSolver(ranking.sigma, minres)).ask(run)
+        if _is_final(fields, minres.allowed_error(fields["eigenvalues"], settings["relative_tol"])):
+            return fields
+    return None
 
 
 def search(
@@ -78,13 +121,11 @@ def search(
     def run(form: Pencil) -> dict[str, Any]:
         return _native.solve(form, settings, start, orthogonal_to, watch)
 
-    fields = None
-    if _products_suffice(pencil, settings) and (single := pencil.in_single_precision()):
-        # The entries will show whether the asymmetry is allowed, or else where it is.
-        with contextlib.suppress(_native.Unsupported, _native.BadOperator):
-            fields = run(single)
-    if fields is None or fields["status"] not in ("complete", *LIMITS):
-        fields = pencil.ask(run)
+    fields = (
+        _in_single_precision(pencil, settings, run)
+        or _with_minres(pencil, settings, run)
+        or pencil.ask(run)
+    )
     fields["work"] = Work(*fields["work"])
     return Solution(**fields)
 
