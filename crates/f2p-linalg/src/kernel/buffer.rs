@@ -10,6 +10,8 @@ use bytemuck::Pod;
 use memmap2::MmapMut;
 use rayon::prelude::*;
 
+use crate::stop::Stop;
+
 const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -21,12 +23,18 @@ pub enum Buffer<T> {
 
 impl<T: Pod> Buffer<T> {
     pub fn zeros(len: usize) -> Self {
+        Self::zeros_until(len, Stop::default())
+    }
+
+    /// The same, but it takes no more memory from the system once told to `stop`.
+    pub fn zeros_until(len: usize, stop: Stop<'_>) -> Self {
         let mapped = Self::mapped(len.saturating_mul(size_of::<T>()));
         let mut buffer = mapped.unwrap_or_else(|| Self::Heap(bytemuck::zeroed_vec(len)));
         // A fresh page that is read before it is written faults twice, and interrupts every thread.
         let touch =
             |bytes: &mut [u8]| bytes.iter_mut().step_by(PAGE).for_each(|byte| *byte = black_box(0));
-        bytemuck::cast_slice_mut(&mut buffer).par_chunks_mut(2 * HUGE_PAGE).for_each(touch);
+        let pieces = bytemuck::cast_slice_mut(&mut buffer).par_chunks_mut(2 * HUGE_PAGE);
+        pieces.filter(|piece| piece.len() < HUGE_PAGE || stop.check().is_ok()).for_each(touch);
         buffer
     }
 

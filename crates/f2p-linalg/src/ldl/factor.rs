@@ -193,8 +193,15 @@ impl<'a, T: Scalar> Pass<'a, T> {
         }
         self.reserve(own + delayed, node.height() + delayed)?;
 
-        let mut columns =
-            Columns::zeros(node.height() + delayed, own + delayed, self.symbolic.is_complex());
+        let mut columns = Columns::zeros(
+            node.height() + delayed,
+            own + delayed,
+            self.symbolic.is_complex(),
+            self.limits.stop,
+        );
+        if delayed > 0 {
+            self.limits.stop.check()?;
+        }
         let mut rows = self.symbolic.entry_rows[node.entries.clone()].iter().map(|&row| moved(row));
         let own_columns = columns.values.chunks_mut(columns.stride.max(1)).zip(node.pivots.clone());
         for (place, (column, step)) in own_columns.enumerate() {

@@ -45,7 +45,7 @@ pub(super) struct Columns<T> {
 }
 
 impl<T: Scalar> Columns<T> {
-    pub fn zeros(height: usize, width: usize, hermitian: bool) -> Self {
+    pub fn zeros(height: usize, width: usize, hermitian: bool, stop: Stop<'_>) -> Self {
         // An odd number of cache lines, so that columns do not compete for cache sets.
         let stride = if height < 64 { height } else { (height.div_ceil(8) | 1) * 8 };
         Self {
@@ -53,7 +53,7 @@ impl<T: Scalar> Columns<T> {
             width,
             stride,
             hermitian,
-            values: Buffer::zeros(stride * width),
+            values: Buffer::zeros_until(stride * width, stop),
             arrangement: (0..width as u32).collect(),
             pivots: Vec::with_capacity(width),
             inverses: Vec::with_capacity(width),

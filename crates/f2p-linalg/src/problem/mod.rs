@@ -147,7 +147,8 @@ impl<'a> Problem<'a, Complex64> {
 }
 
 impl<'a, T: Scalar> Problem<'a, T> {
-    /// The problem of a dense matrix, which is borrowed. It is copied only if it has to be factored.
+    /// The problem of a dense matrix, which is borrowed. It is copied only if it is mostly zero, or has to
+    /// be factored.
     ///
     /// ```
     /// use f2p::{Interval, Problem, Solver, faer::Mat};

@@ -54,7 +54,9 @@ fn pencils_that_may_have_no_real_spectrum_or_do_not_fit() {
 #[test]
 fn options_that_cannot_be_met() {
     let matrix = diagonal(&[1.0, 2.0, 3.0]);
-    let (stored, operator) = (Problem::new(&matrix).unwrap(), MatrixFree(&matrix));
+    // A small operator would be stored.
+    let large = diagonal(&[1.0; 500]);
+    let (stored, operator) = (Problem::new(&matrix).unwrap(), MatrixFree(&large));
     let (applied, pencil) =
         (Problem::from_operator(&operator).unwrap(), stored.clone().with_mass(&matrix).unwrap());
     let solver = |problem| Solver::new(problem, interval(0.0, 9.0));

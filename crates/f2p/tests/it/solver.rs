@@ -123,7 +123,7 @@ fn an_operator_needs_no_matrix() {
     let solution = Solver::new(&problem, interval(-INF, INF)).smallest(6).solve().unwrap();
     assert_eq!(
         (solution.status.clone(), solution.certified, solution.engine),
-        (Status::Complete, false, EngineKind::Chebyshev)
+        (Status::Complete, false, EngineKind::Lanczos)
     );
     assert_close(&solution.eigenvalues, &values[..6], 1e-12);
     assert_true_pairs(&matrix, None, &solution, 1.1e-12);

@@ -103,6 +103,7 @@ impl<'a> Analysis<'a> {
             spares_products: cost::is_dear(problem)
                 && (options.most() < usize::MAX || !setup.interval.width().is_finite()),
             engine: options.engine,
+            is_likely_empty: options.is_likely_empty,
             is_stiff: setup.is_stiff(),
             certificate: if options.certify {
                 counting.unwrap_or_else(|| self.least_direct())

@@ -114,6 +114,8 @@ pub struct Facts {
     pub is_implicit: bool,
     /// Whether polynomials would waste dear products on a few pairs.
     pub spares_products: bool,
+    /// Whether the interval probably holds nothing, which a few products can show.
+    pub is_likely_empty: bool,
     /// The seconds of counting by inertia, if a certificate is demanded.
     pub certificate: f64,
     /// The least budget of the last attempt, since a prediction may be far too low.
@@ -132,6 +134,7 @@ pub struct Step {
 pub fn choose(facts: &Facts) -> Result<Vec<Step>, Price> {
     let is_allowed = |price: &&Price| match price.attempt {
         Attempt::Restate => facts.engine != EngineKind::Lanczos,
+        Attempt::Lanczos if facts.is_likely_empty && facts.engine == EngineKind::Chebyshev => true,
         attempt => [EngineKind::Auto, attempt.engine()].contains(&facts.engine),
     };
     let mut ranked = Vec::from_iter(

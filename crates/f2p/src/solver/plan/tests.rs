@@ -19,6 +19,7 @@ fn facts(prices: &[(Attempt, f64)]) -> Facts {
         prices: prices.iter().map(price).collect(),
         engine: EngineKind::Auto,
         is_stiff: false,
+        is_likely_empty: false,
         is_implicit: false,
         spares_products: false,
         certificate: 0.0,
