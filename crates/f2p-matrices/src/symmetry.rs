@@ -104,7 +104,7 @@ fn worst_pair<T: Scalar>(matrix: &CsMat<T>, mirror: Mirror, precision: Precision
         .collect();
     let mut filled = Vec::from_iter(scales.iter().copied().filter(|&scale| scale > 0.0));
     filled.sort_unstable_by(f64::total_cmp);
-    let typical = filled.get(filled.len() / 2).copied().unwrap_or(0.0);
+    let typical = filled.get(filled.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
     let (mut rounding, mut broken) = (None::<((bool, f64), Asymmetry)>, None);
     for (&value, (row, column)) in matrix {
         let across = matrix.get(column, row).copied().unwrap_or_default();

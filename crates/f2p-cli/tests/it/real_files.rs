@@ -61,10 +61,13 @@ fn complex_problems() {
         ("system2.A", "system2"),
         ("system2.mtx", "system2"),
         ("elsi_H.mtx.gz --mass elsi_S.mtx.gz", "elsi"),
-        ("sic_H.mtx --mass sic_S.mtx", "sic"),
     ] {
         assert_definite_agrees(&sandbox, problem, name, 0);
     }
+    // This overlap has the condition number 2·10⁶. Against extended precision, LAPACK's values err
+    // by up to 6·10⁻¹² of themselves and the reference's by 2·10⁻¹².
+    let (problem, expected) = ("sic_H.mtx --mass sic_S.mtx", reference(&sandbox, "sic"));
+    assert_agrees(&sandbox, problem, "-inf inf", &expected, |x| 3e-11 * x.abs());
 }
 
 const ANSYS_ROTOR: &str =

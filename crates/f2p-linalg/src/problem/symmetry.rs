@@ -84,7 +84,7 @@ fn averaged(matrix: &Csr, transposed: &Csr, rounding: f64) -> Result<Csr> {
     let size = |i| dense::largest(matrix.row_moduli(i).map(|entry| entry.1));
     let sizes = Vec::from_iter((0..matrix.dim()).map(size));
     let mut filled = Vec::from_iter(sizes.iter().copied().filter(|&size| size > 0.0));
-    let middle = filled.len() / 2;
+    let middle = filled.len().saturating_sub(1) / 2;
     let typical = *filled.select_nth_unstable_by(middle, f64::total_cmp).1;
     let (mut worst, mut symmetric) = ((0.0, None), true);
     let csr = Csr::from_rows(matrix.dim(), matrix.entries(), |row, out| {

@@ -82,8 +82,12 @@ impl Symmetric {
     /// A·x and |A|·|x|.
     pub fn times(&self, x: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let (mut product, mut magnitude) = (vec![0.0; self.order], vec![0.0; self.order]);
+        // Kahan's summation, since a hub's row is long.
+        let mut lost = vec![0.0; self.order];
         for (i, j, value) in self.entries() {
-            product[i] += value * x[j];
+            let term = value * x[j] + lost[i];
+            let sum = product[i] + term;
+            (lost[i], product[i]) = (term - (sum - product[i]), sum);
             magnitude[i] += (value * x[j]).abs();
         }
         (product, magnitude)
