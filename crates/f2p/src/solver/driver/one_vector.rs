@@ -34,7 +34,7 @@ pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
         )),
         false => !wanted.is_empty() && wanted.iter().all(is_rough(ROUGH[2])),
     };
-    let is_lost = is_lost || locked.on_boundary().any(|member| is_rough(ROUGH[2])(&member));
+    let is_lost = is_lost || locked.on_boundary().any(is_rough(ROUGH[2]));
     if is_lost && setup.problem.csr().is_none() && setup.is_stiff() {
         return Err(Halt::GaveUp(Shortfall::Scaling));
     }

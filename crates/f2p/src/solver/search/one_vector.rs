@@ -18,6 +18,10 @@ use crate::solver::{Flow, Halt, Locked, Ritz, Setup, Shortfall, Side, Stage, Wan
 /// The chance that a check overlooks an eigenvalue that was missed.
 const MISS: f64 = 1e-6;
 
+/// A random unit vector has less than δ/√n along a given direction with at most this times the chance δ.
+/// It is √(2/π) for normal entries, and √(2/3) for uniform ones by Ball's bound on sections of a cube.
+const DENSITY: f64 = 0.82;
+
 /// Lanczos aims at this share of the residual that is allowed: for a single pair, and for several,
 /// since later ones inherit some of it.
 const SAFETY: [f64; 2] = [0.65, 0.4];
@@ -338,7 +342,8 @@ impl Search<'_> {
         let is_closed = |edge: f64, impurity: f64, resolution: f64| {
             let gap = |j: usize| (thetas[j] - edge).abs();
             let nearest = others.iter().min_by(|&&i, &&j| gap(i).total_cmp(&gap(j)));
-            recurrence.log_growth(&ritz, edge) >= ((setup.problem.dim() as f64).sqrt() / MISS).ln()
+            recurrence.log_growth(&ritz, edge)
+                >= (DENSITY * (setup.problem.dim() as f64).sqrt() / MISS).ln()
                 || nearest.is_some_and(|&j| residuals[j] <= (impurity * gap(j)).max(resolution))
         };
         let are_closed =
