@@ -305,3 +305,43 @@ pub fn products(problem: &Problem<'_>, width: usize, times: usize) -> f64 {
             width as f64 * product(problem)
         }
 }
+
+/// The entries of a stored matrix, or as many as an operator's product is worth.
+fn entries(problem: &Problem<'_>) -> f64 {
+    problem.csr().map_or(problem.dim(), |csr| csr.entries()) as f64
+}
+
+/// Building the levels of multigrid, whose coarse space may be `improved` by rough modes.
+pub fn multigrid(problem: &Problem<'_>, improved: bool) -> f64 {
+    let once =
+        problem.layout().parts() as f64 * (4e-8 * entries(problem) + 1e-6 * problem.dim() as f64);
+    if improved { 2.0 * once } else { once }
+}
+
+/// A cycle of multigrid on a block of this `width`, which multiplies by so many `cycle_entries`.
+pub fn cycle(problem: &Problem<'_>, width: usize, cycle_entries: Option<usize>) -> f64 {
+    /// A cycle on a mesh multiplies by so many times the matrix's entries, each at half the cost.
+    const USUAL: f64 = 5.5;
+    let multiple = cycle_entries.map_or(USUAL, |count| count as f64 / entries(problem).max(1.0));
+    multiple / 2.0 * products(problem, width, 1)
+}
+
+/// A step of LOBPCG on a block of this `width` beside so many `deflated` vectors, without its preconditioner.
+pub fn lobpcg_step(problem: &Problem<'_>, width: usize, deflated: usize) -> f64 {
+    let (parts, columns) = (problem.layout().parts() as f64, width as f64);
+    let masses = problem.mass().map_or(f64::from(problem.has_mass()), |mass| {
+        mass.entries() as f64 / entries(problem).max(1.0)
+    });
+    // Sixteen products of two blocks, which wait for memory where they are narrow.
+    let dense = 16.0 * columns.max(1.5 * WIDTH as f64 / parts) + 4.0 * deflated as f64;
+    (1.0 + masses) * products(problem, width, 2)
+        + parts * parts * problem.dim() as f64 * columns * dense / DENSE_RATE
+        + 2.0 * dense_eigen(3.0 * columns)
+}
+
+/// The bytes that LOBPCG holds for a block of this `width` and so many `pairs`, with its multigrid.
+pub fn lobpcg_bytes(problem: &Problem<'_>, width: usize, pairs: usize) -> u64 {
+    let vectors = (5 * width + 3 * pairs + 2 * WIDTH) as f64;
+    (problem.layout().parts() as f64
+        * (8.0 * vectors * problem.dim() as f64 + 16.0 * entries(problem))) as u64
+}

@@ -20,6 +20,8 @@ mod interval;
 pub mod kernel;
 #[doc(hidden)]
 pub mod ldl;
+#[doc(hidden)]
+pub mod multigrid;
 mod named;
 #[doc(hidden)]
 pub mod problem;
@@ -29,6 +31,7 @@ pub mod random;
 pub mod rayleigh_ritz;
 #[doc(hidden)]
 pub mod scalar;
+mod single;
 #[doc(hidden)]
 pub mod stop;
 #[cfg(test)]

@@ -89,7 +89,7 @@ impl Block {
     /// Each entry's modulus.
     #[doc(hidden)]
     pub fn moduli(&self) -> Self {
-        let (mut moduli, complex) = (self.blank(self.ncols), self.layout.complex);
+        let (mut moduli, complex) = (self.to_overwrite(), self.layout.complex);
         moduli.for_each_task(&vec![0.0; self.ncols], |panel, first, rows, _| {
             for (out, row) in rows.iter_mut().zip(&self.panels[panel][first..]) {
                 *out = Row(row.0.map(f64::abs));
@@ -155,7 +155,7 @@ impl Block {
     /// The block whose row i is row `order[i]` of this one.
     #[doc(hidden)]
     pub fn permuted(&self, order: &[u32]) -> Self {
-        let mut permuted = self.blank(self.ncols);
+        let mut permuted = self.to_overwrite();
         permuted.for_each_task(&vec![0.0; self.ncols], |panel, first, piece, _| {
             with_lanes!(self.layout.lanes, L => {
                 let source = rows::<L>(&self.panels[panel]);

@@ -48,7 +48,7 @@ impl Layout {
     }
 
     /// One panel's number for each column, in every lane that holds that column.
-    pub(super) fn repeat(self, per_column: &[f64]) -> Row {
+    pub(crate) fn repeat(self, per_column: &[f64]) -> Row {
         let column = |lane: usize| lane % self.lanes / self.parts();
         Row(std::array::from_fn(|lane| per_column.get(column(lane)).copied().unwrap_or(0.0)))
     }

@@ -3,6 +3,7 @@
 mod columns;
 pub mod lanczos;
 mod layout;
+pub mod lobpcg;
 mod orthonormal;
 pub mod products;
 pub mod thick_restart;
@@ -117,6 +118,13 @@ impl Block {
     #[doc(hidden)]
     pub fn blank(&self, ncols: usize) -> Self {
         Self::in_workspace(self.nrows, ncols, self.layout, &self.workspace)
+    }
+
+    /// A block of this shape, in which every lane of every row is about to be written.
+    pub(crate) fn to_overwrite(&self) -> Self {
+        let panels =
+            self.panels.iter().map(|panel| self.workspace.uncleared(panel.len())).collect();
+        Self { panels, workspace: self.workspace.clone(), ..*self }
     }
 
     /// Sets entry (i, j) to `entry(i, j)`. A real block keeps the real part.
@@ -268,6 +276,20 @@ impl Block {
             self.panels.resize_with(self.ncols.div_ceil(layout.width()), panel);
             self.copy_columns(first, &other, &Vec::from_iter(0..other.ncols));
         }
+    }
+
+    /// Removes the columns from `first` on, and returns them.
+    #[doc(hidden)]
+    pub fn split_off(&mut self, first: usize) -> Self {
+        let (mut rest, width) = (self.blank(0), self.layout.width());
+        if first.is_multiple_of(width) {
+            (rest.panels, rest.ncols) = (self.panels.split_off(first / width), self.ncols - first);
+            self.ncols = first;
+        } else if first < self.ncols {
+            rest = self.select(&Vec::from_iter(first..self.ncols));
+            *self = self.select(&Vec::from_iter(0..first));
+        }
+        rest
     }
 
     /// Overwrites the columns from `first` on with those `columns` of `source`.

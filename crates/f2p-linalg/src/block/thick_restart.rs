@@ -44,6 +44,12 @@ impl Orthonormal {
         components
     }
 
+    /// Removes from `residuals` the forces that keep vectors orthogonal to these.
+    pub fn remove_forces(&self, residuals: &mut Block) {
+        let forces: Mat<Complex64> = self.vectors.project(self.vectors.all_panels(), residuals);
+        residuals.add_product(self.weighted(), 0, forces.as_ref(), -1.0);
+    }
+
     fn transform(&mut self, small: faer::MatRef<'_, f64>) {
         std::iter::once(&mut self.vectors)
             .chain(&mut self.weighted)

@@ -46,6 +46,13 @@ impl Workspace {
         panel
     }
 
+    /// Only its last row, which may be partly padding, is sure to be zero.
+    pub(super) fn uncleared(&self, length: usize) -> Panel {
+        let mut panel = self.take(length).unwrap_or_else(|| Panel::zeros(length));
+        panel.last_mut().into_iter().for_each(|last| *last = Row::ZERO);
+        panel
+    }
+
     pub(super) fn copy(&self, source: &Panel) -> Panel {
         let mut panel = self.take(source.len()).unwrap_or_else(|| Panel::zeros(source.len()));
         let pieces = panel.par_chunks_mut(TASK_ROWS).zip(source.par_chunks(TASK_ROWS));

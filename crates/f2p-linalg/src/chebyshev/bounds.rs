@@ -25,23 +25,33 @@ impl Domain {
     /// The extreme Ritz values of sixteen independent Lanczos runs, widened by `margin` and cut
     /// back to the Gershgorin discs.
     pub fn with_margin(problem: &Problem<'_>, margin: f64) -> Result<Self> {
-        let mut recurrence =
-            Recurrence::new(problem, &problem.random_block(WIDTH, 0x626f_756e_6473));
-        let advance = |_| problem.stop().check().map(|()| recurrence.advance());
-        let history: Vec<_> =
-            (0..Self::steps(problem.dim(), margin)).map(advance).collect::<Result<_>>()?;
-        if !history.iter().flatten().all(|(alpha, beta)| alpha.is_finite() && beta.is_finite()) {
-            return Err(Error::Breakdown { step: "bounding the spectrum" });
+        let mut runs = Runs::new(problem);
+        (0..Self::steps(problem.dim(), margin)).try_for_each(|_| runs.advance())?;
+        Ok(Self::around(problem, runs.ends(), margin))
+    }
+
+    /// Bounds whose lower end is a good share of the least eigenvalue, if that is `least` or more and
+    /// so many `steps` show it. The runs stop as soon as either is plain.
+    pub fn of_definite(problem: &Problem<'_>, least: f64, steps: usize) -> Result<Self> {
+        const GOOD_SHARE: f64 = 0.5;
+        /// The theorem holds for margins of up to about this.
+        const WIDEST: f64 = 0.2;
+        let (mut runs, mut margin) = (Runs::new(problem), WIDEST);
+        loop {
+            let needed = Self::steps(problem.dim(), margin);
+            (runs.history.len()..needed).try_for_each(|_| runs.advance())?;
+            let bounds = Self::around(problem, runs.ends(), margin);
+            if bounds.lower >= GOOD_SHARE * bounds.reached.0
+                || bounds.reached.0 < least
+                || needed >= steps
+            {
+                return Ok(bounds);
+            }
+            margin *= 0.8;
         }
-        let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
-        for run in 0..WIDTH {
-            let length =
-                history.iter().position(|step| step[run].1 == 0.0).map_or(history.len(), |k| k + 1);
-            let ends = extreme_eigenvalues(&Vec::from_iter(
-                history[..length].iter().map(|step| step[run]),
-            ));
-            (least, most) = (least.min(ends.0), most.max(ends.1));
-        }
+    }
+
+    fn around(problem: &Problem<'_>, (least, most): (f64, f64), margin: f64) -> Self {
         let discs =
             problem.csr().map_or((f64::NEG_INFINITY, f64::INFINITY), |csr| csr.gershgorin());
         let (slack, size) =
@@ -50,7 +60,7 @@ impl Domain {
         let padding = (1e-4 * size - (most - least)).max(1e-14 * size);
         let (lower, upper) =
             ((least - slack).max(discs.0) - padding, (most + slack).min(discs.1) + padding);
-        Ok(Self { lower, upper, reached: (least, most) })
+        Self { lower, upper, reached: (least, most) }
     }
 
     /// After k steps one Lanczos run misses an end by more than the share ε of the width with
@@ -95,6 +105,45 @@ impl Domain {
     pub fn step(self, factor: f64) -> Step {
         let product = factor / self.half_width();
         Step { product, input: -product * self.center(), output: -1.0, source: 0.0 }
+    }
+}
+
+/// Sixteen independent Lanczos runs.
+struct Runs<'p> {
+    problem: &'p Problem<'p>,
+    recurrence: Recurrence<'p>,
+    /// Each step's (α, β) for every run.
+    history: Vec<Vec<(f64, f64)>>,
+}
+
+impl<'p> Runs<'p> {
+    fn new(problem: &'p Problem<'p>) -> Self {
+        let recurrence = Recurrence::new(problem, &problem.random_block(WIDTH, 0x626f_756e_6473));
+        Self { problem, recurrence, history: Vec::new() }
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        self.problem.stop().check()?;
+        let entries = self.recurrence.advance();
+        if !entries.iter().all(|(alpha, beta)| alpha.is_finite() && beta.is_finite()) {
+            return Err(Error::Breakdown { step: "bounding the spectrum" });
+        }
+        self.history.push(entries);
+        Ok(())
+    }
+
+    /// The extreme Ritz values.
+    fn ends(&self) -> (f64, f64) {
+        let (history, mut least, mut most) = (&self.history, f64::INFINITY, f64::NEG_INFINITY);
+        for run in 0..WIDTH {
+            let length =
+                history.iter().position(|step| step[run].1 == 0.0).map_or(history.len(), |k| k + 1);
+            let ends = extreme_eigenvalues(&Vec::from_iter(
+                history[..length].iter().map(|step| step[run]),
+            ));
+            (least, most) = (least.min(ends.0), most.max(ends.1));
+        }
+        (least, most)
     }
 }
 

@@ -6,6 +6,7 @@
 mod buffer;
 pub mod narrow;
 pub mod product;
+pub mod single;
 pub mod strip;
 
 pub use buffer::Buffer;
@@ -157,4 +158,14 @@ pub fn prefetch<T>(address: *const T) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
+}
+
+/// Asks for as much as `items` holds, further on in the array that it is a part of. The processor's own
+/// prefetcher stops at the end of each page.
+#[inline(always)]
+pub fn prefetch_run<T>(items: &[T]) {
+    const ITEMS_AHEAD: usize = 512;
+    const LINE: usize = 64;
+    let ahead = items.as_ptr().wrapping_add(ITEMS_AHEAD).cast::<u8>();
+    (0..size_of_val(items)).step_by(LINE).for_each(|offset| prefetch(ahead.wrapping_add(offset)));
 }

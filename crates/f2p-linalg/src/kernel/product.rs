@@ -3,10 +3,16 @@
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
-use super::{Row, WIDTH, prefetch, rows, rows_mut};
+use super::{Row, WIDTH, prefetch, prefetch_run, rows, rows_mut};
 
 /// How many entries ahead the rows of `x` are requested.
 const LOOK_AHEAD: usize = 32;
+
+/// In a regular matrix, the row that is requested beyond the last one that a row of the matrix reads.
+pub(super) const ROWS_AHEAD: usize = 16;
+
+/// A matrix with more entries is read from memory, not from a cache.
+const CACHED_ENTRIES: usize = 1 << 20;
 
 /// A running sum over a longer row could round by more than the error bounds allow for.
 const LONG_ROW: usize = 512;
@@ -14,7 +20,8 @@ const LONG_ROW: usize = 512;
 /// A long row is summed in pieces of so many entries.
 const PIECE: usize = 64;
 
-/// The factors in `out ← product·A·x + input·x + output·out + source·s`.
+/// The factors in `out ← product·A·x + input·x + output·out + source·s`. With no `output`, what `out`
+/// held does not matter.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Step {
     pub product: f64,
@@ -114,7 +121,7 @@ impl<const L: usize> Product<'_, L> {
         let Self { matrix, step, x, source, first, out } = self;
         let vectors = WIDTH / S::F64_LANES;
         let all_columns = matrix.columns;
-        let zero = simd.splat_f64s(0.0);
+        let (zero, is_streamed) = (simd.splat_f64s(0.0), all_columns.len() > CACHED_ENTRIES);
         for (i, out) in (first..).zip(out) {
             let entries = matrix.starts[i]..matrix.starts[i + 1];
             let (columns, values) = (&all_columns[entries.clone()], &matrix.values[entries]);
@@ -131,6 +138,14 @@ impl<const L: usize> Product<'_, L> {
                     prefetch(row.cast::<u8>().wrapping_add(64));
                 }
             }
+            if is_streamed {
+                prefetch_run(columns);
+                prefetch_run(values);
+                let row =
+                    x.as_ptr().wrapping_add(columns.last().map_or(0, |&j| j as usize + ROWS_AHEAD));
+                prefetch(row);
+                prefetch(row.cast::<u8>().wrapping_add(64));
+            }
             // Two sums, so that consecutive entries do not wait for each other.
             let (mut even, mut odd) = ([zero; WIDTH], [zero; WIDTH]);
             let (column_pairs, last_column) = columns.as_chunks::<2>();
@@ -144,7 +159,9 @@ impl<const L: usize> Product<'_, L> {
             }
             let mut sum = [zero; WIDTH];
             accumulate(simd, &mut sum, step.input, &x[i]);
-            accumulate(simd, &mut sum, step.output, out);
+            if step.output != 0.0 {
+                accumulate(simd, &mut sum, step.output, out);
+            }
             accumulate(simd, &mut sum, step.source, &source[i]);
             let (factor, out) = (simd.splat_f64s(step.product), out.vectors_mut::<S>());
             for v in 0..vectors {
@@ -214,6 +231,7 @@ impl Step {
         out: [f64; L],
         source: [f64; L],
     ) -> [f64; L] {
+        let out = if self.output == 0.0 { [0.0; L] } else { out };
         let sum = plus_multiple(x.map(|x| self.input * x), self.output, out);
         plus_multiple(plus_multiple(sum, self.source, source), self.product, product)
     }

@@ -257,7 +257,7 @@ impl Csr {
     }
 
     pub fn times(&self, x: &Block) -> Block {
-        let mut out = x.blank(x.ncols());
+        let mut out = x.to_overwrite();
         self.step(Step::PLAIN, x, x, &mut out);
         out
     }
@@ -274,8 +274,7 @@ impl Csr {
 
     /// xᵀ|A|x for each column of `moduli`, which is |x|.
     pub fn absolute_form(&self, moduli: &Block) -> Vec<f64> {
-        let (matrix, layout, mut out) =
-            (self.sparse(), moduli.layout(), moduli.blank(moduli.ncols()));
+        let (matrix, layout, mut out) = (self.sparse(), moduli.layout(), moduli.to_overwrite());
         self.for_each_task(&mut out, |panel, first, out| {
             let x = &moduli.panels()[panel][..];
             with_lanes!(layout.lanes, L => layout.simd.run(Moduli::<L> { matrix, x, first, out }))

@@ -27,7 +27,7 @@ impl<'a> Problem<'a> {
 
     /// The error of the user's code, if it has failed since the last call.
     pub fn check_operator(&self) -> Result<()> {
-        self.applied_parts().try_for_each(Applied::check)
+        self.applied_parts().chain(&self.preconditioner).try_for_each(Applied::check)
     }
 
     /// Whether it has an operator, a dense array or the user's solver, and so is not ours to factor.
@@ -46,6 +46,14 @@ impl<'a> Problem<'a> {
 
     pub fn inverse_mass(&self) -> Option<&Applied<'a>> {
         self.inverse_mass.as_ref()
+    }
+
+    pub fn preconditioner(&self) -> Option<&Applied<'a>> {
+        self.preconditioner.as_ref()
+    }
+
+    pub fn near_null_vectors(&self) -> Option<&Block> {
+        self.near_null.as_deref()
     }
 
     /// The shift σ, and (A − σB)⁻¹.

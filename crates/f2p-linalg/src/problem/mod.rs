@@ -13,6 +13,7 @@ mod symmetry;
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use faer::MatRef;
 use num_complex::Complex64;
@@ -33,6 +34,7 @@ use symmetry::{SYMMETRY_ROUNDING, check_size, checked_within};
 use crate::block::{Layout, Workspace};
 use crate::error::{require, require_size};
 use crate::kernel::product::Step;
+use crate::multigrid::MOST_NEAR_NULL;
 use crate::stop::Stop;
 use crate::{Block, Error, Result, Scalar, Simd};
 
@@ -51,6 +53,9 @@ pub struct Problem<'a, T = f64> {
     /// The user's B⁻¹, and the user's shift σ with its (A − σB)⁻¹.
     inverse_mass: Option<Applied<'a>>,
     solver: Option<(f64, Applied<'a>)>,
+    /// The user's help for the preconditioned search.
+    preconditioner: Option<Applied<'a>>,
+    near_null: Option<Arc<Block>>,
     /// μ = ‖A‖_F/√n.
     scale: f64,
     context: Context<'a>,
@@ -111,6 +116,8 @@ impl<'a> Problem<'a> {
             mass: None,
             inverse_mass: None,
             solver: None,
+            preconditioner: None,
+            near_null: None,
             scale,
             context,
             scalar: PhantomData,
@@ -219,6 +226,53 @@ impl<'a, T: Scalar> Problem<'a, T> {
         Ok(Self { solver: Some((shift, inverse)), ..self })
     }
 
+    /// Gives an approximate inverse of A, which should be positive definite. The pairs at an end of the
+    /// spectrum are then sought by LOBPCG on it first. A poor one costs time, and never accuracy.
+    ///
+    /// ```
+    /// use f2p::faer::{MatMut, MatRef};
+    /// use f2p::{FallibleOperator, Interval, OperatorError, Problem, Solver, engine::EngineKind};
+    ///
+    /// struct Jacobi(Vec<f64>);
+    ///
+    /// impl FallibleOperator for Jacobi {
+    ///     fn dim(&self) -> usize {
+    ///         self.0.len()
+    ///     }
+    ///     fn try_apply(&self, x: MatRef<f64>, mut y: MatMut<f64>) -> Result<(), OperatorError> {
+    ///         for (i, j) in (0..x.nrows()).flat_map(|i| (0..x.ncols()).map(move |j| (i, j))) {
+    ///             y[(i, j)] = x[(i, j)] / self.0[i];
+    ///         }
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// let jacobi = Jacobi((1..=5000).map(f64::from).collect());
+    /// let problem = Problem::diagonal(&jacobi.0)?.with_preconditioner(&jacobi)?;
+    /// let solution = Solver::new(&problem, Interval::ALL).smallest(2).solve()?;
+    /// assert!(solution.engine == EngineKind::Lobpcg && (solution.eigenvalues[1] - 2.0).abs() < 1e-9);
+    /// # Ok::<(), f2p::Error>(())
+    /// ```
+    pub fn with_preconditioner(self, inverse: &'a dyn FallibleOperator<T>) -> Result<Self> {
+        require_size("the preconditioner", self.dim(), inverse.dim())?;
+        let preconditioner = Some(Applied::new(T::action(Source::Operator(inverse)), self.dim()));
+        Ok(Self { preconditioner, ..self })
+    }
+
+    /// Gives one to eight vectors that A sends to nearly zero away from its boundary, such as the six
+    /// rigid motions of a solid. Multigrid uses them in place of those that it would guess.
+    pub fn with_near_null_vectors(self, vectors: MatRef<'_, T>) -> Result<Self> {
+        let (name, count) = ("the near-null vectors", vectors.ncols());
+        require_size("a near-null vector", self.dim(), vectors.nrows())?;
+        let requirement = format_args!("must number from 1 to {MOST_NEAR_NULL}, not {count}");
+        require((1..=MOST_NEAR_NULL).contains(&count), name, requirement)?;
+        require(vectors.is_all_finite(), name, "must be finite")?;
+        let layout = self.clone().retyped::<f64>().layout().for_width(count);
+        let mut block = Block::laid_out(self.dim(), count, layout).filled(|i, j| vectors[(i, j)]);
+        block.normalize_range();
+        Ok(Self { near_null: Some(Arc::new(block)), ..self })
+    }
+
     /// Chooses the kernels' instruction set, instead of the widest available.
     pub fn with_simd(self, simd: Simd) -> Self {
         Self { context: Context { simd, ..self.context }, ..self }
@@ -240,8 +294,28 @@ impl<'a, T: Scalar> Problem<'a, T> {
     /// Inside the crate every problem has the default type, so that the solver is compiled once.
     #[doc(hidden)]
     pub fn retyped<U>(self) -> Problem<'a, U> {
-        let Self { matrix, mass, inverse_mass, solver, scale, context, .. } = self;
-        Problem { matrix, mass, inverse_mass, solver, scale, context, scalar: PhantomData }
+        let Self {
+            matrix,
+            mass,
+            inverse_mass,
+            solver,
+            preconditioner,
+            near_null,
+            scale,
+            context,
+            ..
+        } = self;
+        Problem {
+            matrix,
+            mass,
+            inverse_mass,
+            solver,
+            preconditioner,
+            near_null,
+            scale,
+            context,
+            scalar: PhantomData,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{Csr, Matrix, Problem};
 use crate::{Block, Result};
 
-/// A standard problem with its unknowns renumbered for fast products.
+/// A problem with its unknowns renumbered for fast products.
 #[derive(Clone)]
 pub struct Reordered<'a> {
     pub problem: Problem<'a>,
@@ -18,7 +18,7 @@ impl<'a> Reordered<'a> {
 
     pub fn new(problem: &Problem<'a>) -> Self {
         let unchanged = Self::unchanged(problem);
-        let Some(csr) = problem.csr() else { return unchanged };
+        let Some(csr) = problem.csr().filter(|_| !problem.is_implicit()) else { return unchanged };
         let order = reverse_cuthill_mckee(csr);
         let position = inverse_order(&order);
         // An order from a grid is worth more than its bandwidth shows: it reads in steady streams.
@@ -26,12 +26,31 @@ impl<'a> Reordered<'a> {
         if handicap * spread(csr, |i| position[i] as usize) >= spread(csr, |i| i) {
             return unchanged;
         }
-        let renumbered = Csr::from_rows(csr.dim(), csr.entries(), |i, row| {
-            row.extend(csr.row_entries(order[i] as usize).map(|(j, x)| (position[j], x)));
-            row.sort_unstable_by_key(|entry| entry.0);
-        });
-        let problem = Problem { matrix: Matrix::Stored(renumbered), ..problem.clone() };
-        Self { problem, orders: Some((order, position)) }
+        let renumbered = |csr: &Csr| {
+            Matrix::Stored(Csr::from_rows(csr.dim(), csr.entries(), |i, row| {
+                row.extend(csr.row_entries(order[i] as usize).map(|(j, x)| (position[j], x)));
+                row.sort_unstable_by_key(|entry| entry.0);
+            }))
+        };
+        let mass = problem.mass();
+        let (matrix, mass) = rayon::join(|| renumbered(csr), || mass.map(renumbered));
+        Self {
+            problem: Problem { matrix, mass, ..problem.clone() },
+            orders: Some((order, position)),
+        }
+    }
+
+    /// The old number of each new unknown, if they differ.
+    pub fn order(&self) -> Option<&[u32]> {
+        self.orders.as_ref().map(|orders| &orders.0[..])
+    }
+
+    pub fn to_new(&self, x: Block) -> Block {
+        if let Some((order, _)) = &self.orders { x.permuted(order) } else { x }
+    }
+
+    pub fn to_old(&self, x: Block) -> Block {
+        if let Some((_, position)) = &self.orders { x.permuted(position) } else { x }
     }
 
     /// Runs `work` on `x` in the new numbering, and gives its result in the old.

@@ -40,7 +40,7 @@ impl EngineKind {
             (Self::Hybrid, _) => Box::new(Hybrid::new(problem, filter, memory_limit)?),
             (Self::Bicg, _) => Box::new(Bicg::new(problem, filter)?),
             (Self::Diagonal, _) => Box::new(Diagonal::new(problem, filter)?),
-            (Self::Dense | Self::Lanczos, _) => {
+            (Self::Dense | Self::Lanczos | Self::Lobpcg, _) => {
                 return Err(Error::Unsupported {
                     what: "this engine applies no filter",
                     remedy: "use it with the automatic method, or choose another engine",

@@ -71,6 +71,9 @@ pub enum EngineKind {
     /// Lanczos on the matrix itself, or on the user's solver, one vector at a time. It spends the fewest
     /// products. Only the automatic method has it.
     Lanczos,
+    /// LOBPCG from the bottom of the spectrum, on algebraic multigrid or the user's preconditioner. It
+    /// factors nothing. Only the automatic method has it.
+    Lobpcg,
 }
 
 named!(
@@ -83,5 +86,6 @@ named!(
     Diagonal = "diagonal",
     Hybrid = "hybrid",
     Dense = "dense",
-    Lanczos = "lanczos"
+    Lanczos = "lanczos",
+    Lobpcg = "lobpcg"
 );

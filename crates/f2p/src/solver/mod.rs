@@ -171,7 +171,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.with(|options| options.certify = certify)
     }
 
-    /// Forces an engine. [`Method::Auto`] runs on `Chebyshev`, `Direct`, `Dense` or `Lanczos`.
+    /// Forces an engine. [`Method::Auto`] runs on `Chebyshev`, `Direct`, `Dense`, `Lanczos` or `Lobpcg`.
     pub fn engine(self, engine: EngineKind) -> Self {
         self.with(|options| options.engine = engine)
     }

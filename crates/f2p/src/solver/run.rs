@@ -71,7 +71,8 @@ fn shortfall(
         "ask for fewer pairs, or loosen the tolerance"
     };
     let pencil = setup
-        .filter(|setup| setup.factorizer.is_some() && options.problem.has_mass())
+        .filter(|_| options.problem.has_mass() && !options.problem.is_implicit())
+        .filter(|_| monitor.engine.get() != EngineKind::Lobpcg)
         .map(|setup| setup.metric.pencil);
     Ok(match halt {
         Halt::Stopped(Shortfall::Stopped) if monitor.stop.is_late() => Shortfall::TimeLimit,

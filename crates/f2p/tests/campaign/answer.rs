@@ -102,6 +102,9 @@ fn pose<T: Field>(
         Aid::InverseMass => {
             solve(problem.with_inverse_mass(&Inverse::new(&pencil.mass_or_identity()))?)
         }
+        Aid::Preconditioner { shift } => {
+            solve(problem.with_preconditioner(&Inverse::new(&pencil.shifted(shift)))?)
+        }
         Aid::ShiftedSolver { shift, has_inertia } => {
             solve(problem.with_shifted_solver(&Shifted::new(pencil, shift, has_inertia))?)
         }

@@ -12,8 +12,13 @@ const MOST_RATIO: u64 = 10;
 /// Up to this much work, the solver prefers a certified route whatever another would cost.
 const FLOOR: u64 = 2_000_000_000;
 
-const RIVALS: [EngineKind; 4] =
-    [EngineKind::Direct, EngineKind::Chebyshev, EngineKind::Lanczos, EngineKind::Dense];
+const RIVALS: [EngineKind; 5] = [
+    EngineKind::Direct,
+    EngineKind::Chebyshev,
+    EngineKind::Lanczos,
+    EngineKind::Lobpcg,
+    EngineKind::Dense,
+];
 
 /// Whether a forced route had the answer where the `automatic` solve gave up. Each route has only
 /// the work that would show a fault, so that this is cheap.

@@ -22,7 +22,14 @@ pub enum Form {
 pub enum Aid {
     None,
     InverseMass,
-    ShiftedSolver { shift: f64, has_inertia: bool },
+    ShiftedSolver {
+        shift: f64,
+        has_inertia: bool,
+    },
+    /// The inverse of A − `shift`·B.
+    Preconditioner {
+        shift: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

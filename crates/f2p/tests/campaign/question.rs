@@ -159,11 +159,12 @@ impl Question {
         let (is_standard, is_large) = (sample.pencil.mass.is_none(), sample.order() >= LARGE);
         let suits_paper =
             self.wants_pairs() && !sample.is_complex && !matches!(self.ask, Ask::Nearest(..));
-        let [automatic, direct, dense, products, array, operators, paper] = match size {
-            Size::Small if is_large => [10, 10, 2, 7, 2, 10, 6],
-            Size::Small => [14, 14, 2, 4, 2, 5, 6],
-            Size::Medium => [30, 2, 0, 1, 3, 7, 0],
-        };
+        let [automatic, direct, dense, products, preconditioned, array, operators, paper] =
+            match size {
+                Size::Small if is_large => [10, 10, 2, 7, 7, 2, 10, 6],
+                Size::Small => [14, 14, 2, 4, 4, 2, 5, 6],
+                Size::Medium => [30, 2, 0, 1, 5, 3, 7, 0],
+            };
         let only_if = |is_possible: bool, weight: usize| if is_possible { weight } else { 0 };
         match random.weighted(&[
             (automatic, Route::Engine(EngineKind::Auto)),
@@ -171,6 +172,7 @@ impl Question {
             (dense, Route::Engine(EngineKind::Dense)),
             (only_if(is_standard, products), Route::Engine(EngineKind::Chebyshev)),
             (only_if(self.wants_pairs(), products), Route::Engine(EngineKind::Lanczos)),
+            (only_if(self.wants_pairs(), preconditioned), Route::Engine(EngineKind::Lobpcg)),
             (only_if(sample.order() <= MOST_DENSE, array), Route::Array),
             (only_if(sample.has_plain_mass(), operators), Route::Operators),
             (only_if(is_standard && suits_paper, paper), Route::Paper),
@@ -193,11 +195,13 @@ impl Question {
         };
         let can_solve = usize::from(sample.pencil.order() <= MOST_DENSE);
         let with_inertia = Aid::ShiftedSolver { shift, has_inertia: true };
+        let below_all = sample.spectrum[0].rounded() - 0.01 * sample.spectrum[0].scale;
         let aid = random.weighted(&[
             (3, Aid::None),
             (3 * can_solve * usize::from(sample.pencil.mass.is_some()), Aid::InverseMass),
             (can_solve, Aid::ShiftedSolver { shift, has_inertia: false }),
             (can_solve, with_inertia),
+            (can_solve, Aid::Preconditioner { shift: below_all }),
         ]);
         self.form = Form::Operators(aid);
         self.certify &= aid == with_inertia;
@@ -261,6 +265,7 @@ impl Question {
             (Form::Array, ..) => "array".into(),
             (Form::Operators(Aid::None), ..) => "operators".into(),
             (Form::Operators(Aid::InverseMass), ..) => "operators, inverse mass".into(),
+            (Form::Operators(Aid::Preconditioner { .. }), ..) => "operators, preconditioner".into(),
             (Form::Operators(Aid::ShiftedSolver { has_inertia, .. }), ..) => {
                 if has_inertia { "operators, inertia" } else { "operators, solver" }.into()
             }

@@ -3,6 +3,7 @@
 mod engines;
 mod hermitian;
 mod limits;
+mod lobpcg;
 mod matrices;
 mod models;
 #[cfg(target_arch = "aarch64")]

@@ -1,9 +1,8 @@
 //! One pair's error, its own scale, and whether the one is small enough for the other.
 
+use std::cell::LazyCell;
+
 use f2p_linalg::cost;
-use f2p_linalg::problem::Matrix;
-use faer::Mat;
-use num_complex::Complex64;
 
 use crate::Block;
 use crate::solver::{Pencil, Setup, Shortfall, Side};
@@ -98,8 +97,20 @@ pub fn allowed_residual(setup: &Setup<'_>, value: f64) -> f64 {
 }
 
 impl Pair {
+    /// An estimate of the pair once it has this `value`, and a residual that is `factor` times as long.
+    pub fn scaled(self, value: f64, factor: f64) -> Self {
+        let factor = if factor.is_nan() { 1.0 } else { factor };
+        let [residual, norm, error] = [self.residual, self.norm, self.error].map(|x| x * factor);
+        Self { value, residual, norm, error, ..self }
+    }
+
     pub fn rounding(&self) -> f64 {
         rounding(self.scale, self.noise)
+    }
+
+    /// The least error that every search can reach.
+    pub fn attainable(&self) -> f64 {
+        ATTAINABLE * self.rounding()
     }
 
     /// How far the value, taken alone, can be from an eigenvalue.
@@ -195,6 +206,7 @@ pub fn measure_with(
     let mut all = Vec::with_capacity(vectors.ncols());
     for x in vectors.by_panel() {
         let columns = Vec::from_iter(all.len()..all.len() + x.ncols());
+        let forms = absolute_forms(setup, &x);
         let mut r =
             images.map_or_else(|| setup.problem.times(&x), |images| images.select(&columns));
         let bx = setup.mass_times(&x);
@@ -207,14 +219,9 @@ pub fn measure_with(
             values.iter_mut().zip(steps).for_each(|(value, step)| *value -= step);
         }
         drop(bx);
-        if let Some(constraints) = &setup.constraints {
-            // The forces that keep a vector orthogonal to the constraints are no residual.
-            let forces: Mat<Complex64> =
-                constraints.vectors.project(constraints.vectors.all_panels(), &r);
-            r.add_product(constraints.weighted(), 0, forces.as_ref(), -1.0);
-        }
+        setup.constraints.iter().for_each(|constraints| constraints.remove_forces(&mut r));
         let (scales, relative) =
-            (own_scales(setup, &x, &values, &masses), relative_residuals(setup, &x, &r));
+            (own_scales(setup, &x, forms, &values, &masses), relative_residuals(setup, &x, &r));
         let norms = match setup.metric.pencil {
             Pencil::Definite { floor: Some(floor) } => {
                 let norms = r.weighted_norms(lengths.as_deref());
@@ -268,19 +275,34 @@ pub fn resolvent_errors(
     pairs.iter().zip(images.dots(&setup.weighted(images))).zip(apart).map(error).collect()
 }
 
-fn own_scales(setup: &Setup<'_>, x: &Block, values: &[f64], masses: &[f64]) -> Vec<f64> {
-    let stiffness = match setup.problem.csr() {
-        Some(matrix) => {
+/// |x|ᵀ|A||x| and |x|ᵀ|B||x| for each column, where those matrices are stored.
+type Forms = [Option<Vec<f64>>; 2];
+
+fn absolute_forms(setup: &Setup<'_>, x: &Block) -> Forms {
+    let (matrices, moduli) =
+        ([setup.problem.csr(), setup.problem.mass()], LazyCell::new(|| x.moduli()));
+    matrices.map(|matrix| matrix.map(|matrix| matrix.absolute_form(&moduli)))
+}
+
+fn own_scales(
+    setup: &Setup<'_>,
+    x: &Block,
+    forms: Forms,
+    values: &[f64],
+    masses: &[f64],
+) -> Vec<f64> {
+    let [stiffness, inertia] = forms;
+    let stiffness = match stiffness {
+        Some(forms) => {
             let rows = x.weighted_norms(setup.sizes.roots.as_deref());
-            let forms = matrix.absolute_form(&x.moduli());
             forms.iter().zip(rows).map(|(form, root)| form.max(root * root)).collect()
         }
         // An operator hides its entries, so its norm stands for them.
         None => Vec::from_iter(x.dots(x).iter().map(|square| setup.norm.get() * square)),
     };
-    let inertia = match setup.problem.pencil().1 {
-        Some(Matrix::Stored(mass)) => mass.absolute_form(&x.moduli()),
-        Some(Matrix::Applied(_)) => Vec::from_iter(
+    let inertia = match inertia {
+        Some(forms) => forms,
+        None if setup.problem.has_mass() => Vec::from_iter(
             x.dots(x)
                 .iter()
                 .zip(masses)

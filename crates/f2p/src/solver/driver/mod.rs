@@ -5,6 +5,7 @@
 mod chebyshev;
 mod direct;
 mod first_shift;
+mod lobpcg;
 mod one_vector;
 mod rounds;
 
@@ -29,7 +30,7 @@ pub fn drive(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
     let (mut analysis, mut setbacks) = (Analysis::new(setup), Vec::new());
     let mut ending = Halt::Failed(Error::Unsupported {
         what: "this engine does not apply: bicg, diagonal and hybrid serve only the paper's methods, \
-               and dense needs a positive definite mass",
+               and dense and lobpcg need a positive definite mass",
         remedy: "choose the method f2p, feast2 or feast, or another engine",
     });
     loop {
@@ -56,7 +57,7 @@ pub fn drive(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
             // Stored matrices show what kind of mass it is.
             (
                 Halt::Failed(Error::Unsupported { .. } | Error::Breakdown { .. }),
-                Attempt::Lanczos,
+                Attempt::Lanczos | Attempt::Lobpcg,
             ) => Setback::Failure,
             (Halt::Overrun, _) if has_rival => Setback::Overrun(spent),
             (Halt::GaveUp(_), Attempt::ChebyshevSlices) if has_rival => Setback::Trouble,
@@ -102,6 +103,7 @@ fn run<'a>(
         Attempt::Restate => return Err(Halt::Restate),
         Attempt::Lanczos if must_count => drop(one_vector::cover(locked)?),
         Attempt::Lanczos => return one_vector::cover(locked),
+        Attempt::Lobpcg => lobpcg::cover(locked, &mut analysis.forecast)?,
         Attempt::ChebyshevEnd => {
             chebyshev::find_lowest(analysis.end.take().ok_or(unlearnt)?, locked)?
         }

@@ -12,9 +12,12 @@ use crate::engine::EngineKind;
 use crate::solver::density::{DensityEstimate, Edge, Quadrature};
 use crate::solver::locked::COUNTED_CLUSTER;
 use crate::solver::search::lanczos::{few_room, seeks_few, width_for_end, width_for_few};
+use crate::solver::search::lobpcg;
 use crate::solver::setup::Factorizer;
 use crate::solver::transform::Unshifted;
-use crate::solver::{Counter, Flow, Halt, Locked, Priority, Setup, Shortfall, Side, Stage, Window};
+use crate::solver::{
+    Counter, Flow, Halt, Locked, Pencil, Priority, Setup, Shortfall, Side, Stage, Window,
+};
 
 /// Factoring costs at least this multiple of the cheapest ordering. An ordering may take far longer
 /// than predicted, so beside the quick search at an end of the spectrum it counts as the second.
@@ -49,6 +52,8 @@ pub struct Analysis<'a> {
     pub counter: Option<Counter<'a>>,
     pub end: Option<(Quadrature<'a>, Edge)>,
     pub density: Option<DensityEstimate<'a>>,
+    /// What LOBPCG foresaw for the rest of its work, when it last yielded.
+    pub forecast: f64,
     slices: Option<Price>,
     /// The pairs to find, by inertia or by the density, and by the discs.
     counted: Option<f64>,
@@ -73,6 +78,7 @@ impl<'a> Analysis<'a> {
                 .map(|factorizer| Counter::new(setup, factorizer)),
             end: None,
             density: None,
+            forecast: 0.0,
             slices: None,
             counted: None,
             estimated: None,
@@ -85,7 +91,8 @@ impl<'a> Analysis<'a> {
         let counting = self.counter.as_ref().map(|counter| 2.0 * counter.factorizer.seconds.0);
         let counting =
             counting.or(self.order.as_ref().map(|order| Demand::COUNTING.seconds(&order.best)));
-        let (problem, mut prices) = (&setup.problem, vec![self.lanczos(), self.restate()]);
+        let (problem, mut prices) =
+            (&setup.problem, vec![self.lanczos(), self.lobpcg(), self.restate()]);
         // The other searches take neither constraints nor a ranking, and do not use the user's solver.
         if setup.constraints.is_none() && !matches!(setup.priority, Priority::Ranked(_)) {
             if !problem.is_implicit() {
@@ -105,6 +112,8 @@ impl<'a> Analysis<'a> {
             engine: options.engine,
             is_likely_empty: options.is_likely_empty,
             is_stiff: setup.is_stiff(),
+            has_mass: problem.has_mass(),
+            is_preconditioned: options.problem.preconditioner().is_some(),
             certificate: if options.certify {
                 counting.unwrap_or_else(|| self.least_direct())
             } else {
@@ -120,7 +129,7 @@ impl<'a> Analysis<'a> {
     pub fn refine(&mut self, attempt: Attempt, locked: &mut Locked<'a>) -> Flow<()> {
         let (setup, most) = (self.setup, self.setup.options.most());
         match (attempt, &mut self.counter, &mut self.end) {
-            (Attempt::Lanczos | Attempt::Restate, ..) => {}
+            (Attempt::Lanczos | Attempt::Lobpcg | Attempt::Restate, ..) => {}
             (Attempt::Dense, ..) => self.components = Some(Graph::of(&setup.problem)?.components()),
             (Attempt::Direct, None, _) => self.improve_order(self.demand())?,
             (Attempt::Direct, Some(counter), _) => {
@@ -226,6 +235,22 @@ impl<'a> Analysis<'a> {
             .then_some(price)
     }
 
+    fn lobpcg(&self) -> Option<Price> {
+        let (setup, has_floor) =
+            (self.setup, Pencil::Definite { floor: None } != self.setup.metric.pencil);
+        let is_asked_for = setup.options.engine == EngineKind::Lobpcg
+            || setup.options.problem.preconditioner().is_some();
+        let (seconds, bytes) = lobpcg::price(setup.options, &setup.problem);
+        let price = Price {
+            attempt: Attempt::Lobpcg,
+            seconds: seconds.max(self.forecast),
+            bytes,
+            is_final: true,
+        };
+        (setup.suits_lobpcg && setup.metric.is_definite() && (has_floor || is_asked_for))
+            .then_some(price)
+    }
+
     fn restate(&self) -> Option<Price> {
         let (setup, problem) = (self.setup, &self.setup.problem);
         let (dim, is_stored) = (problem.dim() as f64, !problem.is_implicit());
@@ -307,7 +332,9 @@ impl<'a> Analysis<'a> {
                 let saving = order.prospect(demand).unwrap_or(0.0);
                 (search(cost::factor_and_solve(problem, &order.best)) - saving, 0, false)
             }
-            (None, None) => (self.least_direct(), cost::ordering_bytes(problem), false),
+            (None, None) => {
+                (self.least_direct().max(setup.least_direct), cost::ordering_bytes(problem), false)
+            }
         };
         Some(Price { attempt: Attempt::Direct, seconds: seconds.max(0.0), bytes, is_final })
     }

@@ -20,8 +20,11 @@ const SMALL: f64 = 0.006;
 /// Seconds that nobody minds spending on a certified answer.
 const NEGLIGIBLE: f64 = 0.03;
 
+/// For a pencil, whose users expect a certificate, the seconds of a solve that factors in a few.
+pub const QUICK_PENCIL: f64 = 8.0;
+
 /// A certified answer wins a near tie.
-const CERTIFIED_PREMIUM: f64 = 1.1;
+pub const CERTIFIED_PREMIUM: f64 = 1.1;
 
 /// The price of an attempt that is unlikely to succeed: anything else of up to an hour comes first.
 const LAST_RESORT: f64 = 3600.0;
@@ -52,6 +55,8 @@ pub enum Attempt {
     ChebyshevSlices,
     /// Lanczos on one vector, with the matrix itself or the user's solver.
     Lanczos,
+    /// LOBPCG from the bottom of the spectrum, on multigrid or the user's preconditioner.
+    Lobpcg,
     /// Solving another form of the problem, which then has a plan of its own.
     Restate,
 }
@@ -61,6 +66,7 @@ impl Attempt {
         match self {
             Self::Dense => EngineKind::Dense,
             Self::Lanczos => EngineKind::Lanczos,
+            Self::Lobpcg => EngineKind::Lobpcg,
             Self::Restate => EngineKind::Auto,
             Self::Direct => EngineKind::Direct,
             Self::ChebyshevEnd | Self::ChebyshevSlices => EngineKind::Chebyshev,
@@ -74,7 +80,12 @@ impl Attempt {
     /// The multiple of its price at which it yields. Counts cannot stall, and mostly overrun on
     /// problems that products could not solve either.
     fn overrun(self) -> f64 {
-        if self.certifies() { 20.0 } else { 6.0 }
+        match self {
+            // It foresees its own cost, and so yields as soon as the rival would be quicker.
+            Self::Lobpcg => 0.5,
+            _ if self.certifies() => 20.0,
+            _ => 6.0,
+        }
     }
 }
 
@@ -116,6 +127,9 @@ pub struct Facts {
     pub spares_products: bool,
     /// Whether the interval probably holds nothing, which a few products can show.
     pub is_likely_empty: bool,
+    /// Whether there is a mass matrix, and whether the user has given a preconditioner.
+    pub has_mass: bool,
+    pub is_preconditioned: bool,
     /// The seconds of counting by inertia, if a certificate is demanded.
     pub certificate: f64,
     /// The least budget of the last attempt, since a prediction may be far too low.
@@ -133,7 +147,7 @@ pub struct Step {
 /// The attempts to make, in order. If only more memory gives one worth making, that is the error.
 pub fn choose(facts: &Facts) -> Result<Vec<Step>, Price> {
     let is_allowed = |price: &&Price| match price.attempt {
-        Attempt::Restate => facts.engine != EngineKind::Lanczos,
+        Attempt::Restate => !matches!(facts.engine, EngineKind::Lanczos | EngineKind::Lobpcg),
         Attempt::Lanczos if facts.is_likely_empty && facts.engine == EngineKind::Chebyshev => true,
         attempt => [EngineKind::Auto, attempt.engine()].contains(&facts.engine),
     };
@@ -180,6 +194,7 @@ impl Facts {
     /// The price after any setbacks, and the seconds by which it is ranked.
     fn ranked(&self, mut price: Price) -> Option<(f64, Price)> {
         let (mut least, mut factor) = (NEGLIGIBLE, CERTIFIED_PREMIUM);
+        let is_untried = self.setbacks.iter().all(|setback| setback.0 != price.attempt);
         for &(attempt, setback) in &self.setbacks {
             match (attempt == price.attempt, setback) {
                 (true, Setback::Failure) => return None,
@@ -194,13 +209,20 @@ impl Facts {
                 (false, _) => {}
             }
         }
-        let rank = match price.attempt {
-            Attempt::Dense if price.seconds < SMALL => 0.0,
-            attempt if attempt.certifies() => price.seconds,
-            Attempt::Lanczos if self.is_implicit => price.seconds,
-            _ => (factor * price.seconds + self.certificate)
-                .max(if self.is_stiff || self.spares_products { LAST_RESORT } else { least }),
-        };
+        let rank =
+            match price.attempt {
+                Attempt::Dense if price.seconds < SMALL => 0.0,
+                attempt if attempt.certifies() => price.seconds,
+                Attempt::Lanczos if self.is_implicit => price.seconds,
+                Attempt::Lobpcg if self.is_preconditioned && is_untried => {
+                    SMALL / 2.0 + self.certificate
+                }
+                Attempt::Lobpcg if self.is_implicit => price.seconds,
+                Attempt::Lobpcg => (factor * price.seconds + self.certificate)
+                    .max(if self.has_mass { QUICK_PENCIL } else { least }),
+                _ => (factor * price.seconds + self.certificate)
+                    .max(if self.is_stiff || self.spares_products { LAST_RESORT } else { least }),
+            };
         // What factorizations could not do is worth only a quick try by other means.
         let is_futile =
             self.setbacks.contains(&(Attempt::Direct, Setback::Failure)) && rank > HOPELESS.1;

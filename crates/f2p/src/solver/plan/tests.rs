@@ -1,7 +1,7 @@
 //! The planner as a table of facts and plans.
 
 use super::Attempt::{
-    ChebyshevEnd as End, ChebyshevSlices as Slices, Dense, Direct, Lanczos, Restate,
+    ChebyshevEnd as End, ChebyshevSlices as Slices, Dense, Direct, Lanczos, Lobpcg, Restate,
 };
 use super::Setback::{Failure, Memory, Overrun, Trouble};
 use super::*;
@@ -22,6 +22,8 @@ fn facts(prices: &[(Attempt, f64)]) -> Facts {
         is_likely_empty: false,
         is_implicit: false,
         spares_products: false,
+        has_mass: false,
+        is_preconditioned: false,
         certificate: 0.0,
         least_patience: 1.0,
         memory_limit: u64::MAX,
@@ -37,8 +39,9 @@ fn each_row_of_facts_has_its_plan() {
     let large = || facts(&[(Direct, 5.0), (End, 1.0), (Slices, 0.5)]);
     let after = |setbacks: &[_]| Facts { setbacks: setbacks.to_vec(), ..large() };
     let operator = |prices| Facts { is_implicit: true, spares_products: true, ..facts(prices) };
+    let pencil = |direct| Facts { has_mass: true, ..facts(&[(Direct, direct), (Lobpcg, 2.0)]) };
     let tight = |facts| Facts { memory_limit: 50, ..facts };
-    let table: [(&str, Facts, Plan<'_>); 21] = [
+    let table: [(&str, Facts, Plan<'_>); 27] = [
         ("small", facts(&[(Dense, 0.004), (Direct, 0.001)]), Ok(&[Dense, Direct])),
         ("a few of many", facts(&[(Dense, 2.0), (Direct, 0.1)]), Ok(&[Direct, Dense])),
         ("quick either way", facts(&[(Direct, 0.02), (End, 0.001)]), Ok(&[Direct, End])),
@@ -59,6 +62,24 @@ fn each_row_of_facts_has_its_plan() {
             "forced on an operator",
             Facts { engine: EngineKind::Lanczos, ..operator(&[(Lanczos, 2.0), (Restate, 1.0)]) },
             Ok(&[Lanczos]),
+        ),
+        ("a pencil that factors quickly", pencil(6.0), Ok(&[Direct, Lobpcg])),
+        ("a large pencil", pencil(25.0), Ok(&[Lobpcg, Direct])),
+        ("a pencil, and no room", tight(pencil(6.0)), Ok(&[Lobpcg])),
+        ("a certified pencil", Facts { certificate: 24.0, ..pencil(25.0) }, Ok(&[Direct, Lobpcg])),
+        (
+            "a preconditioner",
+            Facts { is_preconditioned: true, ..pencil(1.0) },
+            Ok(&[Lobpcg, Direct]),
+        ),
+        (
+            "a poor preconditioner",
+            Facts {
+                is_preconditioned: true,
+                setbacks: vec![(Lobpcg, Overrun(1.0))],
+                ..pencil(1.0)
+            },
+            Ok(&[Direct, Lobpcg]),
         ),
         ("forced", Facts { engine: EngineKind::Direct, ..large() }, Ok(&[Direct])),
         ("stiff", Facts { is_stiff: true, ..large() }, Ok(&[Direct, End, Slices])),

@@ -2,6 +2,7 @@
 
 pub mod dense;
 pub mod lanczos;
+pub mod lobpcg;
 pub mod one_vector;
 pub mod subspace;
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use f2p_linalg::cost::{self, Demand};
 use f2p_linalg::ldl::{Elimination, Graph, Inertia, Limits, Symbolic};
 
+use crate::solver::plan::QUICK_PENCIL;
 use crate::solver::{Flow, Monitor, Stage};
 use crate::{Error, Problem, Result};
 
@@ -54,6 +55,51 @@ impl Factorizer {
             Err(Error::Breakdown { .. }) => Ok(Inertia { negative: 0, sensitivity: f64::INFINITY }),
             inertia => Ok(inertia?),
         }
+    }
+}
+
+/// A pencil's factorizer, which is made only when it is needed if a rival is quicker than factoring.
+pub struct LazyFactorizer<'a> {
+    problem: &'a Problem<'a>,
+    monitor: &'a Monitor<'a>,
+    demand: Demand,
+    /// The rival's seconds.
+    rival: f64,
+    pub made: Option<Factorizer>,
+}
+
+impl<'a> LazyFactorizer<'a> {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        monitor: &'a Monitor<'a>,
+        demand: Demand,
+        rival: f64,
+    ) -> Flow<Self> {
+        monitor.begin(Stage::Planning)?;
+        let mut made = Factorizer::remembered(problem, monitor);
+        if made.is_none() && rival == f64::INFINITY {
+            made = Some(Factorizer::for_demand(problem, monitor, demand)?);
+        } else if made.is_none() && monitor.spare_bytes(cost::ordering_bytes(problem)).is_ok() {
+            let order = demand.order_against(Graph::of(problem)?, rival)?;
+            made = order.map(|order| Factorizer::new(problem, monitor, &order));
+        }
+        Ok(Self { problem, monitor, demand, rival, made })
+    }
+
+    /// The predicted cost of one factorization, or else what factoring is known to exceed.
+    pub fn seconds(&self) -> f64 {
+        self.made.as_ref().map_or(self.rival.max(QUICK_PENCIL), |made| made.seconds.0)
+    }
+
+    pub fn inertia(
+        &mut self,
+        factor: impl FnOnce(&Symbolic, Limits<'_>) -> Result<Inertia>,
+    ) -> Flow<Inertia> {
+        let made = match &mut self.made {
+            Some(made) => made,
+            none => none.insert(Factorizer::for_demand(self.problem, self.monitor, self.demand)?),
+        };
+        made.inertia(self.monitor, factor)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The problem as the searches see it: scaled, classified, and with the question in its units.
 
 mod factorizer;
+mod lobpcg;
 mod pencil;
 
 use std::borrow::Cow;
@@ -12,9 +13,11 @@ use f2p_linalg::block::thick_restart::Orthonormal;
 use f2p_linalg::cost::{self, Demand};
 use f2p_linalg::dense;
 use f2p_linalg::error::require;
+use f2p_linalg::multigrid::Nodes;
 use f2p_linalg::problem::{OUT_OF_RANGE, Scaling, Sizes};
 
 pub use factorizer::Factorizer;
+use factorizer::LazyFactorizer;
 pub use pencil::{Metric, Pencil};
 
 use crate::solver::{Flow, Method, Monitor, Options, Ranking, Side, Spectral, Wanted, Window};
@@ -43,8 +46,13 @@ pub(super) struct Setup<'a> {
     pub scaling: Scaling,
     pub sizes: Sizes,
     pub metric: Metric<'a>,
-    /// A pencil has one from the start, since classifying it takes factorizations.
+    /// A pencil has one from the start, unless LOBPCG is to spare it the factorizations.
     pub factorizer: Option<Factorizer>,
+    /// Whether LOBPCG is worth a try, and the seconds that factoring was then found to exceed.
+    pub suits_lobpcg: bool,
+    pub least_direct: f64,
+    /// The mesh's nodes, if multigrid may need them.
+    pub nodes: Option<Nodes>,
     /// The user's interval.
     pub interval: Window,
     pub priority: Priority,
@@ -78,20 +86,24 @@ impl<'a> Setup<'a> {
             if let Wanted::Ranked(_, ranking) = options.wanted { Some(ranking) } else { None };
         let is_buckling = original.shifted_solver().is_some()
             && ranking.is_some_and(|ranking| matches!(ranking.spectral, Spectral::Buckling(_)));
-        let (sizes, mut metric, mut factorizer) =
-            (Sizes::of(&problem), Metric::assumed(&problem, is_buckling), None);
-        if let (Some(matrix), Some(mass), Some(original), false) =
-            (problem.csr(), problem.mass(), original.mass(), problem.is_implicit())
-        {
-            let analysed = factorizer.insert(Factorizer::for_demand(&problem, monitor, demand)?);
-            metric = Metric::of(original, (matrix, mass), (&problem, &sizes), analysed, monitor)?;
-        }
         let priority = match (ranking, target) {
             (Some(ranking), _) => Priority::Ranked(ranking.in_units(scaling.unit)),
             (_, Some(target)) => Priority::Nearest((target / scaling.unit).clamp(-1e300, 1e300)),
             _ => Priority::From(start),
         };
         let interval = Window { lower: ends[0].min(ends[1]), upper: ends[0].max(ends[1]) };
+        let (sizes, mut metric) = (Sizes::of(&problem), Metric::assumed(&problem, is_buckling));
+        let (suits_lobpcg, nodes) =
+            lobpcg::suits(options, &problem, &scaling, &sizes, (interval, priority));
+        let (mut factorizer, mut least_direct) = (None, 0.0);
+        if let (Some(matrix), Some(mass), Some(original), false) =
+            (problem.csr(), problem.mass(), original.mass(), problem.is_implicit())
+        {
+            let rival = if suits_lobpcg { lobpcg::rival(options, &problem) } else { f64::INFINITY };
+            let mut order = LazyFactorizer::new(&problem, monitor, demand, rival)?;
+            metric = Metric::of(original, (matrix, mass), (&problem, &sizes), &mut order)?;
+            (factorizer, least_direct) = (order.made, rival.next_up());
+        }
         let (norm, noise) = (
             Cell::new((2.0 * problem.scale()).max(if problem.has_mass() {
                 0.0
@@ -108,6 +120,9 @@ impl<'a> Setup<'a> {
             sizes,
             metric,
             factorizer,
+            suits_lobpcg,
+            least_direct,
+            nodes,
             interval,
             priority,
             constraints: None,

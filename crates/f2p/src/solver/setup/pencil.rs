@@ -8,12 +8,15 @@ use f2p_linalg::dense;
 
 use f2p_linalg::problem::{Csr, Matrix, Sizes};
 
-use super::Factorizer;
-use crate::solver::{Flow, Monitor};
+use super::LazyFactorizer;
+use crate::solver::Flow;
 use crate::{Error, Problem, Result};
 
 /// A mass matrix of finite elements, with a unit diagonal, seldom has a smaller eigenvalue.
 const USUAL_FLOOR: f64 = 1.0 / 40.0;
+
+/// Bounding its spectrum may take so many times the usual steps.
+const MOST_STEPS: f64 = 5.0;
 
 /// With a unit diagonal, a singular mass has its zero eigenvalues within one of these of zero: if it
 /// was computed in double precision, or printed with ten digits, or with seven.
@@ -66,16 +69,15 @@ impl<'a> Metric<'a> {
         original_mass: &Csr,
         (matrix, mass): (&Csr, &Csr),
         (problem, sizes): (&Problem<'_>, &Sizes),
-        factorizer: &Factorizer,
-        monitor: &Monitor<'_>,
+        factorizer: &mut LazyFactorizer<'_>,
     ) -> Flow<Self> {
         let dim = problem.dim();
         let massless = Vec::from_iter(mass.diagonal().iter().map(|&x| x <= 0.0));
         // How many eigenvalues of the rows with mass, scaled to a unit diagonal, are below `level`.
-        let below = |level: f64| -> Flow<Option<usize>> {
-            let inertia = factorizer.inertia(monitor, |symbolic, limits| {
-                symbolic.mass_inertia(-level, &massless, limits)
-            })?;
+        let factorization = factorizer.seconds();
+        let mut below = |level: f64| -> Flow<Option<usize>> {
+            let inertia = factorizer
+                .inertia(|symbolic, limits| symbolic.mass_inertia(-level, &massless, limits))?;
             Ok(inertia.is_certain().then_some(inertia.negative))
         };
         let massive = massless.iter().filter(|&&massless| !massless).count();
@@ -92,7 +94,7 @@ impl<'a> Metric<'a> {
         {
             let floor = match mass.dominance() {
                 floor if floor >= USUAL_FLOOR => Some(floor),
-                _ => match lanczos_bounds(problem, mass, factorizer.seconds.0)? {
+                _ => match lanczos_bounds(problem, mass, factorization)? {
                     Some(bounds) if bounds.lower >= USUAL_FLOOR / 4.0 => Some(bounds.lower),
                     Some(bounds) if bounds.reached.0 < USUAL_FLOOR => None,
                     _ => (below(USUAL_FLOOR)? == Some(0)).then_some(USUAL_FLOOR),
@@ -116,8 +118,7 @@ impl<'a> Metric<'a> {
         };
         let mut best: Option<(f64, f64)> = None;
         for shift in sizes.into_iter().map(|size| -sign * size) {
-            let inertia =
-                factorizer.inertia(monitor, |symbolic, limits| symbolic.inertia(shift, limits))?;
+            let inertia = factorizer.inertia(|symbolic, limits| symbolic.inertia(shift, limits))?;
             let sensitivity = inertia.sensitivity;
             if inertia.is_certain() && inertia.negative == if sign > 0.0 { 0 } else { dim } {
                 best =
@@ -147,7 +148,7 @@ impl<'a> Metric<'a> {
 
 /// How many eigenvalues of a mass matrix are zero to its noise, unless it is indefinite. `below`
 /// counts those under a level, if it can.
-fn nullity(below: impl Fn(f64) -> Flow<Option<usize>>) -> Flow<Option<usize>> {
+fn nullity(mut below: impl FnMut(f64) -> Flow<Option<usize>>) -> Flow<Option<usize>> {
     let tiny = below(NOISE_LEVELS[0])?;
     if tiny == Some(0) {
         return Ok(tiny);
@@ -174,7 +175,8 @@ fn stray_beside_stiffness(mass: &Csr, massless: &[bool], sizes: &Sizes) -> f64 {
 /// Bounds on the spectrum of the rows that have mass, scaled to a unit diagonal, if they cost much
 /// less than a `factorization` of so many seconds.
 fn lanczos_bounds(problem: &Problem<'_>, mass: &Csr, factorization: f64) -> Result<Option<Domain>> {
-    if 1.5 * Domain::seconds(&Problem::stored(mass.clone())) > factorization {
+    let seconds = 1.5 * Domain::seconds(&Problem::stored(mass.clone()));
+    if seconds > factorization {
         return Ok(None);
     }
     let lengths = mass.unit_lengths();
@@ -184,7 +186,11 @@ fn lanczos_bounds(problem: &Problem<'_>, mass: &Csr, factorization: f64) -> Resu
     if lengths.contains(&0.0) {
         scaled = scaled.combined(1.0, &springs, 1.0);
     }
-    match Domain::of(&problem.with_pencil(scaled, None)) {
+    // The mass of higher-order elements has a wide spectrum, and takes more than the usual steps.
+    let steps = Domain::steps(mass.dim(), Domain::MARGIN) as f64
+        * (factorization / seconds).min(MOST_STEPS);
+    match Domain::of_definite(&problem.with_pencil(scaled, None), USUAL_FLOOR / 2.0, steps as usize)
+    {
         Err(Error::Breakdown { .. }) => Ok(None),
         bounds => bounds.map(Some),
     }

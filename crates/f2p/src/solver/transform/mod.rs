@@ -1,11 +1,13 @@
 //! Functions of the pencil that make the wanted eigenvalues dominant.
 
 mod chebyshev;
+mod preconditioner;
 mod shift_invert;
 mod unshifted;
 mod user_inverse;
 
 pub use chebyshev::Polynomial;
+pub use preconditioner::Preconditioner;
 pub use shift_invert::ShiftInvert;
 pub use unshifted::Unshifted;
 pub use user_inverse::UserInverse;
