@@ -5,6 +5,7 @@ use std::sync::Arc;
 use f2p::Problem;
 use pyo3::prelude::*;
 
+use crate::arrays::Columns;
 use crate::dense::Dense;
 use crate::errors::Failure;
 use crate::matrix::{Compressed, Entry};
@@ -65,11 +66,16 @@ impl<'py> Pencil<'py> {
         let mass = (!mass.is_none()).then(|| Matrix::<T>::of(&mass)).transpose()?;
         let inverse_mass: Option<Applied> = self.0.getattr("inverse_mass")?.extract()?;
         let shifted_inverse: Option<Applied> = self.0.getattr("shifted_inverse")?.extract()?;
+        let preconditioner: Option<Applied> = self.0.getattr("preconditioner")?.extract()?;
+        let near_null = self.0.getattr("near_null")?;
+        let near_null =
+            (!near_null.is_none()).then(|| Columns::<T>::copied_from(&near_null)).transpose()?;
         let shift = self.0.getattr("shift")?.extract()?;
         let callbacks = Callbacks { pencil: Some(self.0.clone()), progress };
         run(self.0.py(), threads, &callbacks, move |caller| {
             let operator = |field, applied| Operator { field, applied, caller };
             let inverse_mass = inverse_mass.map(|applied| operator("inverse_mass", applied));
+            let preconditioner = preconditioner.map(|applied| operator("preconditioner", applied));
             let shifted = shifted_inverse
                 .map(|applied| Shifted { shift, inverse: operator("shifted_inverse", applied) });
             let (array, matrix_operator, mass_operator);
@@ -97,6 +103,12 @@ impl<'py> Pencil<'py> {
             }
             if let Some(solver) = &shifted {
                 problem = problem.with_shifted_solver(solver)?;
+            }
+            if let Some(inverse) = &preconditioner {
+                problem = problem.with_preconditioner(inverse)?;
+            }
+            if let Some(vectors) = near_null {
+                problem = problem.with_near_null_vectors(vectors.view())?;
             }
             job(&problem, caller)
         })

@@ -59,7 +59,7 @@ fn dot<T: Number>(x: &[T], y: &[T]) -> T {
 fn project_out<T: Number>(basis: &[Vec<T>], vector: &mut [T]) {
     for known in basis {
         let part = dot(known, vector);
-        vector.iter_mut().zip(known).for_each(|(x, &known)| *x = *x - known * part);
+        vector.iter_mut().zip(known).for_each(|(x, &known)| *x -= known * part);
     }
 }
 

@@ -1,8 +1,8 @@
 """Eigenpairs of large sparse symmetric or Hermitian matrices.
 
-`solve` finds every eigenpair in an interval, or a few at an end or near a point. `eigsh` and `svds`
-stand in for SciPy's. `count` and `density` describe the spectrum without finding pairs, and `load`
-reads a matrix. The module `paper` has Yeung and Lee's methods, and `read_results` their
+`solve` finds every eigenpair in an interval, or a few at an end or near a point. `eigsh`, `lobpcg`
+and `svds` stand in for SciPy's. `count` and `density` describe the spectrum without finding pairs,
+and `load` reads a matrix. The module `paper` has Yeung and Lee's methods, and `read_results` their
 experiments' rows. `study` lets a method of your own run beside them.
 
 >>> import pyf2p
@@ -16,6 +16,7 @@ from scipy.sparse.linalg import ArpackNoConvergence
 from . import _native, paper, study
 from ._eigsh import NoConvergence, eigsh
 from ._load import Loaded, LoadOptions, LoadWarning, load, load_details, load_pair
+from ._lobpcg import lobpcg
 from ._native import Sequence
 from ._pencil import ShiftedSolver
 from ._records import read_results
@@ -45,6 +46,7 @@ __all__ = [
     "load",
     "load_details",
     "load_pair",
+    "lobpcg",
     "paper",
     "read_results",
     "solve",

@@ -63,6 +63,8 @@ class ShiftedSolver:
 def converted(name: str, matrix: Any) -> Form:
     """Any square matrix or operator, which errors call `name`."""
     matrix = unwrapped(matrix)
+    if isinstance(matrix, Applied):
+        return matrix
     if sparse.issparse(matrix):
         return from_sparse(name, matrix)
     if is_operator(matrix):
@@ -81,13 +83,15 @@ class Pencil:
     shifted_inverse: Applied | None = None
     shift: float = 0.0
     inertia: Callable[[float], int | None] | None = None
+    preconditioner: Applied | None = None
+    near_null: Array | None = None
 
     @staticmethod
-    def of(A: Matrix, M: Matrix | None = None) -> Pencil:
+    def of(A: Matrix, M: Matrix | None = None, mass_name: str = "M") -> Pencil:
         pencil = Pencil(converted("A", A))
         if M is None:
             return pencil
-        mass = pencil._of_its_size("M", M)
+        mass = pencil._of_its_size(mass_name, M)
         return replace(pencil, mass=mass.stored() if isinstance(mass, Dense) else mass)
 
     @property
@@ -122,6 +126,12 @@ class Pencil:
         if self.mass is None:
             raise ValueError("Minv is the inverse of M: give M too")
         return replace(self, inverse_mass=self._inverse("Minv", Minv))
+
+    def with_preconditioner(self, name: str, inverse: Inverse | None) -> Pencil:
+        return self if inverse is None else replace(self, preconditioner=self._inverse(name, inverse))
+
+    def with_near_null(self, vectors: ArrayLike | None) -> Pencil:
+        return replace(self, near_null=self.columns("near_null", vectors))
 
     def with_solver(self, name: str, solver: ShiftedSolver | None) -> Pencil:
         if solver is None:

@@ -165,6 +165,8 @@ def solve(
     sequence: _native.Sequence | None = None,
     Minv: Inverse | None = None,
     shifted_solver: ShiftedSolver | None = None,
+    preconditioner: Inverse | None = None,
+    near_null: ArrayLike | None = None,
     operations: float | None = None,
     seed: int = 0,
     max_iterations: int | None = None,
@@ -198,8 +200,9 @@ def solve(
         eigenvalue, or a copy of a multiple one, may then be missed.
     engine : str
         "direct" factors the matrix, "lanczos" multiplies by it sparingly, "chebyshev" multiplies
-        blocks, "dense" finds every pair of a small one, and "auto" takes the fastest. The paper's
-        methods run on "direct", "chebyshev", "hybrid", "bicg" and "diagonal".
+        blocks, "lobpcg" runs on multigrid, "dense" finds every pair of a small one, and "auto"
+        takes the fastest. The paper's methods run on "direct", "chebyshev", "hybrid", "bicg" and
+        "diagonal".
     method : str
         "auto", or one of the paper's slower methods: "f2p", "feast2" or "feast".
     subspace, radius, nodes : optional
@@ -214,6 +217,10 @@ def solve(
         The inverse of M, which saves inner iterations if M is an operator.
     shifted_solver : ShiftedSolver, optional
         Your own solver for A − shift M.
+    preconditioner : LinearOperator, function or matrix, optional
+        An approximate inverse of A, on which "lobpcg" then seeks the pairs at an end first.
+    near_null : array, optional
+        Up to eight columns that A sends to nearly zero, such as rigid motions, for our multigrid.
     operations : float, optional
         If A is an operator, the flops of its product with one vector. Without this, products are
         taken to be dear. Cheap ones are spent more freely, to save other work.
@@ -291,6 +298,7 @@ def solve(
     }
     pencil = _priced(Pencil.of(A, M), operations)
     pencil = pencil.with_inverse_mass(Minv).with_solver("shifted_solver", shifted_solver)
+    pencil = pencil.with_preconditioner("preconditioner", preconditioner).with_near_null(near_null)
     guesses, avoided = (
         pencil.columns("start", start),
         pencil.columns("orthogonal_to", orthogonal_to),
