@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// The workloads whose cost is compared with another's, and that other.
-const BASELINES: [(&str, &str); 10] = [
+const BASELINES: [(&str, &str); 12] = [
     ("magnetic", "real"),
     ("magnetic-lowest", "real-lowest"),
     ("massless-rows", "definite-mass"),
@@ -19,6 +19,8 @@ const BASELINES: [(&str, &str); 10] = [
     ("pairs", "base"),
     ("rows-1", "base-1"),
     ("rows-10", "base-10"),
+    ("mesh-8", "mesh"),
+    ("mesh-4m", "mesh"),
 ];
 
 /// A row a workload: its problem, each side's seconds, and the mode's own `extra` columns.

@@ -220,8 +220,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Block::laid_out(vectors.nrows(), vectors.ncols(), layout).filled(|i, j| vectors[(i, j)])
     }
 
-    /// With `false`, the one-vector search for so many pairs may stop as soon as it has them, as ARPACK
-    /// does. That saves products, and [`Solution::checked`] records it.
+    /// With `false`, one-vector Lanczos and LOBPCG may stop as soon as they have the pairs asked for, as
+    /// ARPACK does. That saves products, and [`Solution::checked`] records it.
     pub fn check_for_misses(self, check: bool) -> Self {
         self.with(|options| options.checks_for_misses = check)
     }
