@@ -33,9 +33,7 @@ def test_a_preconditioner_is_used(as_functions):
         return factor.solve(block)
 
     A, B = (STIFFNESS.__matmul__, MASS.__matmul__) if as_functions else (STIFFNESS, MASS)
-    w, v, values, norms = pyf2p.lobpcg(
-        A, GUESSES, B, inverse, None, 1e-10, 5, False, 0, True, True
-    )
+    w, v, values, norms = pyf2p.lobpcg(A, GUESSES, B, inverse, None, 1e-10, 5, False, 0, True, True)
     assert 3 < len(calls) < 60 and all(len(shape) == 2 for shape in calls)
     np.testing.assert_allclose(w, EXACT[:4], rtol=1e-9)
     np.testing.assert_allclose(v.T @ MASS @ v, np.eye(4), atol=1e-10)

@@ -128,7 +128,9 @@ class Pencil:
         return replace(self, inverse_mass=self._inverse("Minv", Minv))
 
     def with_preconditioner(self, name: str, inverse: Inverse | None) -> Pencil:
-        return self if inverse is None else replace(self, preconditioner=self._inverse(name, inverse))
+        return (
+            self if inverse is None else replace(self, preconditioner=self._inverse(name, inverse))
+        )
 
     def with_near_null(self, vectors: ArrayLike | None) -> Pencil:
         return replace(self, near_null=self.columns("near_null", vectors))
