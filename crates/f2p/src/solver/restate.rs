@@ -41,7 +41,9 @@ fn answer<T: Number>(options: &Options<'_>, monitor: &Monitor<'_>) -> Result<Sol
         } else {
             !is_forced
                 && if options.constraints.is_some() {
-                    problem.has_mass() || options.certify
+                    let is_preconditioned =
+                        options.engine == EngineKind::Lobpcg || problem.preconditioner().is_some();
+                    problem.has_mass() && !is_preconditioned || options.certify
                 } else {
                     ranked.is_some()
                 }

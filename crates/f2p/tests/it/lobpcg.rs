@@ -86,7 +86,7 @@ fn multiple_eigenvalues_of_a_pencil_are_found_in_any_order_on_any_threads() {
 }
 
 #[test]
-fn many_pairs_and_an_interval_take_several_rounds() {
+fn many_pairs_an_interval_and_constraints_are_reached_from_below() {
     let (stiffness, mass, values) = cube(12);
     let problem = pencil(&stiffness, &mass);
     let many = lowest(&problem, 150).solve().unwrap();
@@ -95,6 +95,9 @@ fn many_pairs_and_an_interval_take_several_rounds() {
     let ends = interval(values[3].midpoint(values[4]), values[16].midpoint(values[17]));
     let inside = Solver::new(&problem, ends).engine(EngineKind::Lobpcg).solve().unwrap();
     assert_enclosed(&inside, &values[4..17], 1e-14);
+    let rest = lowest(&problem, 6).orthogonal_to(many.eigenvectors.subcols(0, 4)).solve().unwrap();
+    assert_quick(&rest, 50);
+    assert_enclosed(&rest, &values[4..10], 1e-14);
 }
 
 #[test]

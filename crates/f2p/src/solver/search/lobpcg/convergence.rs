@@ -13,6 +13,10 @@ const NEARLY: f64 = 1e3;
 const RATE_STEPS: usize = 5;
 const FIRST_STEPS: usize = 2;
 
+/// Residuals stand still while a new pair emerges, so no more than this multiple of the steps so far is
+/// foreseen.
+const FARTHEST: f64 = 50.0;
+
 /// The iteration has stalled if the later half of at least so many steps has gained less than this factor.
 const STALL: (usize, f64) = (24, 2.0);
 
@@ -112,7 +116,8 @@ impl History {
         let last =
             self.lags.len().checked_sub(1).filter(|&last| last >= FIRST_STEPS + RATE_STEPS)?;
         let steps = RATE_STEPS.max(last / 3);
-        Some(self.lags[last] / (self.lags[last - steps] - self.lags[last]) * steps as f64)
+        let left = self.lags[last] / (self.lags[last - steps] - self.lags[last]) * steps as f64;
+        Some(left.min(FARTHEST * last as f64))
     }
 
     /// A slow iteration's residuals can stand still while its values fall.
