@@ -27,7 +27,15 @@ pub fn report(workspace: &Workspace, root: &Path, observer: Observer) -> Result<
     let _lock = workspace.lock_folder(root)?;
     for spec in specs.iter().filter(|spec| root.join(&spec.name).is_dir()) {
         let folder = root.join(&spec.name);
-        render_experiment(&Results::load(spec, &folder)?, &folder, observer)?;
+        let results = Results::load(spec, &folder)?;
+        if results.outdated {
+            observer(Event::Note(&format!(
+                "warning: {} has changed since it was run, so its earlier runs are left out of the \
+                 tables and figures. Their records are kept: undo the change, or reproduce it again.",
+                spec.name
+            )));
+        }
+        render_experiment(&results, &folder, observer)?;
         value_keys::changed_numbers(spec, &folder)
             .iter()
             .for_each(|warning| observer(Event::Note(warning)));

@@ -75,6 +75,10 @@ pub(crate) fn changed_numbers(spec: &Spec, folder: &Path) -> Option<String> {
     let describe = |(record, fit): (&Record, Fit)| {
         let (number, today) = (record.case, spec.case(record.case)?);
         let mut changes = changed_parameters(&record.parameters, today);
+        if record.parameters.method != today.method {
+            // The other settings of two methods do not compare.
+            changes.retain(|change| change.starts_with("method "));
+        }
         if !spec.matrix_of(number)?.describes(&record.matrix) {
             changes.insert(0, "its matrix".into());
         }

@@ -315,6 +315,16 @@ fn a_seed_that_fails_counts_against_a_claim_and_a_profile_and_is_named_in_captio
 }
 
 #[test]
+fn a_cost_that_only_the_last_line_gives_counts_in_a_profile() {
+    let spec = format!("{SPEC}[[figure]]\nname = 'profile'\nprofile = 'products'");
+    let checkout = Checkout::with_script(&spec, r#"sed 's/"products"/"own"/' line.txt; answer"#);
+    checkout.run();
+    let shares = read_csv(&checkout.path("results/mine/figures/profile.csv"));
+    let own = shares.iter().find(|point| point["series"] == "mine").unwrap();
+    assert_eq!([number(own, "x"), number(own, "y")], [1.0, 1.0]);
+}
+
+#[test]
 fn a_check_fails_if_all_its_cases_are_skipped_and_a_confirmation_if_any_is() {
     let checkout = Checkout::with_script(SPEC, "answer");
     let (tracking, plain) = (Tracking::new(&checkout.workspace, None), Overrides::default());

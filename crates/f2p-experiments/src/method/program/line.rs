@@ -1,11 +1,17 @@
 //! One line of JSON from a program.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use crate::method::journal::Iterate;
 
 /// An error quotes so many letters of a line.
 const QUOTED: usize = 120;
+
+/// A slip in one of these keys would otherwise lose its number in silence.
+const OPTIONAL: [&str; 4] = ["products", "solves", "seconds", "peak_bytes"];
 
 #[derive(Debug)]
 pub(super) enum Line {
@@ -29,6 +35,9 @@ struct Fields {
     solves: Option<f64>,
     seconds: Option<f64>,
     peak_bytes: Option<f64>,
+    /// A program may add keys of its own.
+    #[serde(flatten)]
+    others: BTreeMap<String, IgnoredAny>,
 }
 
 /// MATLAB and R write a list of one number as that number.
@@ -80,6 +89,13 @@ impl Fields {
         {
             return Err("it has no `residuals`".into());
         }
+        for key in self.others.keys() {
+            let stem = key.to_lowercase();
+            let is_meant = |known: &&str| known.trim_end_matches('s') == stem.trim_end_matches('s');
+            if let Some(known) = OPTIONAL.into_iter().find(is_meant) {
+                return Err(format!("write `{known}` for `{key}`"));
+            }
+        }
         let counts = [self.products, self.solves, self.peak_bytes];
         if counts.iter().flatten().any(|&count| count < 0.0) {
             return Err("a count is negative".into());
@@ -115,6 +131,7 @@ mod tests {
             (r#"{"values": [null], "residuals": [1]}"#, "finite real numbers"),
             (r#"{"value": [1]}"#, "no `values`"),
             (r#"{"values": [], "solves": -1}"#, "negative"),
+            (r#"{"values": [], "Solve": 3}"#, "write `solves`"),
             ("{'values': []}", "column 2"),
         ] {
             let message = Line::parse(text).unwrap_err();

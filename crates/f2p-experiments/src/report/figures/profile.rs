@@ -66,9 +66,11 @@ pub(super) fn profile(
             let solved =
                 seed.trace.iter().enumerate().skip(unproven).find(|(_, point)| point.meets(tol));
             let is_partial = seed.is_automatic() && seed.converged == Some(false);
-            solved
-                .filter(|_| !is_partial)
-                .map_or(f64::INFINITY, |(index, point)| point.cost(index, along))
+            // A program need not give its cost on every line, so the next that it gives stands in.
+            let first = solved.filter(|_| !is_partial).map_or(seed.trace.len(), |solved| solved.0);
+            let costs =
+                seed.trace.iter().enumerate().map(|(index, point)| point.cost(index, along));
+            costs.skip(first).find(|&cost| cost > 0.0).unwrap_or(f64::INFINITY)
         };
         let lost = results.attempts_of(row).into_iter().filter(|seed| !seed.has_answer());
         let seeds = results.seeds_of(row).into_iter().filter(|seed| seed.has_answer()).chain(lost);
