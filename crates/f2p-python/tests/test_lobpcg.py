@@ -71,3 +71,9 @@ def test_near_null_vectors_serve_a_rescaled_mesh():
     np.testing.assert_allclose(solution.eigenvalues, 4 - 4 * np.cos(np.pi / 61), rtol=1e-10)
     with pytest.raises(ValueError, match="from 1 to 8"):
         pyf2p.solve(A, lowest=1, near_null=np.ones((A.shape[0], 9)))
+
+
+def test_single_precision_gives_single_results():
+    w, v = pyf2p.lobpcg(STIFFNESS.astype("f"), GUESSES.astype("f"))
+    assert w.dtype == v.dtype == np.float32
+    np.testing.assert_allclose(w, (2 - 2 * COSINES)[::-1][:4], rtol=1e-6)

@@ -12,7 +12,7 @@ use super::thick_restart::Orthonormal;
 use super::{Block, InnerProduct};
 use crate::kernel::product::Step;
 use crate::problem::Matrix;
-use crate::rayleigh_ritz::rayleigh_ritz;
+use crate::rayleigh_ritz::{all_eigenvectors, rayleigh_ritz};
 use crate::scalar::Number;
 use crate::{Problem, Result, dense};
 
@@ -34,7 +34,7 @@ pub struct Lobpcg<'a, T> {
     problem: &'a Problem<'a>,
     deflated: Orthonormal,
     basis: Block,
-    /// The Ritz values, ascending.
+    /// The Ritz values, ascending but for rounding.
     pub values: Vec<f64>,
     /// A and B in the basis.
     projected: Mat<T>,
@@ -109,14 +109,25 @@ impl<'a, T: Number> Lobpcg<'a, T> {
         }
     }
 
-    /// Takes the best vectors in the span of the basis and the preconditioned residuals `w`.
-    pub fn step(&mut self, mut w: Block) -> Result<()> {
+    /// Takes the best vectors in the span of the basis and the preconditioned residuals `w`. A vector
+    /// that `is_exact` to rounding is not moved, since that would only magnify its noise.
+    pub fn step(&mut self, mut w: Block, is_exact: impl Fn(usize) -> bool) -> Result<()> {
         let (width, old) = (self.values.len(), self.basis.ncols());
         let (gram, reduction, growth) = self.independent_part(&mut w)?;
-        let projected = self.extended(self.projected.as_ref(), &w, &self.problem.times(&w));
+        let mut projected = self.extended(self.projected.as_ref(), &w, &self.problem.times(&w));
+        for (i, j) in (0..width)
+            .filter(|&j| is_exact(j))
+            .flat_map(|j| (width..gram.nrows()).map(move |i| (i, j)))
+        {
+            let entry = gram[(i, j)].times(self.values[j]);
+            (projected[(i, j)], projected[(j, i)]) = (entry, entry.conjugated());
+        }
         let [projected, reduced_gram] =
             [&projected, &gram].map(|x| congruence(x.as_ref(), reduction.as_ref()));
-        let (values, rotation) = rayleigh_ritz(projected, Some(reduced_gram.clone()))?;
+        // Unrefined, the Ritz pairs would have the rounding of the stiffest direction in the basis.
+        let rotation = all_eigenvectors(projected.clone(), Some(reduced_gram.clone()), true)?;
+        let rotated = congruence(projected.as_ref(), rotation.as_ref());
+        let values = Vec::from_iter((0..rotated.nrows()).map(|j| rotated[(j, j)].real_part()));
 
         // The new P spans what the old X has beside the new one.
         let others = rotation.get(.., width..);

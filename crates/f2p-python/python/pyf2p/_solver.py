@@ -69,8 +69,8 @@ def _products_suffice(pencil: Pencil, settings: dict[str, Any]) -> bool:
         return False
     if ranking is not None:
         return ranking.sigma is None and ranking.which != "SM"
-    is_plain = settings["interval"] == ends(None) and not settings["certify"]
-    return is_plain and any(settings[end] for end in ("lowest", "highest", "largest_magnitude"))
+    is_plain = settings["interval"] == ends(None) and not settings.get("certify")
+    return is_plain and any(settings.get(end) for end in ("lowest", "highest", "largest_magnitude"))
 
 
 def _is_final(fields: dict[str, Any], allowed_error: Array | float) -> bool:

@@ -212,3 +212,13 @@ fn small_components_are_not_crowded_out_by_a_long_chain() {
     assert_quick(&solution, 60);
     assert_close(&solution.eigenvalues, &[0.0, 0.0, 0.0, (PI / 5e4).powi(2)], 1e-11);
 }
+
+#[test]
+fn the_rigid_modes_of_a_soft_body_survive_beside_a_stiff_one() {
+    let (soft, _) = truss([12, 3, 4]);
+    let (values, both) =
+        (spectrum(&soft), kronecker_product(diagonal(&[1.0, 1e4]).view(), soft.view()));
+    let solution = lowest(&Problem::new(&both).unwrap(), 14).solve().unwrap();
+    assert_quick(&solution, 300);
+    assert_close(&solution.eigenvalues, &[&[0.0; 12], &values[6..8]].concat(), 1e-9);
+}

@@ -113,7 +113,7 @@ impl<'a> Analysis<'a> {
             is_likely_empty: options.is_likely_empty,
             is_stiff: setup.is_stiff(),
             has_mass: problem.has_mass(),
-            is_preconditioned: options.problem.preconditioner().is_some(),
+            is_preconditioned: setup.suits_lobpcg && options.problem.preconditioner().is_some(),
             certificate: if options.certify {
                 counting.unwrap_or_else(|| self.least_direct())
             } else {

@@ -127,7 +127,7 @@ pub struct Facts {
     pub spares_products: bool,
     /// Whether the interval probably holds nothing, which a few products can show.
     pub is_likely_empty: bool,
-    /// Whether there is a mass matrix, and whether the user has given a preconditioner.
+    /// Whether there is a mass matrix, and whether the user's preconditioner applies to the question.
     pub has_mass: bool,
     pub is_preconditioned: bool,
     /// The seconds of counting by inertia, if a certificate is demanded.
@@ -209,20 +209,22 @@ impl Facts {
                 (false, _) => {}
             }
         }
-        let rank =
-            match price.attempt {
-                Attempt::Dense if price.seconds < SMALL => 0.0,
-                attempt if attempt.certifies() => price.seconds,
-                Attempt::Lanczos if self.is_implicit => price.seconds,
-                Attempt::Lobpcg if self.is_preconditioned && is_untried => {
-                    SMALL / 2.0 + self.certificate
-                }
-                Attempt::Lobpcg if self.is_implicit => price.seconds,
-                Attempt::Lobpcg => (factor * price.seconds + self.certificate)
-                    .max(if self.has_mass { QUICK_PENCIL } else { least }),
-                _ => (factor * price.seconds + self.certificate)
-                    .max(if self.is_stiff || self.spares_products { LAST_RESORT } else { least }),
-            };
+        let rank = match price.attempt {
+            Attempt::Dense if price.seconds < SMALL => 0.0,
+            attempt if attempt.certifies() => price.seconds,
+            // Its price is only a hope, to which the user's preconditioner should not yield.
+            Attempt::Lanczos if self.is_preconditioned => LAST_RESORT,
+            Attempt::Lanczos if self.is_implicit => price.seconds,
+            Attempt::Lobpcg if self.is_preconditioned && is_untried => self.certificate.next_up(),
+            Attempt::Lobpcg if self.is_implicit => price.seconds,
+            Attempt::Lobpcg => (factor * price.seconds + self.certificate).max(if self.has_mass {
+                QUICK_PENCIL
+            } else {
+                least
+            }),
+            _ => (factor * price.seconds + self.certificate)
+                .max(if self.is_stiff || self.spares_products { LAST_RESORT } else { least }),
+        };
         // What factorizations could not do is worth only a quick try by other means.
         let is_futile =
             self.setbacks.contains(&(Attempt::Direct, Setback::Failure)) && rank > HOPELESS.1;

@@ -41,7 +41,7 @@ fn each_row_of_facts_has_its_plan() {
     let operator = |prices| Facts { is_implicit: true, spares_products: true, ..facts(prices) };
     let pencil = |direct| Facts { has_mass: true, ..facts(&[(Direct, direct), (Lobpcg, 2.0)]) };
     let tight = |facts| Facts { memory_limit: 50, ..facts };
-    let table: [(&str, Facts, Plan<'_>); 27] = [
+    let table: [(&str, Facts, Plan<'_>); 28] = [
         ("small", facts(&[(Dense, 0.004), (Direct, 0.001)]), Ok(&[Dense, Direct])),
         ("a few of many", facts(&[(Dense, 2.0), (Direct, 0.1)]), Ok(&[Direct, Dense])),
         ("quick either way", facts(&[(Direct, 0.02), (End, 0.001)]), Ok(&[Direct, End])),
@@ -80,6 +80,11 @@ fn each_row_of_facts_has_its_plan() {
                 ..pencil(1.0)
             },
             Ok(&[Direct, Lobpcg]),
+        ),
+        (
+            "a preconditioned operator",
+            Facts { is_preconditioned: true, ..operator(&[(Lanczos, 1e-4), (Lobpcg, 0.1)]) },
+            Ok(&[Lobpcg, Lanczos]),
         ),
         ("forced", Facts { engine: EngineKind::Direct, ..large() }, Ok(&[Direct])),
         ("stiff", Facts { is_stiff: true, ..large() }, Ok(&[Direct, End, Slices])),

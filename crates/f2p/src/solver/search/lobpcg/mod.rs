@@ -28,6 +28,9 @@ const GUARDS: (usize, usize) = (5, 3);
 /// residual on to the others, has the second.
 const AIM: [f64; 2] = [0.8, 0.2];
 
+/// A pair within this share of the attainable error is left as it is.
+const EXACT: f64 = 0.6;
+
 /// The steps of a round on a good preconditioner.
 const USUAL_STEPS: f64 = 28.0;
 
@@ -75,9 +78,16 @@ pub struct Search<'s, 'a> {
 struct Outcome {
     /// Every eigenvalue up to here should be among its pairs.
     edge: f64,
+    /// About the lowest eigenvalue beyond its block.
+    reach: f64,
     /// Whether the question needs none beyond that.
     is_last: bool,
     has_stalled: bool,
+}
+
+/// Whether a Ritz pair is accurate, in a block whose values go up to `reach`.
+fn passes(setup: &Setup<'_>, pair: &Pair, reach: f64) -> bool {
+    pair.is_accurate(setup) || pair.is_accurate_by_gap(setup, reach - pair.value)
 }
 
 impl Search<'_, '_> {
@@ -117,14 +127,15 @@ impl Search<'_, '_> {
         let vectors = numbering.to_old(lobpcg.into_vectors().split_off(constraints));
         setup.problem.workspace().release();
         let mut all = Ritz::of(setup, vectors, self.sharper)?;
-        let rough = all.extract(|pair| !pair.is_accurate(setup));
+        let reach = ending.as_ref().map_or(f64::NEG_INFINITY, |outcome| outcome.reach);
+        let rough = all.extract(|pair| !passes(setup, pair, reach));
         if all.pairs.len() >= before {
             locked.take(Window::ALL, &all.vectors);
             locked.put(all);
         }
         let lowest_rough = rough.pairs.first().copied();
         locked.guesses = Some(rough.vectors).filter(|vectors| vectors.ncols() > 0);
-        let Outcome { edge, is_last, has_stalled } = ending?;
+        let Outcome { edge, is_last, has_stalled, .. } = ending?;
         let rejected = lowest_rough.filter(|pair| pair.value <= edge);
         let exhaustive = is_last && rejected.is_none() && !has_stalled;
         Ok(Round {
@@ -194,12 +205,16 @@ impl Search<'_, '_> {
             if worst <= 1.0 || history.has_stalled() {
                 setup.monitor.skipped_check.set(!is_whole && !setup.options.checks_for_misses);
                 // Rounding may keep a pair from being better than accurate.
-                let is_done = dense::largest(hidden) <= 1.0
-                    && pairs[..sought].iter().all(|pair| pair.is_accurate(setup));
+                let reach = values[width - 1];
+                let is_settled = |(pair, &hidden): (&Pair, &f64)| {
+                    hidden <= 1.0 || pair.is_product_noise(setup) && passes(setup, pair, reach)
+                };
+                let is_done = pairs.iter().zip(&hidden).all(is_settled)
+                    && pairs[..sought].iter().all(|pair| passes(setup, pair, reach));
                 let edge = pairs[..sought]
                     .last()
                     .map_or(f64::NEG_INFINITY, |last| last.value + last.bound());
-                return Ok(Outcome { edge, is_last, has_stalled: !is_done });
+                return Ok(Outcome { edge, reach, is_last, has_stalled: !is_done });
             }
 
             let seconds = cost::lobpcg_step(problem, width, locked.enclosures().len() + deflated);
@@ -228,7 +243,11 @@ impl Search<'_, '_> {
                 (residuals, norms, deflated) =
                     (residuals.split_off(panel), norms.split_off(panel), deflated + panel);
             }
-            lobpcg.step(self.preconditioner.apply(residuals, &norms))?;
+            let active = &pairs[width - residuals.ncols()..];
+            let is_exact = |j: usize| {
+                active[j].error <= EXACT * active[j].attainable() && active[j].is_accurate(setup)
+            };
+            lobpcg.step(self.preconditioner.apply(residuals, &norms), is_exact)?;
         }
     }
 
