@@ -212,7 +212,16 @@ impl<'a, T: Scalar> Pass<'a, T> {
             };
         }
         front::assemble(&mut columns, &children);
+        // Beside an eigenvalue that the spokes share, each would delay its pivots to one dense block. But
+        // a small pivot enlarges only the hub's diagonal, and that rounding is a relative change in the
+        // spoke's own entries, as in a Sturm sequence. Only solves at a real shift are checked for it.
+        let ignores_hub = node.is_spoke && self.weights.1.to_complex().im == 0.0;
+        columns.tested -= usize::from(ignores_hub);
         columns.factor(*simd, self.limits.stop)?;
+        if ignores_hub && columns.width - columns.pivots.len() > 1 {
+            // Two columns with no entry but the hub's are dependent.
+            return Err(Error::Breakdown { step: "the factorization" });
+        }
         tally.eliminate(&columns, index as u64, *simd)?;
 
         let mut steps: Vec<u32> =

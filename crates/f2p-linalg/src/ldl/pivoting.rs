@@ -13,7 +13,7 @@ use crate::kernel::Buffer;
 use crate::stop::Stop;
 use crate::{Result, Simd};
 
-/// No entry of L exceeds the inverse of this.
+/// No entry of L in a tested row exceeds the inverse of this.
 const THRESHOLD: f64 = 0.05;
 
 /// A column of the equilibrated matrix that is all below this is a zero pivot.
@@ -32,6 +32,8 @@ pub(super) type Pivot<T> = [T; 2];
 /// The fully summed columns of a front, of which the first `pivots.len()` have become L.
 pub(super) struct Columns<T> {
     pub height: usize,
+    /// The rows before this one take part in the threshold test.
+    pub tested: usize,
     pub width: usize,
     pub stride: usize,
     /// Whether the upper triangle is the conjugate of the lower, and not its copy.
@@ -50,6 +52,7 @@ impl<T: Scalar> Columns<T> {
         let stride = if height < 64 { height } else { (height.div_ceil(8) | 1) * 8 };
         Self {
             height,
+            tested: height,
             width,
             stride,
             hermitian,
@@ -133,11 +136,14 @@ impl<T: Scalar> Columns<T> {
     /// Tries the columns before `end` in turn, until all that are left have failed.
     #[inline(always)]
     fn eliminate(&mut self, end: usize) {
-        let Self { height, stride, hermitian, values, arrangement, pivots, inverses, .. } = self;
+        let Self {
+            height, tested, stride, hermitian, values, arrangement, pivots, inverses, ..
+        } = self;
         let mut window = Window {
             values,
             arrangement,
             height: *height,
+            tested: *tested,
             stride: *stride,
             hermitian: *hermitian,
             next: pivots.len(),
@@ -152,7 +158,9 @@ impl<T: Scalar> Columns<T> {
             let (diagonal, largest) =
                 (window.diagonal(candidate), window.largest(candidate, candidate));
             let negligible = diagonal.magnitude().max(largest) < NEGLIGIBLE;
-            if negligible || diagonal.magnitude() >= THRESHOLD * largest {
+            if negligible && window.has_untested_entry(candidate) {
+                // It may pair with that row in a later front.
+            } else if negligible || diagonal.magnitude() >= THRESHOLD * largest {
                 let (pivot, inverse) =
                     if negligible { (zero, zero) } else { (diagonal, diagonal.inverse()) };
                 window.eliminate_one(candidate, inverse);
@@ -209,6 +217,7 @@ struct Window<'a, T> {
     values: &'a mut [T],
     arrangement: &'a mut [u32],
     height: usize,
+    tested: usize,
     stride: usize,
     hermitian: bool,
     next: usize,
@@ -242,7 +251,7 @@ impl<T: Scalar> Window<'_, T> {
     fn largest(&self, column: usize, except: usize) -> f64 {
         let mut lanes = [0.0; 8];
         let (chunks, rest) =
-            self.values[column * self.stride..][self.end..self.height].as_chunks::<8>();
+            self.values[column * self.stride..][self.end..self.tested].as_chunks::<8>();
         for chunk in chunks {
             for (lane, x) in lanes.iter_mut().zip(chunk) {
                 *lane = if x.magnitude() > *lane { x.magnitude() } else { *lane };
@@ -252,6 +261,11 @@ impl<T: Scalar> Window<'_, T> {
             .filter(|&i| i != column && i != except)
             .map(|i| self.at(i, column));
         near.chain(rest.iter().copied()).map(T::magnitude).chain(lanes).fold(0.0, f64::max)
+    }
+
+    #[inline(always)]
+    fn has_untested_entry(&self, column: usize) -> bool {
+        (self.tested..self.height).any(|i| self.at(i, column).magnitude() >= NEGLIGIBLE)
     }
 
     /// The partner, the 2 × 2 block and its inverse, if they pass the threshold test.

@@ -12,6 +12,9 @@ use crate::problem::{Csr, inverse_order};
 use crate::scalar::with_number;
 use crate::{Error, Problem, Result, Simd};
 
+/// The pivots that fewer spokes could delay make no large block.
+const MANY_SPOKES: usize = 32;
+
 /// A front's rows are its own pivots, then the later unknowns that it updates.
 pub(super) struct Node {
     /// Steps of the elimination order.
@@ -19,6 +22,8 @@ pub(super) struct Node {
     /// For each updated unknown, its row in the parent's front.
     pub rows_in_parent: Vec<u32>,
     pub entries: Range<usize>,
+    /// Whether it updates one row only, as many of its siblings do: the leaves of a star.
+    pub is_spoke: bool,
 }
 
 /// A and B, read in the order of elimination.
@@ -96,10 +101,16 @@ impl Symbolic {
                     .iter_mut()
                     .for_each(|row| *row = row_of[*row as usize]);
             }
+            let is_pendant = |child: &u32| nodes[*child as usize].rows_in_parent.len() == 1;
+            let pendant = Vec::from_iter(children[index].iter().copied().filter(is_pendant));
+            for &child in &pendant {
+                nodes[child as usize].is_spoke = pendant.len() >= MANY_SPOKES;
+            }
             nodes.push(Node {
                 pivots,
                 rows_in_parent: updated,
                 entries: first_entry..entries.len(),
+                is_spoke: false,
             });
         }
         let weights = nodes.iter().map(|node| packed::length(node.pivots.len(), node.height()));
