@@ -32,7 +32,9 @@ pub fn check_cost(examiner: Examiner, question: &Question, automatic: &Attempt) 
 
     let mut is_answerable = false;
     for engine in RIVALS.into_iter().filter(|_| budget > 0).filter(may_win) {
-        let rival = examiner.attempt(&Question { engine, ..question.clone() }, budget);
+        // Unchecked, a route may hand back misleading start vectors at no cost, which is no answer to beat.
+        let forced = Question { engine, checks_for_misses: true, ..question.clone() };
+        let rival = examiner.attempt(&forced, budget);
         let outcome = rival.verdict.map_err(|breach| breach.within(&format!("forced {engine}")))?;
         is_answerable |= outcome == Outcome::Right;
         require!(
