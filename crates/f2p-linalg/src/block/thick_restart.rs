@@ -73,6 +73,7 @@ pub struct Recurrence<'a> {
     /// have discarded, and it is divided by the product of every β.
     discarded: Vec<f64>,
     log_betas: f64,
+    defect: f64,
 }
 
 /// The Ritz values, ascending, and the norms of their residuals.
@@ -98,6 +99,7 @@ impl<'a> Recurrence<'a> {
             next: None,
             discarded: Vec::new(),
             log_betas: 0.0,
+            defect: 0.0,
         }
     }
 
@@ -117,6 +119,12 @@ impl<'a> Recurrence<'a> {
         self.basis.vectors.ncols()
     }
 
+    /// The most by which an image has differed, within the basis, from that of a self-adjoint F. It shows
+    /// the error of applying F, which moves the Ritz values by up to about as much.
+    pub fn defect(&self) -> f64 {
+        self.defect
+    }
+
     pub fn next(&self) -> Option<&Orthonormal> {
         self.next.as_ref()
     }
@@ -124,7 +132,7 @@ impl<'a> Recurrence<'a> {
     /// Takes what is new in `start` as the next vector, and says whether there was any.
     pub fn continue_from(&mut self, mut start: Block) -> Result<bool> {
         start.normalize_range();
-        self.next = self.orthonormalized(start, &mut 0.0)?.map(|found| found.0);
+        self.next = self.orthonormalized(start, &mut [])?.map(|found| found.0);
         Ok(self.next.is_some())
     }
 
@@ -137,8 +145,12 @@ impl<'a> Recurrence<'a> {
         let first =
             self.coupling.iter().position(|&x| x != 0.0).unwrap_or(old) / w.layout().width();
         let local = self.basis.project_out(first, &mut w);
-        let mut alpha = local[(local.nrows() - 1, 0)].re;
-        let (next, beta) = self.orthonormalized(w, &mut alpha)?.unzip();
+        let mut components = vec![Complex64::ZERO; old + 1 - local.nrows()];
+        components.extend(local.col(0).iter());
+        let (next, beta) = self.orthonormalized(w, &mut components)?.unzip();
+        let alpha = components[old].re;
+        let errors = components.iter().zip(&self.coupling).map(|(z, x)| (z - x).norm());
+        self.defect = self.defect.max(errors.fold(0.0, f64::hypot));
 
         self.projected.resize_with(old + 1, old + 1, |_, _| 0.0);
         self.coupling
@@ -152,16 +164,20 @@ impl<'a> Recurrence<'a> {
         Ok(())
     }
 
-    /// The unit vector along the part of `w` that is new, and that part's length. Its component along
-    /// the last vector of the basis is added to `alpha`.
-    fn orthonormalized(&self, mut w: Block, alpha: &mut f64) -> Result<Option<(Orthonormal, f64)>> {
+    /// The unit vector along the part of `w` that is new, and that part's length. Its parts along
+    /// the basis are added to any `components`.
+    fn orthonormalized(
+        &self,
+        mut w: Block,
+        components: &mut [Complex64],
+    ) -> Result<Option<(Orthonormal, f64)>> {
         if self.size() + self.deflated.vectors.ncols() >= w.nrows() {
             return Ok(None);
         }
         for _ in 0..PASSES {
             let [deflated, own] =
                 [&self.deflated, &self.basis].map(|known| known.project_out(0, &mut w));
-            *alpha += own.col(0).iter().next_back().map_or(0.0, |z| z.re);
+            components.iter_mut().zip(own.col(0).iter()).for_each(|(sum, z)| *sum += z);
             let mut new = Orthonormal::new(w, self.metric);
             let square = new.vectors.dots(new.weighted())[0];
             if !square.is_finite() {

@@ -43,7 +43,7 @@ pub fn pin_shared_null_vectors<'a>(
     limits: Limits<'_>,
 ) -> Result<(Problem<'a>, usize)> {
     // The units of the unknowns must not decide which vectors look null.
-    let scaled = Scaling::of(problem, 1.0)?.1;
+    let scaled = Scaling::of(problem, 1.0, f64::MAX)?.1;
     let (Some((matrix, mass)), Some(given)) =
         (scaled.csr().zip(scaled.mass()), problem.csr().zip(problem.mass()))
     else {

@@ -29,13 +29,15 @@ pub const OUT_OF_RANGE: Error = Error::Unsupported {
 };
 
 impl Scaling {
-    /// The scaled problem of `sign`·A.
-    pub fn of<'a>(original: &Problem<'a>, sign: f64) -> Result<(Self, Problem<'a>)> {
-        let (scaling, problem) = match (original.csr(), original.mass()) {
+    /// The scaled problem of `sign`·A. If A is zero, or holds only constraints, its eigenvalues have no
+    /// scale of their own, and take that of the question: its `size`.
+    pub fn of<'a>(original: &Problem<'a>, sign: f64, size: f64) -> Result<(Self, Problem<'a>)> {
+        let (size, is_zero) = (exponent(size), original.pencil().0.root_mean_square() == 0.0);
+        let (mut scaling, problem) = match (original.csr(), original.mass()) {
             _ if original.is_implicit() && original.has_mass() => {
                 let common =
                     -exponent(original.pencil().1.map_or(1.0, Matrix::root_mean_square)) / 2;
-                let size = exponent(original.scale());
+                let size = if is_zero { size - 2 * common } else { exponent(original.scale()) };
                 let (unit, vector_unit) =
                     (times_power(sign, size + 2 * common), times_power(1.0, common));
                 (
@@ -43,35 +45,35 @@ impl Scaling {
                     original.scaled(times_power(sign, -size), times_power(1.0, 2 * common)),
                 )
             }
-            (Some(matrix), Some(mass)) => Self::of_pencil(original, matrix, mass, sign),
+            (Some(matrix), Some(mass)) => Self::of_pencil(original, (matrix, mass), sign, size),
             (matrix, _) => {
                 let sizes = matrix.map_or(Vec::new(), |matrix| {
                     row_exponents(matrix, &vec![Some(0); matrix.dim()])
                 });
-                let unit = sign
-                    * times_power(
-                        1.0,
-                        central(sizes).map_or(exponent(original.scale()), |both| both.1),
-                    );
+                let own = central(sizes).map_or(exponent(original.scale()), |both| both.1);
+                let unit = times_power(sign, if is_zero { size } else { own });
                 (Self { unit, vector_unit: 1.0, rows: None }, original.scaled(1.0 / unit, 1.0))
             }
         };
+        if is_zero && !original.is_implicit() {
+            scaling.unit = times_power(sign, size);
+        }
         let finite = original.scale().is_finite() && problem.scale().is_finite();
         if scaling.unit.is_normal() && finite { Ok((scaling, problem)) } else { Err(OUT_OF_RANGE) }
     }
 
     fn of_pencil<'a>(
         original: &Problem<'a>,
-        matrix: &Csr,
-        mass: &Csr,
+        (matrix, mass): (&Csr, &Csr),
         sign: f64,
+        size: i32,
     ) -> (Self, Problem<'a>) {
         let is_mass = mass.entries() > 0 && mass.may_be_semidefinite(1.0, |_| true);
         let (mut rows, unit) = if is_mass {
-            let (rows, (_, unit)) = equilibrate(mass, matrix);
+            let (rows, (_, unit)) = equilibrate(mass, matrix, size);
             (rows, unit)
         } else {
-            let (rows, (typical, _)) = equilibrate(matrix, mass);
+            let (rows, (typical, _)) = equilibrate(matrix, mass, i32::MAX);
             (rows.iter().map(|row| row.map(|e| e - typical / 2)).collect(), -(typical / 2 * 2))
         };
         let common = central(rows.iter().flatten().copied().collect()).map_or(0, |both| both.0);
@@ -104,11 +106,15 @@ impl Scaling {
 }
 
 /// The rows' exponents that give `first` a diagonal of order one. Where its diagonal is zero, they
-/// make the row of `second` a typical one. Also returns the [`central`] exponents of `second`.
-fn equilibrate(first: &Csr, second: &Csr) -> (Vec<Option<i32>>, (i32, i32)) {
+/// make the row of `second` a typical one. Also returns the [`central`] exponents of `second`,
+/// which do not exceed `most` if nothing fixes them.
+fn equilibrate(first: &Csr, second: &Csr, most: i32) -> (Vec<Option<i32>>, (i32, i32)) {
     let from_diagonal = |x: f64, size: i32| (x != 0.0).then(|| (size - exponent(x)).div_euclid(2));
     let mut rows = Vec::from_iter(first.diagonal().into_iter().map(|x| from_diagonal(x, 1)));
-    let fallback = exponent(second.root_mean_square()) - exponent(first.root_mean_square());
+    let mut fallback = exponent(second.root_mean_square()) - exponent(first.root_mean_square());
+    if second.diagonal().iter().all(|&x| x == 0.0) {
+        fallback = most.clamp(fallback - RANGE, fallback);
+    }
     let central = central(row_exponents(second, &rows)).unwrap_or((fallback, fallback));
     for (i, row) in rows.iter_mut().enumerate().filter(|(_, row)| row.is_none()) {
         *row = from_diagonal(second.diagonal_entry(i), central.0);

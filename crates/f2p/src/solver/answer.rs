@@ -8,11 +8,16 @@ use super::accuracy::{
 };
 use super::ritz::ORTHOGONALITY;
 use super::{Locked, Monitor, Options, Ritz, Setup, Shortfall, Solution, Status};
-use crate::Result;
 use crate::engine::EngineKind;
+use crate::{Error, Result};
 
 /// Vectors that overlap by more may belong to one eigenvalue.
 const DISTINCT: f64 = 0.01;
+
+const NO_ROOM_TO_COPY: Error = Error::Unsupported {
+    what: "the system will not grant the memory to copy out the eigenvectors, which is twice their size",
+    remedy: "raise its limit, such as `ulimit -v`, or ask for fewer pairs",
+};
 
 /// How a solve ended: with a certificate, with only a check by random vectors, or short.
 pub type Ending = Result<Option<Certificate>, Shortfall>;
@@ -60,7 +65,7 @@ pub fn solution<T: Number>(mut locked: Locked<'_>, ending: Ending) -> Result<Sol
             setup,
             locked.batches,
             &Vec::from_iter(wanted.iter().map(|member| member.index)),
-        ),
+        )?,
         ..empty(setup.options, setup.monitor, shortfall)
     })
 }
@@ -97,11 +102,32 @@ fn orthogonalize(setup: &Setup<'_>, batches: &mut [Ritz]) -> Result<bool> {
     Ok(distinct)
 }
 
+/// A matrix of no columns, with room for so many. They take no memory until they are written, but a
+/// limit on addresses counts them at once.
+pub fn reserved<T: Number>(rows: usize, columns: usize) -> Result<Mat<T>> {
+    let mut matrix = Mat::new();
+    matrix.try_reserve(rows, columns).map_err(|_| NO_ROOM_TO_COPY)?;
+    matrix.resize_with(rows, 0, |_, _| T::from(0.0));
+    Ok(matrix)
+}
+
+/// Refuses an answer of so many `pairs` before the work of finding it, if it could not be copied out.
+pub fn check_room_to_copy(locked: &Locked<'_>, pairs: usize) -> Result<()> {
+    let problem = &locked.setup.problem;
+    let (rows, missing) =
+        (problem.layout().parts() * problem.dim(), pairs.saturating_sub(locked.enclosures().len()));
+    std::hint::black_box([reserved::<f64>(rows, missing)?, reserved(rows, pairs)?]);
+    Ok(())
+}
+
 /// The user's vectors of the pairs with these `indices`. Each batch is freed once it is copied.
-pub fn gather<T: Number>(setup: &Setup<'_>, batches: Vec<Ritz>, indices: &[usize]) -> Mat<T> {
+pub fn gather<T: Number>(
+    setup: &Setup<'_>,
+    batches: Vec<Ritz>,
+    indices: &[usize],
+) -> Result<Mat<T>> {
     let (dim, scaling) = (setup.problem.dim(), &setup.scaling);
-    let mut matrix = Mat::with_capacity(dim, indices.len());
-    matrix.resize_with(dim, 0, |_, _| T::from(0.0));
+    let mut matrix = reserved(dim, indices.len())?;
     let (mut first, mut sources, mut batches) =
         (0, Vec::new(), Vec::from_iter(batches.into_iter().map(Some)));
     for (b, Ritz { pairs, vectors }) in batches.iter_mut().flatten().enumerate() {
@@ -128,7 +154,7 @@ pub fn gather<T: Number>(setup: &Setup<'_>, batches: Vec<Ritz>, indices: &[usize
             setup.problem.workspace().release();
         }
     }
-    matrix
+    Ok(matrix)
 }
 
 /// A solution with no pairs.

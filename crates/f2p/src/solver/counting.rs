@@ -9,7 +9,7 @@ use f2p_linalg::ldl::Graph;
 
 use super::accuracy::{CheckedCount, Place, is_undetermined, is_wide};
 use super::density::DensityEstimate;
-use super::driver::find_between;
+use super::driver::{Quota, find_between};
 use super::setup::Factorizer;
 use super::{Count, Counter, Flow, Halt, Locked, Setup, Side, Stage, Window};
 use crate::Error;
@@ -147,7 +147,7 @@ pub fn count_at_end<'a>(
     if range.1 - range.0 > MOST_PLACED {
         return Ok(range);
     }
-    match find_between(counter, &mut locked, span, usize::MAX) {
+    match find_between(counter, &mut locked, span, Quota::ALL) {
         Ok(()) if !is_undetermined(locked.enclosures(), setup.interval) => {}
         Ok(()) | Err(Halt::GaveUp(_) | Halt::Failed(Error::Memory { .. })) => {
             return Ok(range);

@@ -1,7 +1,7 @@
 //! The pairs that have converged, each once.
 
-use super::accuracy::{Certificate, Enclosure, Pair, Place, enclose};
-use super::{Ritz, Setup, Side, Window};
+use super::accuracy::{Certificate, Enclosure, Pair, Place, enclose, is_blurred};
+use super::{Flow, Ritz, Setup, Side, Window};
 use crate::{Block, Error, Result};
 
 /// A cluster this large on the boundary is better counted than found.
@@ -22,7 +22,7 @@ pub struct Locked<'a> {
     pub counted: Vec<f64>,
     /// The start vectors that were not yet accurate, until a search takes them.
     pub guesses: Option<Block>,
-    /// A further eigenvalue that a search saw near the last one wanted, without converging its vector.
+    /// A further eigenvalue that a search saw beside a wanted one, without converging its vector.
     pub unlocked_copy: Option<f64>,
 }
 
@@ -141,13 +141,13 @@ impl<'a> Locked<'a> {
         order.into_iter().map(|k| *answers[k]).collect()
     }
 
-    /// As many of those as were asked for. Where a `certificate` only counted some copies of the last,
+    /// As many of those as were asked for. Where a `certificate` only counted some ties with the last,
     /// any of them may come first, so the bounds cover them.
     pub fn wanted(&self, certificate: Option<Certificate>) -> Vec<Enclosure> {
         let mut wanted = self.ranked();
         wanted.truncate(self.setup.options.most());
         if let (Some(distance), Some(&last)) =
-            (certificate.and_then(Certificate::unfound_copies), wanted.last())
+            (certificate.and_then(|proof| proof.unfound_ties), wanted.last())
         {
             let copies =
                 wanted.iter_mut().filter(|member| (member.value - last.value).abs() <= distance);
@@ -158,11 +158,25 @@ impl<'a> Locked<'a> {
 
     /// Whether a copy of a wanted eigenvalue is left out.
     pub fn splits_multiple(&self, certificate: Option<Certificate>) -> bool {
-        let is_copy =
-            |(value, last): (f64, Enclosure)| (value - last.value).abs() <= 2.0 * last.bound;
-        certificate.and_then(Certificate::unfound_copies).is_some()
+        let is_copy = |value: f64| {
+            self.wanted(None)
+                .iter()
+                .any(|member| (value - member.value).abs() <= 2.0 * member.bound)
+        };
+        certificate.is_some_and(|proof| proof.has_unfound_copy)
             || self.has_spare_copy()
-            || self.unlocked_copy.zip(self.last_wanted()).is_some_and(is_copy)
+            || self.unlocked_copy.is_some_and(is_copy)
+    }
+
+    /// Whether rounding decides which pairs come first. `count` gives the eigenvalues in a window.
+    pub fn is_blurred(
+        &self,
+        certificate: Option<Certificate>,
+        count: impl FnMut(Window) -> Flow<usize>,
+    ) -> Flow<bool> {
+        let has_ties = certificate.is_some_and(|proof| proof.unfound_ties.is_some())
+            || self.splits_multiple(certificate);
+        Ok(has_ties && is_blurred(&self.wanted(certificate), count)?)
     }
 
     /// The last pair wanted, once there are as many as were asked for.

@@ -159,7 +159,7 @@ fn in_parts<T: Number>(
         }
     }
     let (mut solution, may_overlap) =
-        merge(&parts.solutions, ranking, count, answer::empty(options, monitor, None));
+        merge(&parts.solutions, ranking, count, answer::empty(options, monitor, None))?;
     solution.on_boundary = parts.on_boundary.concat();
     if may_overlap {
         (solution.eigenvectors, solution.residuals) =

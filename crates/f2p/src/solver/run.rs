@@ -5,14 +5,15 @@ use f2p_linalg::scalar::Number;
 
 use super::density::DensityEstimate;
 use super::driver::drive;
+use super::locked::COUNTED_CLUSTER;
 use super::search::lanczos::{NARROW_PAIRS, NARROW_WIDTH};
-use super::search::subspace;
+use super::search::{one_vector, subspace};
 use super::{
     Budget, Halt, Locked, Method, Monitor, Options, Pencil, Setup, Shortfall, Solution, Wanted,
     answer, counting,
 };
 use crate::engine::EngineKind;
-use crate::{Error, Result};
+use crate::{Block, Error, Result};
 
 /// Pairs that a pencil's order of elimination is chosen for, before any are counted.
 const TYPICAL_PAIRS: usize = 150;
@@ -45,7 +46,7 @@ pub fn solve_once<T: Number>(
     let ending = match ending {
         Ok(certificate) => Ok(certificate),
         Err(Halt::Restate) => return Ok(None),
-        Err(halt) => Err(shortfall(halt, options, monitor, Some(&setup))?),
+        Err(halt) => Err(shortfall(halt, options, monitor, Some(&locked))?),
     };
     answer::solution(locked, ending).map(Some)
 }
@@ -55,8 +56,9 @@ fn shortfall(
     halt: Halt,
     options: &Options<'_>,
     monitor: &Monitor<'_>,
-    setup: Option<&Setup<'_>>,
+    locked: Option<&Locked<'_>>,
 ) -> Result<Shortfall> {
+    let setup = locked.map(|locked| locked.setup);
     let remedy = if options.problem.shifted_solver().is_some() {
         "move the solver's shift nearer to them, or loosen the tolerance"
     } else if !options.problem.is_storable() {
@@ -86,6 +88,15 @@ fn shortfall(
             Shortfall::Stalled { remedy }
         }
         Halt::Stopped(shortfall) | Halt::GaveUp(shortfall) => shortfall,
+        // Products cannot count the copies on an end, so no limit is known that would do.
+        Halt::Failed(Error::Memory { .. })
+            if monitor.engine.get() == EngineKind::Lanczos
+                && locked.is_some_and(Locked::has_cluster_on_boundary) =>
+        {
+            let remedy =
+                "move the interval's end off the multiple eigenvalue, whose copies fill the memory";
+            Shortfall::Stalled { remedy }
+        }
         Halt::Failed(Error::Memory { needed, limit, .. }) => {
             let needed =
                 enough_memory(options, monitor, setup).max(needed.saturating_add(needed / 8));
@@ -112,8 +123,18 @@ fn enough_memory(options: &Options<'_>, monitor: &Monitor<'_>, setup: Option<&Se
     } else {
         monitor.expected.get().or_else(estimate).unwrap_or(dim)
     };
+    let mut search = pairs + SMALLEST_ROOM;
+    if options.problem.is_implicit()
+        || options.constraints.is_some()
+        || options.engine == EngineKind::Lanczos
+    {
+        // It also locks what is on the boundary, and pairs that better ones displace.
+        let guesses = options.start_vectors.as_ref().map_or(0, Block::ncols);
+        let sought = pairs + COUNTED_CLUSTER;
+        let held = one_vector::vectors_held(&options.problem, sought + pairs + guesses, sought);
+        search = search.max(held.iter().sum());
+    }
     // The search that checks a paper's method runs beside it.
-    let search = pairs + SMALLEST_ROOM;
     let paper = subspace::vectors_held(options, pairs).saturating_add(search);
     let (factors, vectors) = match options.method {
         Method::Auto => (1, search),

@@ -82,5 +82,5 @@ fn join<T: Number>(
     );
     let batch = Ritz { pairs: measure(setup, &block, None), vectors: block };
     options.problem.check_operator()?;
-    Ok((gather(setup, vec![batch], &Vec::from_iter(0..values.len())), residuals))
+    Ok((gather(setup, vec![batch], &Vec::from_iter(0..values.len()))?, residuals))
 }

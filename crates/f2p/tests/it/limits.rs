@@ -163,3 +163,25 @@ fn an_interrupt_keeps_the_pairs_found_so_far() {
         assert!(matches!(solver.count(), Err(Error::Interrupted)), "{engine}");
     }
 }
+
+/// The test runs itself again under the limit. The answer takes 1.2 GB, and its copy as much again.
+#[cfg(target_os = "linux")]
+#[test]
+fn an_answer_that_cannot_be_copied_out_under_ulimit_is_refused() {
+    const NAME: &str = "limits::an_answer_that_cannot_be_copied_out_under_ulimit_is_refused";
+    if std::env::var_os("F2P_TEST_IS_LIMITED").is_some() {
+        let problem = Problem::diagonal(&Vec::from_iter((0..150_000).map(f64::from))).unwrap();
+        let solver = Solver::new(&problem, interval(0.5, 1000.5)).engine(EngineKind::Direct);
+        let refusal = solver.solve().map(drop).unwrap_err();
+        return println!("{refusal}");
+    }
+    let output = std::process::Command::new("sh")
+        .args(["-c", "ulimit -v 2000000 && exec \"$0\" --exact --nocapture \"$1\""])
+        .arg(std::env::current_exe().unwrap())
+        .arg(NAME)
+        .envs([("F2P_TEST_IS_LIMITED", "1"), ("RAYON_NUM_THREADS", "1")])
+        .output()
+        .unwrap();
+    let printed = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && printed.contains("ulimit -v"), "{output:?}");
+}

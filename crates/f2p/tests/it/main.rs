@@ -1,6 +1,8 @@
 //! The public interface, tested against closed forms and dense solves.
 
+mod clusters;
 mod engines;
+mod far_ends;
 mod hermitian;
 mod limits;
 mod lobpcg;

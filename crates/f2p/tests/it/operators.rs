@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use f2p::engine::EngineKind;
 use f2p::{
-    Error, FallibleOperator, Interval, OperatorError, Problem, Sequence, ShiftedSolver, Solver,
-    Spectral, Which,
+    Error, FallibleOperator, Interval, OperatorError, Problem, Sequence, ShiftedSolver, Shortfall,
+    Solver, Spectral, Status, Which,
 };
 use faer::{Mat, MatMut, MatRef};
 
@@ -48,10 +48,19 @@ impl FallibleOperator for Diagonal {
     }
 }
 
-/// For the pencil of diag(k²) and diag(k), whose eigenvalues are 1, 2, 3 and so on.
+/// For a diagonal pencil.
 struct Shifted {
+    /// Each row's entries in A and in B.
+    rows: Vec<(f64, f64)>,
     shift: f64,
     counts: bool,
+}
+
+impl Shifted {
+    fn new(matrix: &Diagonal, mass: Option<&Diagonal>, shift: f64, counts: bool) -> Self {
+        let row = |i: usize| (matrix.entries[i], mass.map_or(1.0, |mass| mass.entries[i]));
+        Self { rows: (0..ORDER).map(row).collect(), shift, counts }
+    }
 }
 
 impl ShiftedSolver for Shifted {
@@ -60,13 +69,13 @@ impl ShiftedSolver for Shifted {
     }
 
     fn solve(&self, b: MatRef<'_, f64>, mut x: MatMut<'_, f64>) -> Result<(), OperatorError> {
-        let pivot = |k: f64| k * (k - self.shift);
-        x.copy_from(Mat::from_fn(ORDER, b.ncols(), |i, j| b[(i, j)] / pivot(i as f64 + 1.0)));
+        let pivot = |(a, b): (f64, f64)| b * (a / b - self.shift);
+        x.copy_from(Mat::from_fn(ORDER, b.ncols(), |i, j| b[(i, j)] / pivot(self.rows[i])));
         Ok(())
     }
 
     fn count_below(&self, point: f64) -> Result<Option<usize>, OperatorError> {
-        Ok(self.counts.then(|| (1..=ORDER).filter(|&k| (k as f64) < point).count()))
+        Ok(self.counts.then(|| self.rows.iter().filter(|(a, b)| a / b < point).count()))
     }
 }
 
@@ -138,7 +147,7 @@ fn the_users_solver_serves_beside_an_eigenvalue_and_its_counts_certify() {
         || Problem::from_fallible_operator(&matrix).unwrap().with_mass_operator(&mass).unwrap();
     for (shift, counts) in [(40.3, false), (40.3, true), (40.0 + 4e-8, false), (40.0 + 4e-8, true)]
     {
-        let solver = Shifted { shift, counts };
+        let solver = Shifted::new(&matrix, Some(&mass), shift, counts);
         let problem = pencil().with_shifted_solver(&solver).unwrap();
         let solution = Solver::new(&problem, Interval::ALL).nearest(3, shift).solve().unwrap();
         assert_enclosed(&solution, &[39.0, 40.0, 41.0], 0.0);
@@ -148,7 +157,8 @@ fn the_users_solver_serves_beside_an_eigenvalue_and_its_counts_certify() {
 
 #[test]
 fn a_solver_of_another_matrix_is_refused() {
-    let (matrix, solver) = (Diagonal::new(|k| k), Shifted { shift: 0.5, counts: false });
+    let matrix = Diagonal::new(|k| k);
+    let solver = Shifted::new(&Diagonal::new(|k| k * k), Some(&matrix), 0.5, false);
     let problem =
         Problem::from_fallible_operator(&matrix).unwrap().with_shifted_solver(&solver).unwrap();
     let refusal = Solver::new(&problem, Interval::ALL).nearest(3, 0.5).solve();
@@ -232,4 +242,76 @@ fn values_drowned_in_the_rounding_of_a_huge_one_are_never_reported_absent() {
     let solution =
         Solver::new(&problem, interval(1.5, 2.5)).engine(EngineKind::Lanczos).solve().unwrap();
     assert!(!solution.status.is_complete() || solution.eigenvalues.len() == 1);
+}
+
+#[test]
+fn the_zero_operator_takes_its_scale_from_the_interval() {
+    let (zero, mass) = (Diagonal::new(|_| 0.0), Diagonal::new(|k| 2.0 + k.sin()));
+    for mass in [None, Some(&mass)] {
+        let solver = Shifted::new(&zero, mass, 1e-30, false);
+        let mut problem = Problem::from_fallible_operator(&zero).unwrap();
+        if let Some(mass) = mass {
+            problem = problem.with_mass_operator(mass).unwrap();
+        }
+        for problem in [problem.clone().with_shifted_solver(&solver).unwrap(), problem] {
+            let solution = Solver::new(&problem, interval(-1e-25, -1e-29)).solve().unwrap();
+            assert_eq!(solution.status, Status::Complete);
+            assert!(solution.eigenvalues.is_empty() && solution.on_boundary.is_empty());
+        }
+    }
+}
+
+#[test]
+fn a_mirror_image_neither_is_a_copy_nor_hides_one() {
+    for (above, below, asked, splits) in
+        [(1, 1, 1, false), (1, 1, 2, false), (3, 3, 2, true), (5, 9, 2, true), (2, 2, 3, true)]
+    {
+        let matrix = Diagonal::new(|k| match k as usize {
+            row if row <= above => 3.0,
+            row if row <= above + below => -3.0,
+            _ => 2.0 * k.sin(),
+        });
+        for (counts, seed) in [false, true].into_iter().flat_map(|x| [(x, 0), (x, 1), (x, 2)]) {
+            let solver = Shifted::new(&matrix, None, 6.5, counts);
+            let problem = Problem::from_fallible_operator(&matrix).unwrap();
+            let problem = problem.with_shifted_solver(&solver).unwrap();
+            let solver = Solver::new(&problem, Interval::ALL).largest_magnitude(asked).seed(seed);
+            let solution = solver.solve().unwrap();
+            assert_eq!((solution.status, solution.splits_multiple), (Status::Complete, splits));
+        }
+    }
+}
+
+/// The rounding of the stiff rows reaches over dozens of the small eigenvalues.
+#[test]
+fn the_users_counts_certify_no_value_that_rounding_has_blurred() {
+    let matrix = Diagonal::new(|k| if k > 300.0 { 3e11 } else { 1.0 + k / 500.0 });
+    let solver = Shifted::new(&matrix, None, 0.99, true);
+    let problem = Problem::from_fallible_operator(&matrix).unwrap();
+    let problem = problem.with_shifted_solver(&solver).unwrap();
+    let solution = Solver::new(&problem, Interval::ALL).smallest(1).solve().unwrap();
+    assert_eq!(solution.status, Status::Partial(Shortfall::Scaling));
+}
+
+#[test]
+fn an_operator_gets_by_on_the_memory_that_was_named_or_says_what_fills_it() {
+    let advised = |solver: Solver<'_>| {
+        let Err(Error::Memory { needed, .. }) = solver.clone().memory_limit(1000).solve() else {
+            panic!("it is not refused");
+        };
+        solver.memory_limit(needed).solve().unwrap()
+    };
+    let operator = Diagonal::new(|k| k.recip());
+    let problem = Problem::from_fallible_operator(&operator).unwrap();
+    let many = advised(Solver::new(&problem, Interval::ALL).largest(150));
+    assert_enclosed(&many, &Vec::from_iter(operator.entries[..150].iter().rev().copied()), 0.0);
+
+    let operator = Diagonal::new(|k| k % 3.0);
+    let problem = Problem::from_fallible_operator(&operator).unwrap();
+    let Status::Partial(reason) =
+        advised(Solver::new(&problem, interval(1.0, 1.5)).smallest(1)).status
+    else {
+        panic!("200 copies do not fit");
+    };
+    assert!(reason.to_string().contains("off the multiple eigenvalue"), "{reason}");
 }

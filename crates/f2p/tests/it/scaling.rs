@@ -110,22 +110,37 @@ fn a_stiff_link_makes_a_narrow_interval_partial_and_its_count_inexact() {
     assert_enclosed(&Solver::new(&problem, interval(49.0, 51.0)).solve().unwrap(), &[50.0], 0.0);
 }
 
-/// A harmonic oscillator in Gaussians. The denser basis has an overlap that is singular to rounding.
+/// A harmonic oscillator in so many Gaussians, whose exponents grow by this `ratio`.
+fn oscillator(n: usize, ratio: f64) -> Problem<'static> {
+    let exponent = |k: usize| 0.5 * ratio.powi(k as i32 - n as i32 / 2);
+    let matrix = |entry: fn(f64, f64) -> f64| {
+        let places = (0..n).flat_map(|i| (0..=i).map(move |j| (i, j, exponent(i), exponent(j))));
+        symmetric(
+            n,
+            places
+                .map(|(i, j, a, b)| (i, j, (2.0 * (a * b).sqrt() / (a + b)).sqrt() * entry(a, b))),
+        )
+    };
+    pencil(&matrix(|a, b| (a * b + 0.25) / (a + b)), &matrix(|_, _| 1.0))
+}
+
+/// The basis holds the ground state, so ½ is an eigenvalue. Conjugate gradients on the overlap move it.
+#[test]
+fn products_never_report_absent_what_an_inexact_division_has_moved() {
+    for (ratio, seed) in [1.5, 1.6, 1.7, 1.8].into_iter().flat_map(|x| [(x, 0), (x, 1), (x, 2)]) {
+        let problem = oscillator(14, ratio);
+        let solver = Solver::new(&problem, interval(0.5 - 1e-11, 0.5 + 1e-11)).seed(seed);
+        if let Ok(solution) = solver.engine(f2p::engine::EngineKind::Lanczos).solve() {
+            assert!(!solution.status.is_complete() || solution.eigenvalues.len() == 1, "{ratio}");
+        }
+    }
+}
+
+/// The denser basis has an overlap that is singular to rounding.
 #[test]
 fn a_nearly_dependent_basis_is_right_or_refused_by_name() {
-    for (n, ratio, must_succeed) in [(14, 1.6f64, true), (60, 1.15, false)] {
-        let exponent = |k: usize| 0.5 * ratio.powi(k as i32 - n as i32 / 2);
-        let matrix = |entry: fn(f64, f64) -> f64| {
-            let places =
-                (0..n).flat_map(|i| (0..=i).map(move |j| (i, j, exponent(i), exponent(j))));
-            symmetric(
-                n,
-                places.map(|(i, j, a, b)| {
-                    (i, j, (2.0 * (a * b).sqrt() / (a + b)).sqrt() * entry(a, b))
-                }),
-            )
-        };
-        let problem = pencil(&matrix(|a, b| (a * b + 0.25) / (a + b)), &matrix(|_, _| 1.0));
+    for (n, ratio, must_succeed) in [(14, 1.6, true), (60, 1.15, false)] {
+        let problem = oscillator(n, ratio);
         match Solver::new(&problem, interval(0.0, 3.0)).solve() {
             Ok(solution) if solution.status.is_complete() => {
                 assert_close(&solution.eigenvalues, &[0.5, 2.5], 1e-4);
@@ -203,5 +218,17 @@ fn a_power_of_two_in_the_matrix_changes_no_digit() {
             let restored = Vec::from_iter(solve(unit).eigenvalues.iter().map(|x| x / unit));
             assert_eq!(restored, plain.eigenvalues, "{engine}");
         }
+    }
+}
+
+/// Two free masses that a multiplier ties together have one eigenvalue, zero, whatever its units.
+#[test]
+fn constraints_alone_take_their_scale_from_the_interval() {
+    let mass = diagonal(&[1.0, 3.0, 0.0]);
+    for unit in [1e-70, 1.0, 1e70] {
+        let problem = pencil(&symmetric(3, [(2, 0, unit), (2, 1, -unit)]), &mass);
+        let solver = Solver::new(&problem, interval(-INF, 0.7));
+        assert_eq!(solver.count().unwrap().value, 1.0, "{unit:e}");
+        assert_close(&solver.solve().unwrap().eigenvalues, &[0.0], 1e-12);
     }
 }

@@ -52,35 +52,46 @@ impl CheckedCount {
     pub fn below(self) -> usize {
         self.below
     }
+
+    /// The eigenvalues from this point to that of `upper`.
+    pub fn up_to(self, upper: Self) -> usize {
+        upper.below.saturating_sub(self.below)
+    }
+
+    /// Whether the eigenvalue of one of the `found` could lie on either side of the point.
+    fn is_reached(self, found: &[Enclosure]) -> bool {
+        found.iter().any(|member| (member.value - self.point).abs() <= member.bound)
+    }
 }
 
 /// Every eigenvalue between two points has been found.
 #[derive(Clone, Copy, Debug)]
 pub struct Certificate {
-    /// Copies of the last eigenvalue wanted, as far as this from it, were counted and not found.
-    unfound_copies: Option<f64>,
+    /// Eigenvalues that rank within this distance of the last one wanted were counted and not found.
+    pub unfound_ties: Option<f64>,
+    /// Whether one of those is a copy of a wanted eigenvalue. A tie may also be its mirror image.
+    pub has_unfound_copy: bool,
     /// It holds only if the eigenvalues beyond this size are infinite.
     pub infinite_beyond: Option<f64>,
 }
 
 impl Certificate {
+    const WHOLE: Self = Self { unfound_ties: None, has_unfound_copy: false, infinite_beyond: None };
+
     /// Needs two counts at points that no bound reaches, and as many enclosures between them.
     pub fn new(
         lower: CheckedCount,
         upper: CheckedCount,
         found: &[Enclosure],
     ) -> Result<Self, Shortfall> {
-        let reaches = |member: &Enclosure, end: CheckedCount| {
-            (member.value - end.point).abs() <= member.bound
-        };
-        if found.iter().any(|member| reaches(member, lower) || reaches(member, upper)) {
+        if lower.is_reached(found) || upper.is_reached(found) {
             return Err(Shortfall::Precision);
         }
         let window = Window { lower: lower.point, upper: upper.point };
         let found = found.iter().filter(|member| window.contains(member.value)).count();
         let infinite_beyond = lower.horizon.into_iter().chain(upper.horizon).reduce(f64::min);
-        match upper.below.saturating_sub(lower.below) {
-            expected if expected == found => Ok(Self { unfound_copies: None, infinite_beyond }),
+        match lower.up_to(upper) {
+            expected if expected == found => Ok(Self { infinite_beyond, ..Self::WHOLE }),
             expected => Err(Shortfall::Count { found, expected }),
         }
     }
@@ -88,15 +99,24 @@ impl Certificate {
     /// From as many enclosures as the problem has rows: their vectors turn A − σB into a diagonal
     /// matrix, whose inertia is plain.
     pub fn of_whole_spectrum(all: &[Enclosure], dim: usize) -> Option<Self> {
-        (all.len() == dim).then_some(Self { unfound_copies: None, infinite_beyond: None })
+        (all.len() == dim).then_some(Self::WHOLE)
     }
 
-    /// The same, where it ends this `distance` short of the last eigenvalue wanted.
-    pub fn short_of_copies(self, distance: f64) -> Self {
-        Self { unfound_copies: Some(distance), ..self }
-    }
-
-    pub fn unfound_copies(self) -> Option<f64> {
-        self.unfound_copies
+    /// The same, where it ends this `distance` short of the last of the `wanted` among the `found`.
+    /// The ascending `counts` include those that failed to certify the ties.
+    pub fn short_of_ties(
+        self,
+        distance: f64,
+        counts: &[CheckedCount],
+        wanted: &[Enclosure],
+        found: &[Enclosure],
+    ) -> Self {
+        let clear = Vec::from_iter(counts.iter().filter(|count| !count.is_reached(found)));
+        let has_unfound_copy = clear.array_windows().any(|&[&lower, &upper]| {
+            let window = Window { lower: lower.point, upper: upper.point };
+            wanted.iter().any(|member| window.contains(member.value))
+                && Self::new(lower, upper, found).is_err()
+        });
+        Self { unfound_ties: Some(distance), has_unfound_copy, ..self }
     }
 }

@@ -1,9 +1,10 @@
 //! One answer from the answers for several parts of a question.
 
 use f2p_linalg::scalar::Number;
-use faer::Mat;
 
 use super::enclosure::cluster_sizes;
+use crate::Result;
+use crate::solver::answer::reserved;
 use crate::solver::ritz::ORTHOGONALITY;
 use crate::solver::{Ranking, Solution, Status, Window};
 
@@ -50,7 +51,7 @@ pub fn merge<T: Number>(
     ranking: Ranking,
     count: usize,
     empty: Solution<T>,
-) -> (Solution<T>, bool) {
+) -> Result<(Solution<T>, bool)> {
     let all = distinct(parts);
     let mut chosen =
         ranking.order(&Vec::from_iter(all.iter().map(|&source| enclosure(parts, source))));
@@ -75,13 +76,15 @@ pub fn merge<T: Number>(
         chosen.iter().map(|&(p, j)| field(&parts[p])[j]).collect()
     };
     let failed = parts.iter().find(|part| !part.status.is_complete());
+    let dim = empty.eigenvectors.nrows();
+    let mut eigenvectors = reserved(dim, chosen.len())?;
+    eigenvectors
+        .resize_with(dim, chosen.len(), |i, j| parts[chosen[j].0].eigenvectors[(i, chosen[j].1)]);
     let merged = Solution {
         eigenvalues: pick(|part| &part.eigenvalues),
         error_bounds: pick(|part| &part.error_bounds),
         residuals: pick(|part| &part.residuals),
-        eigenvectors: Mat::from_fn(empty.eigenvectors.nrows(), chosen.len(), |i, j| {
-            parts[chosen[j].0].eigenvectors[(i, chosen[j].1)]
-        }),
+        eigenvectors,
         splits_multiple,
         normalized_by_matrix: parts.iter().any(|part| part.normalized_by_matrix),
         infinite_beyond: parts.iter().filter_map(|part| part.infinite_beyond).reduce(f64::min),
@@ -95,5 +98,5 @@ pub fn merge<T: Number>(
             .map_or(empty.engine, |part| part.engine),
         ..empty
     };
-    (merged, may_overlap)
+    Ok((merged, may_overlap))
 }

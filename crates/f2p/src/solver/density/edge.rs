@@ -58,6 +58,17 @@ impl Edge {
     }
 }
 
+/// Whether the spectrum is so few points that a short run exhausts its Krylov space.
+pub fn has_few_points(setup: &Setup<'_>) -> bool {
+    const MOST_POINTS: usize = 24;
+    let problem = &setup.problem;
+    let mut recurrence = Recurrence::new(problem, &problem.narrow_block(1, setup.options.seed));
+    (0..MOST_POINTS).any(|_| {
+        setup.tally_products(1, 1);
+        recurrence.advance()[0].1 <= f64::EPSILON.sqrt() * problem.scale()
+    })
+}
+
 pub struct Quadrature<'a> {
     setup: &'a Setup<'a>,
     recurrence: Recurrence<'a>,

@@ -3,5 +3,5 @@
 mod edge;
 mod moments;
 
-pub use edge::{Edge, Quadrature};
+pub use edge::{Edge, Quadrature, has_few_points};
 pub use moments::DensityEstimate;

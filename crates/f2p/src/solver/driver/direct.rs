@@ -5,6 +5,7 @@ use f2p_linalg::cost::{self, SMALLEST_ROOM};
 use super::first_shift::find_few;
 use super::rounds::{Slice, Slicing, walk};
 use crate::solver::accuracy::{Certificate, CheckedCount};
+use crate::solver::answer::check_room_to_copy;
 use crate::solver::search::Round;
 use crate::solver::search::lanczos::{Goal, Search};
 use crate::solver::transform::ShiftInvert;
@@ -16,6 +17,24 @@ const ROUNDING_TOLERANCE: f64 = 1e-14;
 /// Pairs are kept up to these shares of a slice below and above it. The next slice can use the latter.
 const REACH: [f64; 2] = [0.03, 0.25];
 
+/// Which of the eigenvalues between two counts need finding.
+#[derive(Clone, Copy)]
+pub struct Quota {
+    /// So many answers, from below.
+    lowest: usize,
+    /// So many from a slice that has far more, as when it holds a multiple eigenvalue.
+    copies: usize,
+}
+
+impl Quota {
+    pub const ALL: Self = Self { lowest: usize::MAX, copies: usize::MAX };
+
+    /// The most pairs that a slice is meant for. A neighbourhood has fewer, unless it meets a cluster.
+    fn largest_slice(self) -> usize {
+        self.copies.saturating_mul(4).saturating_add(16)
+    }
+}
+
 /// Adds to the locked pairs until counts prove that they answer the question.
 pub fn cover<'a>(counter: &mut Counter<'a>, locked: &mut Locked<'a>) -> Flow<Certificate> {
     let (setup, mut most) = (locked.setup, locked.setup.options.most());
@@ -25,38 +44,44 @@ pub fn cover<'a>(counter: &mut Counter<'a>, locked: &mut Locked<'a>) -> Flow<Cer
         return Ok(certificate);
     }
     let ends = counter.ends(locked)?;
+    let total = ends[0].up_to(ends[1]);
     loop {
         let (span, quota) = match setup.priority {
-            Priority::Nearest(target) => (counter.neighbourhood(target, most, ends)?, usize::MAX),
-            _ => (ends, most),
+            Priority::Nearest(target) => {
+                (counter.neighbourhood(target, most, ends)?, Quota { copies: most, ..Quota::ALL })
+            }
+            _ => (ends, Quota { lowest: most, ..Quota::ALL }),
         };
         let proof = match find_between(counter, locked, span, quota) {
             Err(Halt::GaveUp(reason)) => Err(reason),
             found => found.and_then(|()| counter.certify(locked))?,
         };
         match proof {
-            // Some of the nearest were on the boundary, so more are needed.
-            Err(Shortfall::Count { .. }) if span != ends => most = most.saturating_mul(2),
+            // Some of the nearest were on the boundary, or were taken for spare copies.
+            Err(Shortfall::Count { .. }) if span != ends || total > quota.largest_slice() => {
+                most = most.saturating_mul(2)
+            }
             proof => return proof.map_err(Halt::GaveUp),
         }
     }
 }
 
-/// Finds the eigenvalues between two counts, or enough of the lowest for `most` answers.
+/// Finds the eigenvalues between two counts, as far as the `quota` needs them.
 pub fn find_between<'a>(
     counter: &mut Counter<'a>,
     locked: &mut Locked<'a>,
     [start, end]: [CheckedCount; 2],
-    most: usize,
+    quota: Quota,
 ) -> Flow<()> {
-    let expected = end.below().saturating_sub(start.below()).min(most);
+    let expected = start.up_to(end).min(quota.lowest).min(quota.largest_slice());
     if expected == 0 {
         return Ok(());
     }
     let room = counter.room(expected, SMALLEST_ROOM)?;
+    check_room_to_copy(locked, expected)?;
     let (covered, upper) = (start, start);
     walk(
-        &mut Slices { counter, room, most, start, covered, upper, end, lost: 0, transform: None },
+        &mut Slices { counter, room, quota, start, covered, upper, end, lost: 0, transform: None },
         locked,
     )
 }
@@ -64,9 +89,9 @@ pub fn find_between<'a>(
 struct Slices<'s, 'a> {
     counter: &'s mut Counter<'a>,
     room: usize,
-    /// The answers to find; none once they are certified.
-    most: usize,
-    /// Every eigenvalue between the first two has been found, apart from `lost` that were given up.
+    /// It asks for no more once the answer is certified.
+    quota: Quota,
+    /// Every eigenvalue between the first two has been found, apart from `lost` that were left out.
     /// The current slice goes on from there to `upper`.
     start: CheckedCount,
     covered: CheckedCount,
@@ -77,29 +102,28 @@ struct Slices<'s, 'a> {
 }
 
 impl Slices<'_, '_> {
-    /// The eigenvalues from the start to `upper` that are neither locked nor given up.
+    /// The eigenvalues from the start to `upper` that are neither locked nor left out.
     fn missing(&self, locked: &Locked<'_>, upper: CheckedCount) -> isize {
         let found = locked.count(Window { lower: self.start.point(), upper: upper.point() });
         upper.below() as isize - (self.start.below() + found + self.lost) as isize
     }
 
     fn needed(&self, locked: &Locked<'_>) -> usize {
-        self.most.saturating_sub(locked.answers_below(self.covered.point()) + self.lost)
+        let answers = locked.answers_below(self.covered.point()) + self.lost;
+        self.quota.lowest.saturating_sub(answers).min(self.quota.largest_slice())
     }
 
     /// Whether the slice has far more than is needed, as when it holds a multiple eigenvalue.
     fn has_spares(&self, locked: &Locked<'_>, missing: usize) -> bool {
         missing > self.needed(locked).saturating_mul(2).saturating_add(32)
     }
-}
 
-impl Slicing for Slices<'_, '_> {
-    fn advance(&mut self, locked: &Locked<'_>) -> Flow<bool> {
-        (self.covered, self.transform) = (self.upper, None);
-        let (setup, first, last) = (locked.setup, self.covered.below(), self.end.below());
-        let pairs = self.needed(locked).min(last.saturating_sub(first));
+    /// Where a slice from `covered` should end, if another is needed.
+    fn seam(&mut self, locked: &Locked<'_>) -> Flow<Option<CheckedCount>> {
+        let (setup, first) = (locked.setup, self.covered.below());
+        let pairs = self.needed(locked).min(self.covered.up_to(self.end));
         if pairs == 0 {
-            return Ok(false);
+            return Ok(None);
         }
         let seconds = self.counter.factorizer.seconds;
         let (parts, _) =
@@ -107,14 +131,36 @@ impl Slicing for Slices<'_, '_> {
         let size = (pairs as f64 / parts).ceil() as usize;
         // A loose range of sizes saves counts.
         let fewest = if parts > 1.0 { size - size / 3 } else { size };
-        let seam = self.counter.seam(
-            first,
-            first + fewest,
-            first + size + size / 2 + 16,
-            first + 3 * size + 64,
-        )?;
-        let upper = if seam.below() >= last { self.end } else { seam };
-        self.upper = self.counter.one_scale(self.covered, upper, setup.sizes.soft)?;
+        let (most, bearable) = (size + size / 2 + 16, 3 * size + 64);
+        let seam = self.counter.seam(first, first + fewest, first + most, first + bearable)?;
+        let upper = if seam.below() >= self.end.below() { self.end } else { seam };
+        self.counter.one_scale(self.covered, upper, setup.sizes.soft).map(Some)
+    }
+
+    /// Whether a slice with spares, in which a round has gained, has now given enough.
+    fn has_given_enough(&mut self, locked: &Locked<'_>) -> Flow<bool> {
+        if locked.last_wanted().is_some() && self.counter.certify(locked)?.is_ok() {
+            self.quota.lowest = 0;
+            return Ok(true);
+        }
+        let window = Window { lower: self.covered.point(), upper: self.upper.point() };
+        if locked.count(window) >= self.quota.copies {
+            return Ok(self.skip(locked));
+        }
+        // The counts that failed to certify may have shown that it holds more than one eigenvalue.
+        if let Some(seam) = self.seam(locked)?.filter(|seam| seam.below() < self.upper.below()) {
+            (self.upper, self.transform) = (seam, None);
+            return self.is_covered(locked, None);
+        }
+        Ok(false)
+    }
+}
+
+impl Slicing for Slices<'_, '_> {
+    fn advance(&mut self, locked: &Locked<'_>) -> Flow<bool> {
+        (self.covered, self.transform) = (self.upper, None);
+        let Some(seam) = self.seam(locked)? else { return Ok(false) };
+        self.upper = seam;
         Ok(true)
     }
 
@@ -149,24 +195,17 @@ impl Slice for Slices<'_, '_> {
         self.upper = self.counter.clear_of(locked, self.upper.point(), Side::Upper)?;
         // A slice that was given up may still yield a pair, as the neighbour of a later one.
         self.lost = self.lost.saturating_add_signed(self.missing(locked, self.covered).min(0));
-        let (missing, expected) = (
-            self.missing(locked, self.upper),
-            self.upper.below().saturating_sub(self.start.below()),
-        );
+        let (missing, expected) = (self.missing(locked, self.upper), self.start.up_to(self.upper));
         let Ok(missing) = usize::try_from(missing) else {
             return Err(Halt::GaveUp(Shortfall::Count {
                 found: expected + missing.unsigned_abs(),
                 expected,
             }));
         };
-        if self.has_spares(locked, missing)
-            && last.is_some_and(|round| round.gained > 0)
-            && locked.last_wanted().is_some()
-            && self.counter.certify(locked)?.is_ok()
-        {
-            self.most = 0;
+        if self.has_spares(locked, missing) && last.is_some_and(|round| round.gained > 0) {
+            return self.has_given_enough(locked);
         }
-        Ok(missing == 0 || self.most == 0)
+        Ok(missing == 0)
     }
 
     fn round(
@@ -181,7 +220,7 @@ impl Slice for Slices<'_, '_> {
         let gained = last.map_or(0, |round| round.gained);
         let is_enough = self.has_spares(locked, missing) && (last.is_none() || gained > 0);
         let goal = Goal::Counted(if is_enough {
-            self.needed(locked).max(2 * gained).min(missing)
+            self.needed(locked).min(self.quota.copies).max(2 * gained).min(missing)
         } else {
             missing
         });

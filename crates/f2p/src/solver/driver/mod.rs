@@ -10,7 +10,7 @@ mod one_vector;
 mod rounds;
 
 pub use chebyshev::search_window;
-pub use direct::find_between;
+pub use direct::{Quota, find_between};
 
 use f2p_linalg::ldl::Graph;
 

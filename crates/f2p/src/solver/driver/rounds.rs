@@ -75,9 +75,13 @@ pub fn converge(slice: &mut dyn Slice, locked: &mut Locked<'_>) -> Flow<()> {
         if let Some(reason) = failure {
             return Err(Halt::GaveUp(reason));
         }
-        let answers = locked.answers_below(f64::INFINITY);
+        let (answers, cut) = (locked.wanted(None).len(), locked.last_wanted());
         let round = slice.round(locked, last.as_ref(), tightening)?;
-        if locked.answers_below(f64::INFINITY) > answers {
+        // Once there are enough pairs, only a better one is a gain.
+        let is_better = |(old, new): (Enclosure, Enclosure)| !old.window().meets(new.window());
+        if locked.wanted(None).len() > answers
+            || cut.zip(locked.last_wanted()).is_some_and(is_better)
+        {
             locked.setup.monitor.note_gain();
         }
         idle = if round.gained == 0 { idle + 1 } else { 0 };

@@ -13,6 +13,9 @@ const NEAR: [f64; 3] = [64.0 * f64::EPSILON, 512.0 * f64::EPSILON, 4096.0 * f64:
 /// At this share of the scale from a cluster of any size, a count is usually certain.
 pub(super) const FAR: f64 = 1e-9;
 
+/// Points that are this share of a margin apart differ only by rounding.
+pub(super) const ROUNDING_MARGINS: f64 = 1e-3;
+
 /// What one factorization said.
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
@@ -73,7 +76,7 @@ impl<'a> Counter<'a> {
     pub fn try_at(&mut self, point: f64) -> Flow<Option<CheckedCount>> {
         if let Some(count) = self.known(point) {
             return Ok(Some(count));
-        } else if self.readings.iter().any(|reading| reading.point == point) {
+        } else if self.is_read(point) {
             return Ok(None);
         }
         self.setup.problem.workspace().release();
@@ -81,6 +84,11 @@ impl<'a> Counter<'a> {
             .factorizer
             .inertia(self.setup.monitor, |symbolic, limits| symbolic.inertia(point, limits))?;
         Ok(self.record(point, inertia))
+    }
+
+    /// Whether the matrix has been factored at `point`.
+    pub(super) fn is_read(&self, point: f64) -> bool {
+        self.readings.iter().any(|reading| reading.point == point)
     }
 
     fn known(&self, point: f64) -> Option<CheckedCount> {
@@ -177,11 +185,8 @@ impl<'a> Counter<'a> {
 
     /// Refuses a pencil that is singular at points with no reason to be eigenvalues.
     pub fn check_regular(&mut self) -> Flow<()> {
-        let is_read = |count: &CheckedCount| {
-            self.readings.iter().any(|reading| reading.point == count.point())
-        };
         if !matches!(self.setup.metric.pencil, Pencil::Semidefinite { .. })
-            || self.counts.iter().any(is_read)
+            || self.counts.iter().any(|count| self.is_read(count.point()))
         {
             return Ok(());
         }

@@ -1,8 +1,12 @@
 //! Choosing the points at which to count, so as to cut the spectrum into slices.
 
 use super::Counter;
+use super::counter::ROUNDING_MARGINS;
 use crate::solver::accuracy::CheckedCount;
 use crate::solver::{Flow, Side, Window};
+
+/// Closing in on a multiple eigenvalue takes many counts, and stops at a window of so many margins.
+const CLUSTER_MARGINS: f64 = 8.0;
 
 impl Counter<'_> {
     /// A count inside `window` near that `share` of it, on a logarithmic axis if it spans scales
@@ -13,7 +17,7 @@ impl Counter<'_> {
         share: f64,
         least_scale: f64,
     ) -> Flow<Option<CheckedCount>> {
-        if window.width() <= 1e-3 * self.setup.margin(window.least_magnitude()) {
+        if window.width() <= ROUNDING_MARGINS * self.setup.margin(window.least_magnitude()) {
             return Ok(None);
         }
         let logarithmic = window.spans_scales(least_scale);
@@ -33,6 +37,19 @@ impl Counter<'_> {
         Ok(None)
     }
 
+    /// Whether a `window` between two counts is so narrow that it is taken to hold one multiple
+    /// eigenvalue. It is not, once counts have parted the eigenvalues around it.
+    fn is_one_eigenvalue(&self, window: Window) -> bool {
+        let reach = CLUSTER_MARGINS * self.setup.margin(window.upper);
+        let around = Window::around(window.at(0.5), 2.0 * reach);
+        let steps = self.counts.array_windows().filter(|[left, right]| {
+            left.below() < right.below()
+                && around.contains(left.point())
+                && around.contains(right.point())
+        });
+        window.width() <= reach && steps.count() <= 1
+    }
+
     /// A count in `fewest..=most`, by the Illinois method.
     ///
     /// A cluster may jump over that range. Then the answer is a count short of the cluster that is
@@ -48,7 +65,7 @@ impl Counter<'_> {
         for attempt in 0..80 {
             let (left, right) = self.bracket(fewest - 1, fewest);
             let window = Window { lower: left.point(), upper: right.point() };
-            let narrow = window.width() <= 8.0 * self.setup.margin(window.upper);
+            let narrow = self.is_one_eigenvalue(window);
             let stagnant = attempt >= 6 || narrow;
             if right.below() <= most || stagnant && right.below() <= bearable {
                 return Ok(right);

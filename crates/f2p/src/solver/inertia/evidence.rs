@@ -3,10 +3,13 @@
 use std::cell::Cell;
 
 use super::Counter;
-use super::counter::{FAR, Reading};
-use crate::solver::accuracy::{Certificate, CheckedCount, Enclosure, is_blurred, is_wide};
+use super::counter::{FAR, ROUNDING_MARGINS, Reading};
+use crate::solver::accuracy::{Certificate, CheckedCount, Enclosure, is_wide};
 use crate::solver::locked::COUNTED_CLUSTER;
 use crate::solver::{Flow, Halt, Locked, Shortfall, Side, Window};
+
+/// How many margins beyond an end its count may lie.
+const SPARE_MARGINS: f64 = 200.0;
 
 /// A cluster on an end that no count can place is computed, if it has no more members than this.
 const LARGEST_PLACED: usize = 1000;
@@ -15,9 +18,11 @@ impl Counter<'_> {
     /// A count just outside that end of the interval.
     pub fn outside(&mut self, locked: &Locked<'_>, side: Side) -> Flow<CheckedCount> {
         let window = self.setup.search_window().within(locked.range);
-        // A count a little further out serves as well, if there is one.
+        // A count a little further out serves as well, if its reading would show a crowd in between.
         let near = |count: &CheckedCount| {
-            (count.point() - window.end(side)).abs() <= 200.0 * self.setup.margin(count.point())
+            let margins =
+                if self.is_read(count.point()) { SPARE_MARGINS } else { ROUNDING_MARGINS };
+            (count.point() - window.end(side)).abs() <= margins * self.setup.margin(count.point())
         };
         let point = match self.next_known(window.end(side), side).filter(near) {
             Some(count) => count.point(),
@@ -30,14 +35,15 @@ impl Counter<'_> {
 
     /// The counts outside both ends, once any large cluster on an end has been counted and left out.
     pub fn ends(&mut self, locked: &mut Locked<'_>) -> Flow<[CheckedCount; 2]> {
-        let between =
-            |[lower, upper]: [CheckedCount; 2]| upper.below().saturating_sub(lower.below());
         let mut ends = [self.outside(locked, Side::Lower)?, self.outside(locked, Side::Upper)?];
-        if between(ends) >= COUNTED_CLUSTER {
+        if ends[0].up_to(ends[1]) >= COUNTED_CLUSTER {
             Side::BOTH.into_iter().try_for_each(|side| self.count_boundary(locked, side))?;
             ends = [self.outside(locked, Side::Lower)?, self.outside(locked, Side::Upper)?];
         }
-        self.setup.monitor.expected.set(Some(between(ends).min(self.setup.options.most())));
+        self.setup
+            .monitor
+            .expected
+            .set(Some(ends[0].up_to(ends[1]).min(self.setup.options.most())));
         Ok(ends)
     }
 
@@ -48,13 +54,9 @@ impl Counter<'_> {
         certificate: Certificate,
     ) -> Flow<Certificate> {
         let count = |window: Window| {
-            let (lower, upper) =
-                (self.at(window.lower, Side::Lower)?, self.at(window.upper, Side::Upper)?);
-            Flow::Ok(upper.below().saturating_sub(lower.below()))
+            Ok(self.at(window.lower, Side::Lower)?.up_to(self.at(window.upper, Side::Upper)?))
         };
-        if locked.splits_multiple(Some(certificate))
-            && is_blurred(&locked.wanted(Some(certificate)), count)?
-        {
+        if locked.is_blurred(Some(certificate), count)? {
             return Err(Halt::GaveUp(Shortfall::Precision));
         }
         Ok(certificate)
@@ -92,7 +94,7 @@ impl Counter<'_> {
         })
     }
 
-    /// Where the last pair wanted has more copies than were found, only the pairs before it need
+    /// Where the last pair wanted has more ties than were found, only the pairs before it need
     /// counting.
     fn certify_before(
         &mut self,
@@ -131,7 +133,10 @@ impl Counter<'_> {
         {
             return Ok(Some(whole));
         }
-        Ok(certificate(-spread, false)?.map(|proof| proof.short_of_copies(spread + passed.get())))
+        let inner = certificate(-spread, false)?;
+        let (distance, wanted) = (spread + passed.get(), locked.wanted(None));
+        Ok(inner
+            .map(|proof| proof.short_of_ties(distance, &self.counts, &wanted, locked.enclosures())))
     }
 
     /// A count for each end of `window`: one outside the interval if it gets that far, and otherwise

@@ -6,10 +6,10 @@ use f2p_linalg::cost::{self, Demand, OrderSearch, SMALLEST_ROOM};
 use f2p_linalg::ldl::Graph;
 
 use super::peaks::{divide, rough_scope, scope};
-use super::{Attempt, Facts, LAST_RESORT, Price, SMALL, Setback};
+use super::{Attempt, Facts, LAST_RESORT, NEGLIGIBLE, Price, SMALL, Setback};
 use crate::Interval;
 use crate::engine::EngineKind;
-use crate::solver::density::{DensityEstimate, Edge, Quadrature};
+use crate::solver::density::{DensityEstimate, Edge, Quadrature, has_few_points};
 use crate::solver::locked::COUNTED_CLUSTER;
 use crate::solver::search::lanczos::{few_room, seeks_few, width_for_end, width_for_few};
 use crate::solver::search::lobpcg;
@@ -28,6 +28,10 @@ const ROUGHNESS: f64 = 4.0;
 
 /// A density cannot save much unless the rival costs this many times as much as estimating it.
 const DENSITY_PAYOFF: f64 = 8.0;
+
+/// An estimate of the pairs can be far too high. So they are counted, if that is this many times
+/// cheaper than any attempt to find them.
+const COUNT_PAYOFF: f64 = 32.0;
 
 /// Polynomials must find every copy in a cluster on the boundary, where inertia only counts them.
 /// That multiplies their seconds by the first number, and adds the second.
@@ -59,6 +63,7 @@ pub struct Analysis<'a> {
     counted: Option<f64>,
     estimated: Option<f64>,
     rough: OnceCell<f64>,
+    few_points: OnceCell<bool>,
 }
 
 impl<'a> Analysis<'a> {
@@ -83,6 +88,7 @@ impl<'a> Analysis<'a> {
             counted: None,
             estimated: None,
             rough: OnceCell::new(),
+            few_points: OnceCell::new(),
         }
     }
 
@@ -220,8 +226,15 @@ impl<'a> Analysis<'a> {
         let suits_operator = problem.is_implicit()
             && (cost::is_dear(problem) || is_ranked)
             && !(problem.is_storable() && (setup.target().is_some() || problem.has_mass()));
-        let is_quick = !problem.has_mass()
-            && (options.is_likely_empty || self.end.as_ref().is_some_and(|end| end.1.is_steep()));
+        let is_quick = if problem.has_mass() {
+            // No shift is known for the far end of a pencil's spectrum, and finding one takes many counts.
+            matches!(setup.metric.pencil, Pencil::Definite { floor: Some(_) })
+                && setup.dominant_size().is_some()
+        } else {
+            options.is_likely_empty
+                || self.end.as_ref().is_some_and(|end| end.1.is_steep())
+                || self.has_few_points()
+        };
         let pairs = match options.most() {
             _ if options.is_likely_empty => 0,
             usize::MAX if options.interval != Interval::ALL => TYPICAL_PAIRS,
@@ -249,6 +262,17 @@ impl<'a> Analysis<'a> {
         };
         (setup.suits_lobpcg && setup.metric.is_definite() && (has_floor || is_asked_for))
             .then_some(price)
+    }
+
+    /// Whether the spectrum is a few points. That is asked only before factorizations that take long.
+    fn has_few_points(&self) -> bool {
+        let (setup, options) = (self.setup, self.setup.options);
+        (self.order.is_some() || self.counter.is_some())
+            && options.engine == EngineKind::Auto
+            && width_for_few(setup).is_some()
+            && !setup.is_stiff()
+            && self.direct().is_some_and(|price| price.seconds > NEGLIGIBLE)
+            && *self.few_points.get_or_init(|| has_few_points(setup))
     }
 
     fn restate(&self) -> Option<Price> {
@@ -303,14 +327,18 @@ impl<'a> Analysis<'a> {
                 // Finding where the wanted pairs end takes a few more counts.
                 let counts = if setup.options.most() < usize::MAX { 2.8 } else { 0.8 };
                 let counts = if self.counted.is_some() { counts - 2.0 } else { counts };
-                counts * seconds.0
-                    + cost::shift_invert_slices(
-                        problem.dim(),
-                        self.pairs(),
-                        setup.most_vectors(),
-                        seconds,
-                    )
-                    .1
+                let (room, scales) = (setup.most_vectors(), setup.wanted_scales());
+                let whole = counts * seconds.0
+                    + scales
+                        * cost::shift_invert_slices(
+                            problem.dim(),
+                            self.pairs() / scales,
+                            room,
+                            seconds,
+                        )
+                        .1;
+                let counting = Demand::COUNTING.factorizations * seconds.0;
+                if self.counted.is_some() { whole } else { whole.min(COUNT_PAYOFF * counting) }
             }
         };
         let (seconds, bytes, is_final) = match (&self.counter, &self.order) {

@@ -9,8 +9,7 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use crate::solver::accuracy::{
-    Certificate, ErrorBound, INEXACT_INVERSE, Pair, enclose, gaps, is_blurred, is_undetermined,
-    measure,
+    Certificate, ErrorBound, INEXACT_INVERSE, Pair, enclose, gaps, is_undetermined, measure,
 };
 use crate::solver::{Flow, Halt, Locked, Pencil, Ritz, Setup, Shortfall, Stage, Window};
 use crate::{Block, Error, Result};
@@ -65,14 +64,13 @@ pub fn find_all(components: &[Vec<usize>], locked: &mut Locked<'_>) -> Flow<Cert
     let count = |window: Window| {
         Flow::Ok(all.iter().filter(|member| window.contains(member.value)).count())
     };
-    let wanted = found.wanted(None);
     let proof = match rough
         .iter()
         .find(|(window, pair)| window.meets(needed) || !pair.bound().is_finite())
     {
         Some((_, pair)) => Err(pair.shortfall(setup, Shortfall::Scaling)),
         None if is_undetermined(found.enclosures(), setup.interval) => Err(Shortfall::Precision),
-        None if found.has_spare_copy() && is_blurred(&wanted, count)? => Err(Shortfall::Precision),
+        None if found.is_blurred(None, count)? => Err(Shortfall::Precision),
         None => Certificate::of_whole_spectrum(&all, problem.dim()).ok_or(Shortfall::Unresolved),
     };
     // Another engine would have to stay orthogonal to vectors that may be rough in the soft rows.

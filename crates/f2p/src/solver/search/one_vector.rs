@@ -9,11 +9,11 @@ use f2p_linalg::{cost, dense};
 use faer::Mat;
 
 use super::Round;
-use crate::Block;
 use crate::solver::accuracy::{Pair, allowed_error, measure_with};
 use crate::solver::ritz::ORTHOGONALITY;
 use crate::solver::transform::Transform;
 use crate::solver::{Flow, Halt, Locked, Ritz, Setup, Shortfall, Side, Stage, Wanted, Window};
+use crate::{Block, Problem};
 
 /// The chance that a check overlooks an eigenvalue that was missed.
 const MISS: f64 = 1e-6;
@@ -65,6 +65,16 @@ const COARSE: f64 = 1e-6;
 /// A guess that has less than this length beside the locked vectors has been used up.
 const FRESH_GUESS: f64 = 0.5;
 
+/// Each vector is held with its image under a mass, or under a dear operator.
+fn copies(problem: &Problem<'_>) -> usize {
+    1 + usize::from(problem.has_mass() || cost::is_dear(problem))
+}
+
+/// The vectors that a round holds for so many `locked` pairs, and the least for a basis that seeks `pairs`.
+pub fn vectors_held(problem: &Problem<'_>, locked: usize, pairs: usize) -> [usize; 2] {
+    [(1 + copies(problem)) * locked, copies(problem) * (pairs + pairs / 4 + 2 * FEWEST_STEPS)]
+}
+
 pub struct Search<'a> {
     pub setup: &'a Setup<'a>,
     pub transform: &'a dyn Transform,
@@ -83,7 +93,7 @@ struct Look {
     is_done: bool,
     /// Whether the rounding of far larger values could hide one that is wanted.
     is_drowned: bool,
-    /// A further eigenvalue that ties with the last one wanted.
+    /// A further copy of a wanted eigenvalue.
     copy: Option<f64>,
 }
 
@@ -246,9 +256,8 @@ impl Search<'_> {
                     return Ok(());
                 }
                 setup.monitor.begin(stage)?;
-                setup
-                    .monitor
-                    .charge(cost::one_vector_step(problem, (recurrence.size() + found) as f64));
+                let held = recurrence.size() + locked.enclosures().len();
+                setup.monitor.charge(cost::one_vector_step(problem, held as f64));
                 if let Some(next) = recurrence.next() {
                     recurrence
                         .step(self.transform.apply_weighted(&next.vectors, next.weighted())?)?;
@@ -287,10 +296,8 @@ impl Search<'_> {
 
         let spare = SPARE_VECTORS
             [if self.is_interior() { 2 } else { usize::from(setup.problem.dim() < LONG_VECTOR) }];
-        let copies = 1 + usize::from(setup.problem.has_mass() || cost::is_dear(&setup.problem));
-        let least = copies * (pairs + pairs / 4 + 2 * FEWEST_STEPS);
-        Ok((2 * pairs + spare)
-            .min(setup.room((1 + copies) * locked.enclosures().len(), least, 0)? / copies))
+        let [answers, basis] = vectors_held(&setup.problem, locked.enclosures().len(), pairs);
+        Ok((2 * pairs + spare).min(setup.room(answers, basis, 0)? / copies(&setup.problem)))
     }
 
     fn look(&self, recurrence: &Recurrence<'_>, locked: &Locked<'_>, is_warm: bool) -> Flow<Look> {
@@ -357,16 +364,27 @@ impl Search<'_> {
             }
         };
 
-        let is_tie = |j: &&usize| is_full && ties.iter().any(|window| window.contains(values[**j]));
-        let spare = others.iter().find(is_tie).copied().filter(|_| !locked.has_spare_copy());
+        // A tie may also be the mirror image of a value.
+        let is_copy = |&j: &usize| {
+            ties.iter().any(|window| window.contains(values[j]))
+                && answer.iter().any(|&x| (values[j] - x).abs() <= self.slack(x))
+        };
+        let spare =
+            others.iter().copied().find(is_copy).filter(|_| is_full && !locked.has_spare_copy());
         // Inside the spectrum, a Ritz value shows an eigenvalue only once it has converged.
         is_done &= !wanted.is_empty() || !self.is_interior() || spare.iter().all(has_converged);
         let blur = RESOLVED / ROUNDING * floor;
         let is_drowned = |&end: &f64| {
             let edge = transform.gain(end);
-            let is_unclear = thetas.iter().any(|theta| (theta - edge).abs() <= blur)
-                || !is_closed(edge, MISS, 0.0);
-            is_unclear && self.is_coarse(end, if is_inverse { blur / edge / edge } else { blur })
+            let is_near =
+                |distance: f64| thetas.iter().any(|theta| (theta - edge).abs() <= distance);
+            let is_unclear = is_near(blur) || !is_closed(edge, MISS, 0.0);
+            // Dividing by an ill-conditioned mass moves the Ritz values far more than their residuals show.
+            let defect = recurrence.defect();
+            let may_be_misplaced = !is_inverse && is_near(defect) && defect > self.leeway(end);
+            may_be_misplaced
+                || is_unclear
+                    && self.is_coarse(end, if is_inverse { blur / edge / edge } else { blur })
         };
         let is_drowned = ends.iter().filter(|end| end.is_finite()).any(is_drowned);
         let mut converged =
@@ -430,8 +448,12 @@ impl Search<'_> {
 
     /// Whether eigenvalues that are a `blur` apart near this `value` should have been told apart.
     fn is_coarse(&self, value: f64, blur: f64) -> bool {
-        let usual = self.setup.margin(value).max(UNDECIDED * self.slack(value));
-        blur > usual.min(COARSE * self.setup.least_scale(value))
+        blur > self.leeway(value).min(COARSE * self.setup.least_scale(value))
+    }
+
+    /// How far a Ritz value near this `value` may be from its eigenvalue, and mislead nobody.
+    fn leeway(&self, value: f64) -> f64 {
+        self.setup.margin(value).max(UNDECIDED * self.slack(value))
     }
 
     fn slack(&self, value: f64) -> f64 {

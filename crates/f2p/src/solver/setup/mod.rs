@@ -5,13 +5,12 @@ mod lobpcg;
 mod pencil;
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use f2p_linalg::block::InnerProduct;
 use f2p_linalg::block::lanczos::Space;
 use f2p_linalg::block::thick_restart::Orthonormal;
 use f2p_linalg::cost::{self, Demand};
-use f2p_linalg::dense;
 use f2p_linalg::error::require;
 use f2p_linalg::multigrid::Nodes;
 use f2p_linalg::problem::{OUT_OF_RANGE, Scaling, Sizes};
@@ -62,6 +61,7 @@ pub(super) struct Setup<'a> {
     pub norm: Cell<f64>,
     /// The relative error of inexact products and solves.
     pub noise: Cell<f64>,
+    dominant_size: OnceCell<Option<f64>>,
 }
 
 impl<'a> Setup<'a> {
@@ -71,16 +71,11 @@ impl<'a> Setup<'a> {
         // Slices rise from the lower end and F₂P works down from the upper, so mirror A to suit.
         let start = if options.method == Method::Auto { Side::Lower } else { Side::Upper };
         let (side, target) = wanted_side(options);
-        let (mut scaling, problem) =
-            Scaling::of(original, if side.is_none_or(|side| side == start) { 1.0 } else { -1.0 })?;
-        let problem = problem.for_solve(monitor.stop);
+        let sign = if side.is_none_or(|side| side == start) { 1.0 } else { -1.0 };
         let ends = [options.interval.lower(), options.interval.upper()];
-        if original.csr().is_some_and(|matrix| matrix.root_mean_square() == 0.0) {
-            // The zero matrix has no scale of its own, so it takes that of the nearer end.
-            let nearer =
-                ends.into_iter().filter(|end| end.is_normal()).map(f64::abs).reduce(f64::min);
-            scaling.unit = dense::power_of_two_near(nearer.unwrap_or(1.0)).copysign(scaling.unit);
-        }
+        let nearer = ends.into_iter().filter(|end| end.is_normal()).map(f64::abs).reduce(f64::min);
+        let (scaling, problem) = Scaling::of(original, sign, nearer.unwrap_or(1.0))?;
+        let problem = problem.for_solve(monitor.stop);
         let ends = ends.map(|end| end / scaling.unit);
         let ranking =
             if let Wanted::Ranked(_, ranking) = options.wanted { Some(ranking) } else { None };
@@ -128,6 +123,7 @@ impl<'a> Setup<'a> {
             constraints: None,
             norm,
             noise,
+            dominant_size: OnceCell::new(),
         };
         if let Some(given) = &options.constraints {
             let mut vectors = setup.import(given.clone());
@@ -211,9 +207,38 @@ impl<'a> Setup<'a> {
         self.sizes.softest.max(x.abs().min(f64::MAX))
     }
 
-    /// Whether some rows are too stiff for products to find the interval's eigenvalues.
+    /// Whether some rows are too stiff for products to find the wanted eigenvalues.
     pub fn is_stiff(&self) -> bool {
-        self.sizes.stiffest > STIFF * self.sizes.soft.max(self.interval.least_magnitude())
+        let is_stiff_beside = |size: f64| self.sizes.stiffest > STIFF * size;
+        is_stiff_beside(self.sizes.soft.max(self.interval.least_magnitude()))
+            && self.dominant_size().is_none_or(is_stiff_beside)
+    }
+
+    /// About how many shifts the wanted eigenvalues need if they may decay through the rows' scales: one
+    /// for every two decades.
+    pub fn wanted_scales(&self) -> f64 {
+        let Sizes { soft, stiffest, .. } = self.sizes;
+        let may_decay =
+            stiffest > STIFF * soft && self.dominant_size().is_some() && !self.is_stiff();
+        let scales = if may_decay { ((stiffest / soft).log10() / 2.0).ceil() } else { 1.0 };
+        scales.min(self.options.most() as f64)
+    }
+
+    /// About the least size of the k wanted eigenvalues, if they are taken from the outside of the
+    /// spectrum towards zero. The k-th diagonal entry, in that order, stands for the last.
+    pub fn dominant_size(&self) -> Option<f64> {
+        *self.dominant_size.get_or_init(|| {
+            let is_inward =
+                self.priority == Priority::From(Side::Lower) && self.metric.is_definite();
+            let diagonal = self.problem.csr().filter(|_| is_inward)?.diagonal();
+            let mass = |i: usize| self.sizes.mass.as_ref().map_or(1.0, |mass| mass[i]);
+            let quotients = diagonal.iter().enumerate().map(|(i, entry)| entry / mass(i));
+            let mut negative =
+                Vec::from_iter(quotients.filter(|&x| x < 0.0 && self.interval.contains(x)));
+            let last = self.options.most() - 1;
+            (last < negative.len())
+                .then(|| -*negative.select_nth_unstable_by(last, f64::total_cmp).1)
+        })
     }
 
     pub fn margin(&self, x: f64) -> f64 {

@@ -6,7 +6,7 @@ use f2p_linalg::cost;
 use super::Transform;
 use crate::Block;
 use crate::solver::accuracy::{ErrorBound, INEXACT_INVERSE, Pair, lanczos_residual};
-use crate::solver::{Flow, Setup};
+use crate::solver::{Flow, Pencil, Setup};
 
 /// Conjugate gradients end at this residual, relative to the right-hand side. A norm needs only the second.
 const SOLVED: [f64; 2] = [1e-14, 1e-3];
@@ -22,6 +22,13 @@ const TYPICAL_STEPS: f64 = 30.0;
 
 pub struct Unshifted<'a> {
     setup: &'a Setup<'a>,
+    /// The diagonal of B⁻¹, if B has no other entries.
+    reciprocals: Option<Vec<f64>>,
+}
+
+/// Whether any mass is known to be diagonal.
+fn is_lumped(setup: &Setup<'_>) -> bool {
+    setup.metric.pencil == Pencil::Definite { floor: Some(1.0) }
 }
 
 impl<'a> Unshifted<'a> {
@@ -35,20 +42,23 @@ impl<'a> Unshifted<'a> {
             let error = setup.problem.check_inverse(what, [0.0, 1.0], &inverse.times(&b), &b)?;
             setup.noise.set(setup.noise.get().max(error));
         }
-        Ok(Self { setup })
+        let lumped = setup.problem.mass().filter(|_| is_lumped(setup));
+        let reciprocals = lumped.map(|mass| mass.diagonal().into_iter().map(f64::recip).collect());
+        Ok(Self { setup, reciprocals })
     }
 
     /// The predicted cost of applying it to one column.
     pub fn price(setup: &Setup<'_>) -> f64 {
         let problem = &setup.problem;
         let inversion = if problem.inverse_mass().is_some() { 2.0 } else { TYPICAL_STEPS };
-        cost::products(problem, 1, 1) * if problem.has_mass() { 1.0 + inversion } else { 1.0 }
+        cost::products(problem, 1, 1) * if is_lumped(setup) { 1.0 } else { 1.0 + inversion }
     }
 
     /// B⁻¹·`b`, to the relative residual `share`.
-    fn divide(&self, b: Block, share: f64) -> Flow<Block> {
+    fn divide(&self, mut b: Block, share: f64) -> Flow<Block> {
         let (setup, ncols) = (self.setup, b.ncols());
-        if !setup.problem.has_mass() {
+        if is_lumped(setup) {
+            self.reciprocals.iter().for_each(|reciprocals| b.scale_rows(reciprocals));
             return Ok(b);
         } else if let Some(inverse) = setup.problem.inverse_mass() {
             setup.monitor.tally(cost::products(&setup.problem, ncols, 1), |work| {

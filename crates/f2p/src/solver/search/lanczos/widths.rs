@@ -14,8 +14,10 @@ pub const NARROW_WIDTH: usize = 4;
 /// The block for shift-and-invert, if the pairs are few.
 pub fn width_for_few(setup: &Setup<'_>) -> Option<usize> {
     let (most, layout) = (setup.options.most(), setup.problem.layout());
-    let is_few =
-        most <= FEW[0] && 4 * most + 48 < setup.metric.dim && !setup.options.is_likely_empty;
+    let is_few = most <= FEW[0]
+        && 4 * most + 48 < setup.metric.dim
+        && !setup.options.is_likely_empty
+        && setup.wanted_scales() == 1.0;
     is_few.then_some(if most <= NARROW_PAIRS && !layout.complex {
         NARROW_WIDTH
     } else {
