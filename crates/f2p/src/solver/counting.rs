@@ -32,10 +32,8 @@ impl<'a> Counting<'a> {
     /// `budget` seconds.
     pub fn choose(setup: &'a Setup<'a>, demand: Demand, budget: f64) -> Flow<Self> {
         let (problem, options, monitor) = (&setup.problem, setup.options, setup.monitor);
-        let (counter, automatic) = (
-            |factorizer| Self::Inertia(Counter::new(setup, factorizer)),
-            !matches!(options.engine, EngineKind::Chebyshev | EngineKind::Lanczos),
-        );
+        let counter = |factorizer| Self::Inertia(Counter::new(setup, factorizer));
+        let automatic = !matches!(options.engine, EngineKind::Chebyshev | EngineKind::Lanczos);
         if let Some(factorizer) = setup.factorizer.clone().filter(|_| automatic || options.certify)
         {
             return Ok(counter(factorizer));
@@ -79,7 +77,7 @@ impl<'a> Counting<'a> {
 pub struct Range(pub usize, pub usize);
 
 impl Range {
-    fn of(a: CheckedCount, b: CheckedCount) -> Self {
+    pub fn of(a: CheckedCount, b: CheckedCount) -> Self {
         Self(a.below().min(b.below()), a.below().max(b.below()))
     }
 

@@ -1,6 +1,6 @@
 //! The pairs that have converged, each once.
 
-use super::accuracy::{Certificate, Enclosure, Pair, Place, enclose, is_blurred};
+use super::accuracy::{CLEARANCE, Certificate, Enclosure, Pair, Place, enclose, is_blurred};
 use super::{Flow, Ritz, Setup, Side, Window};
 use crate::{Block, Error, Result};
 
@@ -202,7 +202,7 @@ impl<'a> Locked<'a> {
                 .enclosures
                 .iter()
                 .filter(|member| (member.value - point).abs() <= 2.0 * member.bound);
-            let beyond = near.map(|member| side.sign() * member.value + 8.0 * member.bound);
+            let beyond = near.map(|member| side.sign() * member.value + CLEARANCE * member.bound);
             match beyond.reduce(f64::max) {
                 Some(beyond) if beyond > side.sign() * point => point = side.sign() * beyond,
                 _ => return point,

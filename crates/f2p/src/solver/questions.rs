@@ -13,6 +13,9 @@ use crate::{Error, Result};
 /// Seconds that an exact answer is worth, however quick an estimate would be.
 pub const EXACT_COUNT_SECONDS: f64 = 5.0;
 
+/// No histogram takes more moments.
+const HISTOGRAM_ORDER: f64 = 8192.0;
+
 const MOST_PARTS: usize = 1_000_000;
 
 /// Runs `question` on a way to count that suits so many `factorizations`.
@@ -84,7 +87,7 @@ pub fn density(options: &Options<'_>, bins: usize) -> Result<Density> {
                 for &edge in &edges[1..bins] {
                     below.push(
                         count_past(counter, setup, edge, Side::Lower, bin)?
-                            .unwrap_or_else(|[a, b]| Range(a.below(), b.below())),
+                            .unwrap_or_else(|[a, b]| Range::of(a, b)),
                     );
                 }
                 below.push(count_at_end(counter, setup, Side::Upper)?);
@@ -97,9 +100,10 @@ pub fn density(options: &Options<'_>, bins: usize) -> Result<Density> {
                 )
             }
             Counting::Estimate(density) => {
-                density
-                    .refine(order_for(density.angle(window).max(1e-9), bins as f64).min(8192.0)
-                        as usize)?;
+                density.refine(
+                    order_for(density.angle(window).max(1e-9), bins as f64).min(HISTOGRAM_ORDER)
+                        as usize,
+                )?;
                 (
                     edges
                         .windows(2)

@@ -12,6 +12,9 @@ use crate::{Block, Result};
 /// The largest inner product left between two vectors of an answer.
 pub const ORTHOGONALITY: f64 = 1e-10;
 
+/// A Gram matrix whose rows of cosines sum to less has a condition below 10.
+const DOMINANT_ROW: f64 = 1.8;
+
 /// Pairs whose vectors are orthonormal in the pencil's inner product.
 #[derive(Clone)]
 pub struct Ritz {
@@ -33,6 +36,28 @@ impl Ritz {
     ) -> Result<Self> {
         with_number!(setup.problem.is_complex(), T => rotate::<T>(setup, &mut vectors))?;
         Ok(Self { pairs: measure(setup, &vectors, sharper), vectors })
+    }
+
+    /// Takes in the `rough` pairs, if all then `pass`, and says whether it did. A new pair inherits the
+    /// residuals of those that it is orthogonal to, until they are rotated together.
+    pub fn absorb(
+        &mut self,
+        setup: &Setup<'_>,
+        rough: &Self,
+        sharper: Option<&dyn ErrorBound>,
+        pass: impl Fn(&Pair) -> bool,
+    ) -> Result<bool> {
+        if self.pairs.is_empty() || rough.pairs.iter().all(&pass) {
+            return Ok(false);
+        }
+        let mut all = self.vectors.clone();
+        all.append(rough.vectors.clone());
+        let joint = Self::of(setup, all, sharper)?;
+        let is_accurate = joint.pairs.iter().all(pass);
+        if is_accurate {
+            *self = joint;
+        }
+        Ok(is_accurate)
     }
 
     pub fn values(&self) -> Vec<f64> {
@@ -100,7 +125,7 @@ fn rotate<T: Number>(setup: &Setup<'_>, vectors: &mut Block) -> Result<()> {
         gram[(i, j)].to_complex().l1_norm()
             / (gram[(i, i)].real_part().sqrt() * gram[(j, j)].real_part().sqrt())
     };
-    let is_dominant = |i| (0..gram.nrows()).map(|j| cosine(i, j)).sum::<f64>() < 1.8;
+    let is_dominant = |i| (0..gram.nrows()).map(|j| cosine(i, j)).sum::<f64>() < DOMINANT_ROW;
     if !(0..gram.nrows()).all(is_dominant) {
         vectors.orthonormalize_in(setup.inner_product(), setup.options.seed)?;
         gram = vectors.symmetric_gram(&setup.weighted(vectors));

@@ -6,8 +6,8 @@ use crate::solver::{Side, Window};
 /// Errors within this factor of each other are added in squares.
 const TIER: f64 = 16.0;
 
-/// A value joins its neighbours on the boundary if that stretches its bound by no more.
-const STRETCH: f64 = 8.0;
+/// A point so many bounds from a value is clear of it. A nearer end may draw it onto the boundary.
+pub const CLEARANCE: f64 = 8.0;
 
 /// A bound that reaches an end may be this share of the interval.
 const WIDE: f64 = 0.01;
@@ -105,7 +105,7 @@ fn place(all: &mut [Enclosure], interval: Window) {
         let end = interval.end(side);
         let distance = |member: &Enclosure| (member.value - end).abs();
         let mut near = Vec::from_iter(
-            all.iter_mut().filter(|member| distance(member) <= STRETCH * member.bound),
+            all.iter_mut().filter(|member| distance(member) <= CLEARANCE * member.bound),
         );
         near.sort_by(|a, b| (distance(a) - a.bound).total_cmp(&(distance(b) - b.bound)));
         // Values that cannot be told apart stay together, so the boundary grows by each that joins.

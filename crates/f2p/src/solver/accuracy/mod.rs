@@ -11,7 +11,9 @@ mod merge;
 mod pair;
 
 pub use certificate::{Certificate, CheckedCount};
-pub use enclosure::{Enclosure, Place, enclose, gaps, is_blurred, is_undetermined, is_wide};
+pub use enclosure::{
+    CLEARANCE, Enclosure, Place, enclose, gaps, is_blurred, is_undetermined, is_wide,
+};
 pub use merge::{merge, ranked_values};
 pub use pair::{
     ErrorBound, INEXACT_INVERSE, Pair, allowed_error, allowed_residual, lanczos_precision,

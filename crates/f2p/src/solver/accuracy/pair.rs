@@ -4,6 +4,7 @@ use std::cell::LazyCell;
 
 use f2p_linalg::cost;
 
+use super::CLEARANCE;
 use crate::Block;
 use crate::solver::{Pencil, Setup, Shortfall, Side};
 
@@ -24,11 +25,11 @@ pub const INEXACT_INVERSE: f64 = 1.25;
 /// be told from zero and from its neighbours.
 const SIGNIFICANCE: f64 = 1e-3;
 
-/// The noise of a few random products is multiplied by this, to cover that of any other.
-const NOISE_FACTOR: f64 = 2.0;
-
 /// That stops at this many times the rounding, which every search can reach.
 const ATTAINABLE: f64 = 4.0;
+
+/// The noise of a few random products is multiplied by this, to cover that of any other.
+const NOISE_FACTOR: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Pair {
@@ -162,7 +163,8 @@ impl Pair {
 
     /// Whether more accuracy could still tell it from an end of the interval.
     pub fn is_undecided(&self, setup: &Setup<'_>) -> bool {
-        let is_near = |side| (self.value - setup.interval.end(side)).abs() <= 8.0 * self.bound();
+        let is_near =
+            |side| (self.value - setup.interval.end(side)).abs() <= CLEARANCE * self.bound();
         self.error > self.rounding() && Side::BOTH.into_iter().any(is_near)
     }
 

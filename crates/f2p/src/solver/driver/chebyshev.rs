@@ -4,6 +4,7 @@ use f2p_linalg::chebyshev::peak::{Design, HIGHEST_DEGREE, designs};
 use f2p_linalg::cost::SMALLEST_ROOM;
 
 use super::rounds::{Slice, Slicing, find_first, walk};
+use crate::solver::accuracy::CLEARANCE;
 use crate::solver::density::{DensityEstimate, Edge, Quadrature};
 use crate::solver::plan::{WIDEST_ANGLE, design, divide, scope, with_spares};
 use crate::solver::search::Round;
@@ -59,7 +60,8 @@ pub fn cover(density: &mut DensityEstimate<'_>, locked: &mut Locked<'_>) -> Flow
     search_window(density, locked, covered, usize::MAX)?;
     loop {
         // Once there are enough, the last one says how far the window must go.
-        let needed = locked.last_wanted().map(|last| setup.up_to(last.value, 8.0 * last.bound));
+        let needed =
+            locked.last_wanted().map(|last| setup.up_to(last.value, CLEARANCE * last.bound));
         let needed = density.clip(needed.unwrap_or(whole).within(whole));
         if needed.is_empty() || needed.within(covered) == needed {
             return Ok(());

@@ -15,7 +15,8 @@ use crate::solver::{Counter, Flow, Halt, Locked, Priority, Shortfall, Side, Wind
 const ROUNDING_TOLERANCE: f64 = 1e-14;
 
 /// Pairs are kept up to these shares of a slice below and above it. The next slice can use the latter.
-const REACH: [f64; 2] = [0.03, 0.25];
+const REACH_BELOW: f64 = 0.03;
+const REACH_ABOVE: f64 = 0.25;
 
 /// Which of the eigenvalues between two counts need finding.
 #[derive(Clone, Copy)]
@@ -236,8 +237,8 @@ impl Slice for Slices<'_, '_> {
         // Pairs of another scale would bring their rounding errors with them.
         let near = |end: f64| window.width().min(setup.least_scale(end));
         let reach = Window {
-            lower: window.lower - REACH[0] * near(window.lower),
-            upper: window.upper + REACH[1] * near(window.upper),
+            lower: window.lower - REACH_BELOW * near(window.lower),
+            upper: window.upper + REACH_ABOVE * near(window.upper),
         };
         Search {
             tightening,

@@ -15,7 +15,7 @@ const ROUGH_IN_OPERATOR: f64 = 1e-6;
 const USELESS: f64 = 1e-2;
 
 /// The user counts so many bounds from a value, where the rounding of their factorization cannot matter.
-const CLEARANCE: f64 = 16.0;
+const USER_CLEARANCE: f64 = 16.0;
 
 pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
     let setup = locked.setup;
@@ -66,7 +66,7 @@ impl Slice for Rounds<'_> {
         let (is_full, is_exhausted) =
             (locked.last_wanted().is_some(), last.is_some_and(|round| round.exhaustive));
         let counts =
-            if last.is_some() || is_full { counts(locked, CLEARANCE)? } else { Vec::new() };
+            if last.is_some() || is_full { counts(locked, USER_CLEARANCE)? } else { Vec::new() };
         self.certificate = match prove(&counts, locked) {
             Some(Ok(certificate)) => Some(certificate),
             Some(Err(shortfall)) if is_exhausted => {
@@ -148,11 +148,11 @@ fn prove_before_ties(
     outer: Vec<[CheckedCount; 2]>,
     locked: &Locked<'_>,
 ) -> Flow<Option<Certificate>> {
-    let (inner, wanted) = (counts(locked, -CLEARANCE)?, locked.wanted(None));
+    let (inner, wanted) = (counts(locked, -USER_CLEARANCE)?, locked.wanted(None));
     let (Some(Ok(proof)), Some(last)) = (prove(&inner, locked), locked.last_wanted()) else {
         return Ok(None);
     };
     let mut all = [outer, inner].concat().into_flattened();
     all.sort_by(|a, b| a.point().total_cmp(&b.point()));
-    Ok(Some(proof.short_of_ties(CLEARANCE * last.bound, &all, &wanted, locked.enclosures())))
+    Ok(Some(proof.short_of_ties(USER_CLEARANCE * last.bound, &all, &wanted, locked.enclosures())))
 }

@@ -16,6 +16,10 @@ pub(super) const FAR: f64 = 1e-9;
 /// Points that are this share of a margin apart differ only by rounding.
 pub(super) const ROUNDING_MARGINS: f64 = 1e-3;
 
+/// An uncertain count is moved so many times at most, each time this much further.
+const MOST_MOVES: usize = 40;
+const MOVE_GROWTH: f64 = 30.0;
+
 /// What one factorization said.
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
@@ -124,7 +128,7 @@ impl<'a> Counter<'a> {
     /// The count at `point`, or a little towards `side` if it is not certain there.
     pub fn at(&mut self, point: f64, side: Side) -> Flow<CheckedCount> {
         let (setup, mut step) = (self.setup, 0.0f64);
-        for attempt in 0..40 {
+        for attempt in 0..MOST_MOVES {
             if let Some(count) = self.try_at(point + side.sign() * step)? {
                 return Ok(count);
             } else if attempt == 2 {
@@ -133,7 +137,7 @@ impl<'a> Counter<'a> {
             // The eigenvalue in the way may have any scale up to the stiffest row's.
             let stiff =
                 if attempt < 2 { 0.0 } else { step.sqrt() * (1e-12 * setup.sizes.stiffest).sqrt() };
-            step = setup.margin(point).max(30.0 * step).max(stiff);
+            step = setup.margin(point).max(MOVE_GROWTH * step).max(stiff);
         }
         Err(Halt::GaveUp(Shortfall::Precision))
     }

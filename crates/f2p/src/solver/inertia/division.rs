@@ -8,6 +8,13 @@ use crate::solver::{Flow, Side, Window};
 /// Closing in on a multiple eigenvalue takes many counts, and stops at a window of so many margins.
 const CLUSTER_MARGINS: f64 = 8.0;
 
+/// After so many cuts a seam settles for a slice of an awkward size, and after so many for any.
+const USUAL_CUTS: usize = 6;
+const MOST_CUTS: usize = 80;
+
+/// Eigenvalues that so many cuts have not parted stay together.
+const MOST_HALVINGS: usize = 8;
+
 impl Counter<'_> {
     /// A count inside `window` near that `share` of it, on a logarithmic axis if it spans scales
     /// from `least_scale` up. There is none if the window is lost in rounding.
@@ -62,11 +69,11 @@ impl Counter<'_> {
         bearable: usize,
     ) -> Flow<CheckedCount> {
         let mut streak = 0i32;
-        for attempt in 0..80 {
+        for attempt in 0..MOST_CUTS {
             let (left, right) = self.bracket(fewest - 1, fewest);
             let window = Window { lower: left.point(), upper: right.point() };
             let narrow = self.is_one_eigenvalue(window);
-            let stagnant = attempt >= 6 || narrow;
+            let stagnant = attempt >= USUAL_CUTS || narrow;
             if right.below() <= most || stagnant && right.below() <= bearable {
                 return Ok(right);
             } else if stagnant && left.below() > base {
@@ -147,7 +154,7 @@ impl Counter<'_> {
                 self.counts.iter().filter(|count| first < count.below() && count.below() < end);
             let best =
                 between.min_by_key(|count| (2 * count.below()).abs_diff(first + end)).copied();
-            if best.is_some() || attempt == 8 {
+            if best.is_some() || attempt == MOST_HALVINGS {
                 return Ok(best);
             }
             let Some(count) =

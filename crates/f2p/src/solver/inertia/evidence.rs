@@ -4,8 +4,9 @@ use std::cell::Cell;
 
 use super::Counter;
 use super::counter::{FAR, ROUNDING_MARGINS, Reading};
-use crate::solver::accuracy::{Certificate, CheckedCount, Enclosure, is_wide};
+use crate::solver::accuracy::{CLEARANCE, Certificate, CheckedCount, Enclosure, is_wide};
 use crate::solver::locked::COUNTED_CLUSTER;
+use crate::solver::setup::MARGIN;
 use crate::solver::{Flow, Halt, Locked, Shortfall, Side, Window};
 
 /// How many margins beyond an end its count may lie.
@@ -80,7 +81,7 @@ impl Counter<'_> {
         {
             return Ok(Ok(certificate));
         }
-        let slack = 8.0 * last.bound + 1e-10 * last.scale;
+        let slack = CLEARANCE * last.bound + MARGIN * last.scale;
         let ends =
             self.around(locked, setup.up_to(last.value, slack), |counter, point, side| {
                 counter.clear_of(locked, point, side).map(Some)

@@ -8,6 +8,9 @@ pub mod subspace;
 
 use crate::solver::Shortfall;
 
+/// Before this many steps a small residual may only mean that nothing has been seen yet.
+const FEWEST_STEPS: usize = 4;
+
 /// How one run of a search went.
 #[derive(Default)]
 pub struct Round {

@@ -24,10 +24,10 @@ use crate::{Block, Problem, Result};
 
 /// Searches and counts start this share of the scale outside the interval, where an eigenvalue on
 /// its end seldom disturbs them.
-const MARGIN: f64 = 1e-10;
+pub const MARGIN: f64 = 1e-10;
 
 /// Products cannot give eigenvalues the accuracy of a scale this far below the stiffest row's.
-const STIFF: f64 = 1e5;
+pub const STIFF: f64 = 1e5;
 
 /// Which pairs come first, when only some are wanted.
 #[derive(Clone, Copy, Debug, PartialEq)]

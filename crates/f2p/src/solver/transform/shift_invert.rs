@@ -7,6 +7,7 @@ use f2p_linalg::kernel::Panel;
 use f2p_linalg::ldl::RealShift;
 
 use crate::solver::accuracy::{ErrorBound, Pair, lanczos_precision, residuals, resolvent_errors};
+use crate::solver::setup::STIFF;
 use crate::solver::transform::Transform;
 use crate::solver::{Counter, Flow, Halt, Setup, Shortfall, Stage, Window};
 use crate::{Block, Error};
@@ -31,9 +32,6 @@ const UNREFINED_SHARE: f64 = 0.2;
 
 /// Refinement cannot be relied on to repair a larger backward error.
 const WORST_BACKWARD_ERROR: f64 = 1e-6;
-
-/// Rows this much stiffer than the pairs turn a vector's rounding into a large residual.
-const STIFF: f64 = 1e5;
 
 pub struct ShiftInvert<'a> {
     setup: &'a Setup<'a>,

@@ -8,8 +8,9 @@ use crate::Block;
 use crate::solver::accuracy::{ErrorBound, INEXACT_INVERSE, Pair, lanczos_residual};
 use crate::solver::{Flow, Pencil, Setup};
 
-/// Conjugate gradients end at this residual, relative to the right-hand side. A norm needs only the second.
-const SOLVED: [f64; 2] = [1e-14, 1e-3];
+/// Conjugate gradients end at this residual, relative to the right-hand side.
+const SOLVED: f64 = 1e-14;
+const SOLVED_FOR_A_NORM: f64 = 1e-3;
 
 /// A mass that takes more steps is too ill-conditioned to be inverted by products.
 const MOST_STEPS: usize = 5000;
@@ -106,7 +107,7 @@ impl<'a> Unshifted<'a> {
 impl Transform for Unshifted<'_> {
     fn apply(&self, x: &Block) -> Flow<Block> {
         self.setup.tally_products(x.ncols(), 1);
-        self.divide(self.setup.problem.times(x), SOLVED[0])
+        self.divide(self.setup.problem.times(x), SOLVED)
     }
 
     fn gain(&self, value: f64) -> f64 {
@@ -133,7 +134,7 @@ impl Transform for Unshifted<'_> {
 impl ErrorBound for Unshifted<'_> {
     /// The residual's norm in B⁻¹.
     fn errors(&self, pairs: &[Pair], residuals: &Block) -> Vec<f64> {
-        let Ok(images) = self.divide(residuals.clone(), SOLVED[1]) else {
+        let Ok(images) = self.divide(residuals.clone(), SOLVED_FOR_A_NORM) else {
             return vec![f64::INFINITY; pairs.len()];
         };
         let error =

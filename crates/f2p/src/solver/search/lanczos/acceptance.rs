@@ -6,7 +6,9 @@ use crate::solver::ritz::ORTHOGONALITY;
 use crate::solver::transform::Transform;
 use crate::solver::{Flow, Halt, Ritz, Setup, Window};
 
+/// Rough pairs are polished so many times at most, while each time leaves less than this share of their lag.
 const POLISHES: usize = 8;
+const STAGNATION: f64 = 0.8;
 
 pub(super) struct Acceptance<'a> {
     pub setup: &'a Setup<'a>,
@@ -33,7 +35,7 @@ impl Acceptance<'_> {
             let matters = self.relevance(&ritz);
             let lag = |pair: &Pair| if matters(pair) { pair.lag(setup) } else { 0.0 };
             let worst = f2p_linalg::dense::largest(ritz.pairs.iter().map(lag));
-            if worst <= 1.0 || pass > 1 && worst >= 0.8 * previous {
+            if worst <= 1.0 || pass > 1 && worst >= STAGNATION * previous {
                 break;
             }
             previous = worst;
@@ -51,15 +53,8 @@ impl Acceptance<'_> {
             !(matters(pair) || pair.is_accurate(setup) && self.reach.contains(pair.value))
         });
 
-        // A new pair inherits the residuals of those that it is orthogonal to, until they are rotated too.
-        if patient && !near.pairs.is_empty() && ritz.pairs.iter().any(|pair| !self.passes(pair)) {
-            let mut all = near.vectors.clone();
-            all.append(ritz.vectors.clone());
-            let joint = Ritz::of(setup, all, sharper)?;
-            if joint.pairs.iter().all(|pair| self.passes(pair)) {
-                *near = joint;
-                return Ok(None);
-            }
+        if patient && near.absorb(setup, &ritz, sharper, |pair| self.passes(pair))? {
+            return Ok(None);
         }
         let mut rejected = ritz.extract(|pair| !self.passes(pair)).pairs;
         // A vector that was all cancellation may have turned into a locked one again.

@@ -17,13 +17,25 @@ use f2p_linalg::kernel::WIDTH;
 use f2p_linalg::scalar::{Number, with_number};
 use f2p_linalg::{cost, dense};
 
-use crate::solver::search::Round;
+use crate::solver::search::{FEWEST_STEPS, Round};
 use crate::solver::transform::Transform;
 use crate::solver::{Flow, Halt, Locked, Setup, Shortfall, Side, Stage, Window};
 use crate::{Block, Error, Result};
 
-/// Before this many steps a small residual may only mean that nothing has been seen yet.
-const FEWEST_STEPS: usize = 4;
+/// So many Ritz pairs after a slice's own must be too pure to hide another.
+const GUARDS: usize = 4;
+
+/// Beyond those that its pairs earn, a run takes so many steps: on a slice, for the first pairs of an
+/// inverse, and for those of a polynomial.
+const SLICE_STEPS: usize = 40;
+const INVERSE_STEPS: usize = 60;
+const POLYNOMIAL_STEPS: usize = 400;
+
+/// A run for the first pairs that has seen none after so many steps has none in reach.
+const FRUITLESS_STEPS: usize = 30;
+
+/// A Ritz value within so many of its residuals of an end could lie on either side.
+const UNDECIDED: f64 = 1e3;
 
 /// No Lanczos residual is asked to be smaller, relative to its Ritz value.
 const FINEST: f64 = 1e-15;
@@ -210,14 +222,18 @@ impl<'a> Search<'a> {
             (lanczos.width().max(1), self.setup.problem.dim(), lanczos.basis.layout().width());
         let checking = stage == Stage::Checking;
         let (expected, guards, step_limit) = match self.goal {
-            _ if checking => (0, 4, 40),
+            _ if checking => (0, GUARDS, SLICE_STEPS),
             Goal::Counted(missing) | Goal::Estimated(missing) => {
-                (missing.min(8 * width.max(64)), 4, 40 * WIDTH / panel)
+                (missing.min(8 * width.max(64)), GUARDS, SLICE_STEPS * WIDTH / panel)
             }
             Goal::First => (
                 self.setup.options.most(),
                 1,
-                if self.transform.error_bound().is_some() { 60 } else { 400 },
+                if self.transform.error_bound().is_some() {
+                    INVERSE_STEPS
+                } else {
+                    POLYNOMIAL_STEPS
+                },
             ),
         };
         // Looking costs a dense eigenproblem, so look less often when steps are cheap beside it.
@@ -258,7 +274,9 @@ impl<'a> Search<'a> {
                 || checking && wanted > 0
                 || self.transform.least_relative_gain().is_some_and(empty)
                 || steps >= FEWEST_STEPS && !short && spectrum.is_settled(self.transform, guards)
-                || steps >= FEWEST_STEPS + if wanted > 0 { 2 * expected / width } else { 30 }
+                || steps
+                    >= FEWEST_STEPS
+                        + if wanted > 0 { 2 * expected / width } else { FRUITLESS_STEPS }
                     && short
                     && converged == wanted;
             sought = sought.max(wanted);
@@ -311,7 +329,7 @@ impl<'a> Search<'a> {
         let relative =
             |precision: f64| mode.theta.abs() * (self.tightening * precision).max(FINEST);
         let usual = relative(usual.max(noise));
-        if ends.iter().any(|end| (mode.theta - end).abs() <= 1e3 * usual) {
+        if ends.iter().any(|end| (mode.theta - end).abs() <= UNDECIDED * usual) {
             relative(noise)
         } else {
             usual

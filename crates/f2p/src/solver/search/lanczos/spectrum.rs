@@ -11,6 +11,9 @@ const NEIGHBOUR_GAIN: f64 = 0.8;
 /// A settled pair has at most this much of any wanted eigenvector in it.
 const GUARD_IMPURITY: f64 = 0.01;
 
+/// Ritz values within so many of their residuals of each other may be copies.
+const CLUSTER_GAP: f64 = 1e4;
+
 /// A Ritz pair of the transform.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Mode {
@@ -94,7 +97,7 @@ impl Spectrum {
                 .map(|mode| (mode.theta, mode.target, mode.relative_gain)),
         );
         thetas.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let clusters = thetas.chunk_by(|a, b| b.0 - a.0 <= 1e4 * a.1.max(b.1));
+        let clusters = thetas.chunk_by(|a, b| b.0 - a.0 <= CLUSTER_GAP * a.1.max(b.1));
         let full = clusters.filter(|cluster| {
             cluster.len() >= width && cluster.iter().any(|mode| mode.2 >= self.threshold)
         });

@@ -2,9 +2,9 @@
 
 use crate::solver::{Priority, Setup, Side};
 
-/// One shift finds up to this many pairs, and one polynomial up to the second number. Beyond that,
-/// slices are faster.
-const FEW: [usize; 2] = [128, 64];
+/// Beyond so many pairs, slices are faster.
+const MOST_FROM_ONE_SHIFT: usize = 128;
+const MOST_FROM_ONE_POLYNOMIAL: usize = 64;
 
 /// A narrow block needs fewer solved columns and less memory, and a full one solves each column
 /// faster. The narrow one wins up to so many pairs.
@@ -14,7 +14,7 @@ pub const NARROW_WIDTH: usize = 4;
 /// The block for shift-and-invert, if the pairs are few.
 pub fn width_for_few(setup: &Setup<'_>) -> Option<usize> {
     let (most, layout) = (setup.options.most(), setup.problem.layout());
-    let is_few = most <= FEW[0]
+    let is_few = most <= MOST_FROM_ONE_SHIFT
         && 4 * most + 48 < setup.metric.dim
         && !setup.options.is_likely_empty
         && setup.wanted_scales() == 1.0;
@@ -30,7 +30,7 @@ pub fn seeks_few(setup: &Setup<'_>) -> bool {
     let most = setup.options.most();
     !setup.problem.has_mass()
         && setup.priority == Priority::From(Side::Lower)
-        && most <= FEW[1]
+        && most <= MOST_FROM_ONE_POLYNOMIAL
         && 8 * most + 64 < setup.problem.dim()
 }
 

@@ -20,6 +20,9 @@ use crate::{Block, Error, Interval};
 /// The paper's order of quadrature.
 pub const NODES: usize = 8;
 
+/// Seconds that counts by inertia are worth to a run.
+const CERTIFICATE_SECONDS: f64 = 60.0;
+
 /// Blocks of m vectors that an iteration holds at once.
 const BLOCKS_HELD: usize = 6;
 
@@ -42,7 +45,7 @@ pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
         return Err(Error::Unsupported { what, remedy }.into());
     }
     let rule = Quadrature::gauss_legendre(options.nodes.unwrap_or(NODES))?;
-    let mut counting = Counting::choose(setup, Demand::COUNTING, 60.0)?;
+    let mut counting = Counting::choose(setup, Demand::COUNTING, CERTIFICATE_SECONDS)?;
     let (window, most) = match &mut counting {
         Counting::Inertia(counter) => {
             let (lower, upper) =
@@ -50,7 +53,7 @@ pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
             if lower.below() >= upper.below() {
                 return counter.certify(locked)?.map(Some).map_err(Halt::GaveUp);
             }
-            (Window { lower: lower.point(), upper: upper.point() }, upper.below() - lower.below())
+            (Window { lower: lower.point(), upper: upper.point() }, lower.up_to(upper))
         }
         Counting::Estimate(density) => {
             let count = estimate(density, setup.search_window())?;
