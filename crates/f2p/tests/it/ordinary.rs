@@ -160,27 +160,50 @@ fn stokes_flow_in_a_closed_box_has_its_constant_pressure_deflated() {
     }
 }
 
-/// To twelve digits an inclusion is at one temperature, so the truth makes it a single unknown.
-#[test]
-fn stiff_inclusions_leave_the_slow_modes_of_diffusion() {
-    const SIDE: usize = 22;
-    let corners = [(4, 6), (11, 15), (16, 5)].map(|(row, column)| row * SIDE + column);
-    let inclusions = corners.map(|i| [i, i + 1, i + SIDE + 1, i + SIDE]);
-    let links = inclusions.iter().flat_map(|nodes| (0..4).map(|k| (nodes[k], nodes[(k + 1) % 4])));
-    let (host, n) = (grid(SIDE).0, SIDE * SIDE);
+/// Diffusion on a grid with three square inclusions of this `width`, and a contrast of 10¹². To twelve
+/// digits an inclusion is at one temperature, so the pencil that follows makes it a single unknown.
+fn inclusions(side: usize, width: usize) -> (Problem<'static>, [CsMat<f64>; 2]) {
+    let corners = [(4, 6), (11, 15), (16, 5)].map(|(r, c)| (r * side / 22, c * side / 22));
+    let leader = |i: usize| {
+        let is_near = |x: usize, first: usize| (first..first + width).contains(&x);
+        let corner = corners.iter().find(|&&(r, c)| is_near(i / side, r) && is_near(i % side, c));
+        corner.map_or(i, |(r, c)| r * side + c)
+    };
+    let (host, n) = (grid(side).0, side * side);
+    let links =
+        lower(&host).map(|(i, j, _)| (i, j)).filter(|&(i, j)| i != j && leader(i) == leader(j));
     let matrix = &host + &graph_laplacian(n, links).map(|x| 1e12 * x);
 
-    let leader = |i: usize| inclusions.iter().find(|nodes| nodes.contains(&i)).map_or(i, |x| x[0]);
     let unknowns = Vec::from_iter((0..n).filter(|&i| leader(i) == i));
     let mut basis = TriMat::new((n, unknowns.len()));
     (0..n).for_each(|i| basis.add_triplet(i, unknowns.binary_search(&leader(i)).unwrap(), 1.0));
     let basis = basis.to_csr();
-    let slow = inverted_spectrum(&projected(&host, &basis), &projected(&CsMat::eye(n), &basis));
+    (Problem::new(&matrix).unwrap(), [&host, &CsMat::eye(n)].map(|whole| projected(whole, &basis)))
+}
 
-    let problem = Problem::new(&matrix).unwrap();
+#[test]
+fn stiff_inclusions_leave_the_slow_modes_of_diffusion() {
+    let (problem, [stiffness, mass]) = inclusions(22, 2);
+    let slow = inverted_spectrum(&stiffness, &mass);
     let below = Solver::new(&problem, interval(-INF, slow[5].midpoint(slow[6])));
     for engine in SMALL_AND_LARGE {
         assert_resolved(&solve(below.clone().engine(engine)), &slow[..6], 0.1);
+    }
+}
+
+/// With the wider inclusions, sixteen roundings of the entries span the gaps between the eigenvalues.
+#[test]
+fn stiff_inclusions_on_a_fine_grid_are_solved_as_far_as_their_entries_allow() {
+    for (width, is_resolved) in [(5, true), (10, false)] {
+        let (problem, [stiffness, mass]) = inclusions(100, width);
+        let slow =
+            solve(anywhere(&pencil(&stiffness, &mass), EngineKind::Auto).smallest(7)).eigenvalues;
+        let solution = solve(Solver::new(&problem, interval(-INF, slow[5].midpoint(slow[6]))));
+        if is_resolved {
+            assert_resolved(&solution, &slow[..6], 0.2);
+        } else {
+            assert_eq!(solution.status, Status::Partial(Shortfall::Precision));
+        }
     }
 }
 

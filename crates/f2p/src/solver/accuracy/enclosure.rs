@@ -134,7 +134,10 @@ pub fn is_undetermined(all: &[Enclosure], interval: Window) -> bool {
     all.iter().any(|member| match member.place {
         Place::Boundary(side) => {
             let nearest = if side == Side::Lower { first } else { last };
+            // However long the interval is, a value that is not zero has a size to compare with.
+            let size = member.value.abs();
             is_wide(member.bound, interval)
+                || (WIDE * size..size).contains(&member.bound)
                 || nearest.is_some_and(|value| member.window().contains(value))
         }
         _ => false,
