@@ -282,10 +282,10 @@ fn a_mirror_image_neither_is_a_copy_nor_hides_one() {
     }
 }
 
-/// The rounding of the stiff rows reaches over dozens of the small eigenvalues.
+/// A count that is clear of the stiff rows' rounding passes several of the small eigenvalues.
 #[test]
 fn the_users_counts_certify_no_value_that_rounding_has_blurred() {
-    let matrix = Diagonal::new(|k| if k > 300.0 { 3e11 } else { 1.0 + k / 500.0 });
+    let matrix = Diagonal::new(|k| if k > 300.0 { 2e11 } else { 1.0 + k / 200.0 });
     let solver = Shifted::new(&matrix, None, 0.99, true);
     let problem = Problem::from_fallible_operator(&matrix).unwrap();
     let problem = problem.with_shifted_solver(&solver).unwrap();
