@@ -160,8 +160,11 @@ impl<'a> OrderSearch<'a> {
         let seconds = demand.seconds(&self.best);
         // The deeper the fill, the more there is to save.
         let saving = (self.best.flops() / self.best.entries() / 400.0).clamp(1.3, BEST_SAVING);
-        Some(seconds - seconds / saving - nested_dissection(self.graph.as_ref()?))
-            .filter(|&gain| gain > 0.0)
+        // An order without fill cannot be bettered, and dissecting a star takes quadratic time.
+        let has_fill =
+            |graph: &&Graph<'_>| self.best.entries() > (graph.dim() + graph.edges() / 2) as f64;
+        let graph = self.graph.as_ref().filter(has_fill)?;
+        Some(seconds - seconds / saving - nested_dissection(graph)).filter(|&gain| gain > 0.0)
     }
 
     /// Dissects, and keeps the order that meets `demand` sooner. Returns the seconds that it took.

@@ -5,6 +5,8 @@ use std::ops::ControlFlow;
 use f2p::engine::EngineKind;
 use f2p::faer::Mat;
 use f2p::{Interval, Problem, Progress, Solution, Solver, Status};
+use f2p_linalg::cost::{Demand, OrderSearch};
+use f2p_linalg::ldl::Graph;
 
 use crate::matrices::{assert_close, diagonal, graph_laplacian, sorted, spectrum, symmetric};
 use crate::models::{block_diagonal, string_spectrum, tridiagonal};
@@ -95,6 +97,13 @@ fn a_star_is_counted_and_solved_beside_its_multiple_eigenvalue() {
     let above = solve_promptly(solver(1.0, INF));
     assert_enclosed(&above, &[ORDER as f64], 0.0);
     assert_eq!(above.on_boundary.len(), ORDER - 2);
+}
+
+#[test]
+fn a_star_is_not_dissected() {
+    let star = graph_laplacian(5000, (1..5000).map(|i| (i, 0)));
+    let search = OrderSearch::new(Graph::of(&Problem::new(&star).unwrap()).unwrap()).unwrap();
+    assert_eq!(search.prospect(Demand::for_pairs(5000, 5000.0, None)), None);
 }
 
 /// Legs of one and of two nodes, whose own eigenvalues are 1, and 0 and 2.
