@@ -9,7 +9,7 @@ use f2p_linalg::ldl::Graph;
 
 use super::accuracy::{CheckedCount, Place, is_undetermined, is_wide};
 use super::density::DensityEstimate;
-use super::driver::find_between;
+use super::driver::{Quota, find_between};
 use super::setup::Factorizer;
 use super::{Count, Counter, Flow, Halt, Locked, Setup, Side, Stage, Window};
 use crate::Error;
@@ -32,10 +32,8 @@ impl<'a> Counting<'a> {
     /// `budget` seconds.
     pub fn choose(setup: &'a Setup<'a>, demand: Demand, budget: f64) -> Flow<Self> {
         let (problem, options, monitor) = (&setup.problem, setup.options, setup.monitor);
-        let (counter, automatic) = (
-            |factorizer| Self::Inertia(Counter::new(setup, factorizer)),
-            !matches!(options.engine, EngineKind::Chebyshev | EngineKind::Lanczos),
-        );
+        let counter = |factorizer| Self::Inertia(Counter::new(setup, factorizer));
+        let automatic = !matches!(options.engine, EngineKind::Chebyshev | EngineKind::Lanczos);
         if let Some(factorizer) = setup.factorizer.clone().filter(|_| automatic || options.certify)
         {
             return Ok(counter(factorizer));
@@ -79,7 +77,7 @@ impl<'a> Counting<'a> {
 pub struct Range(pub usize, pub usize);
 
 impl Range {
-    fn of(a: CheckedCount, b: CheckedCount) -> Self {
+    pub fn of(a: CheckedCount, b: CheckedCount) -> Self {
         Self(a.below().min(b.below()), a.below().max(b.below()))
     }
 
@@ -147,7 +145,7 @@ pub fn count_at_end<'a>(
     if range.1 - range.0 > MOST_PLACED {
         return Ok(range);
     }
-    match find_between(counter, &mut locked, span, usize::MAX) {
+    match find_between(counter, &mut locked, span, Quota::ALL) {
         Ok(()) if !is_undetermined(locked.enclosures(), setup.interval) => {}
         Ok(()) | Err(Halt::GaveUp(_) | Halt::Failed(Error::Memory { .. })) => {
             return Ok(range);

@@ -13,6 +13,13 @@ const NEAR: [f64; 3] = [64.0 * f64::EPSILON, 512.0 * f64::EPSILON, 4096.0 * f64:
 /// At this share of the scale from a cluster of any size, a count is usually certain.
 pub(super) const FAR: f64 = 1e-9;
 
+/// Points that are this share of a margin apart differ only by rounding.
+pub(super) const ROUNDING_MARGINS: f64 = 1e-3;
+
+/// An uncertain count is moved so many times at most, each time this much further.
+const MOST_MOVES: usize = 40;
+const MOVE_GROWTH: f64 = 30.0;
+
 /// What one factorization said.
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
@@ -73,7 +80,7 @@ impl<'a> Counter<'a> {
     pub fn try_at(&mut self, point: f64) -> Flow<Option<CheckedCount>> {
         if let Some(count) = self.known(point) {
             return Ok(Some(count));
-        } else if self.readings.iter().any(|reading| reading.point == point) {
+        } else if self.is_read(point) {
             return Ok(None);
         }
         self.setup.problem.workspace().release();
@@ -81,6 +88,11 @@ impl<'a> Counter<'a> {
             .factorizer
             .inertia(self.setup.monitor, |symbolic, limits| symbolic.inertia(point, limits))?;
         Ok(self.record(point, inertia))
+    }
+
+    /// Whether the matrix has been factored at `point`.
+    pub(super) fn is_read(&self, point: f64) -> bool {
+        self.readings.iter().any(|reading| reading.point == point)
     }
 
     fn known(&self, point: f64) -> Option<CheckedCount> {
@@ -116,7 +128,7 @@ impl<'a> Counter<'a> {
     /// The count at `point`, or a little towards `side` if it is not certain there.
     pub fn at(&mut self, point: f64, side: Side) -> Flow<CheckedCount> {
         let (setup, mut step) = (self.setup, 0.0f64);
-        for attempt in 0..40 {
+        for attempt in 0..MOST_MOVES {
             if let Some(count) = self.try_at(point + side.sign() * step)? {
                 return Ok(count);
             } else if attempt == 2 {
@@ -125,7 +137,7 @@ impl<'a> Counter<'a> {
             // The eigenvalue in the way may have any scale up to the stiffest row's.
             let stiff =
                 if attempt < 2 { 0.0 } else { step.sqrt() * (1e-12 * setup.sizes.stiffest).sqrt() };
-            step = setup.margin(point).max(30.0 * step).max(stiff);
+            step = setup.margin(point).max(MOVE_GROWTH * step).max(stiff);
         }
         Err(Halt::GaveUp(Shortfall::Precision))
     }
@@ -177,11 +189,8 @@ impl<'a> Counter<'a> {
 
     /// Refuses a pencil that is singular at points with no reason to be eigenvalues.
     pub fn check_regular(&mut self) -> Flow<()> {
-        let is_read = |count: &CheckedCount| {
-            self.readings.iter().any(|reading| reading.point == count.point())
-        };
         if !matches!(self.setup.metric.pencil, Pencil::Semidefinite { .. })
-            || self.counts.iter().any(is_read)
+            || self.counts.iter().any(|count| self.is_read(count.point()))
         {
             return Ok(());
         }
