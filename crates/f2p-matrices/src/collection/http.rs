@@ -141,7 +141,8 @@ fn follow(
 }
 
 fn send(client: &Client, url: &Url, held: Option<Held>) -> reqwest::Result<Response> {
-    let mut request = client.get(url.clone());
+    // Without this header any coding is acceptable, and a range would count the coded bytes.
+    let mut request = client.get(url.clone()).header(header::ACCEPT_ENCODING, "identity");
     if let Some(Held { bytes, version }) = held {
         request = request.header(header::RANGE, format!("bytes={bytes}-"));
         if let Some(validator) = &version.validator {
@@ -173,7 +174,11 @@ fn rest(response: Response, held: Held, place: String) -> Option<Opened> {
         return (length == Some(held.bytes)).then_some(opened);
     }
     let start = span.split_once('-')?.0.parse().ok()?;
-    let version = Version::of(&response, length);
+    let mut version = Version::of(&response, length);
+    if version.hash.is_none() && held.version.validator.is_some() {
+        // A server that has matched `If-Range` need not repeat the date.
+        version = Version { length, ..held.version.clone() };
+    }
     let fits = start <= held.bytes && version.is_same(held.version);
     fits.then(|| Opened { body: Box::new(response), start, version, place })
 }

@@ -59,6 +59,8 @@ pub struct Ranges {
     pub longest: usize,
     /// A range starts this many bytes after the one asked for.
     pub shift: isize,
+    /// The answer to an `If-Range` that matches leaves out the validator.
+    pub is_terse: bool,
 }
 
 impl Ranges {
@@ -71,6 +73,7 @@ impl Ranges {
             stalls: false,
             longest: usize::MAX,
             shift: 0,
+            is_terse: false,
         }
     }
 
@@ -84,6 +87,9 @@ impl Ranges {
         };
         if asked >= length {
             return (416, format!("Content-Range: bytes */{length}\r\n"), Vec::new());
+        }
+        if self.is_terse && request.header("if-range").is_some() {
+            headers.clear();
         }
         let start = asked.saturating_add_signed(self.shift);
         let end = length.min(start.saturating_add(self.longest));

@@ -35,6 +35,17 @@ fn a_download_resumes_as_often_as_it_gets_further() {
 }
 
 #[test]
+fn a_range_need_not_repeat_the_date_that_it_has_matched() {
+    let server =
+        in_turn(vec![Reply::Ranges(Ranges { is_terse: true, ..Ranges::new(MODIFIED, 25) })]);
+    assert_fetches(&server, &tempdir().unwrap(), &archive());
+    assert_eq!(server.starts(), (0..archive().len()).step_by(25).collect::<Vec<_>>());
+    let requests = server.archive_requests();
+    assert!(requests[1..].iter().all(|request| request.header("if-range").is_some()));
+    assert!(requests.iter().all(|request| request.header("accept-encoding") == Some("identity")));
+}
+
+#[test]
 fn a_range_is_joined_only_where_it_fits() {
     let whole = || Ranges::new(TAG, usize::MAX);
     let spoiled = Ranges { content: archive().iter().map(|byte| !byte).collect(), ..whole() };
