@@ -22,6 +22,7 @@ mod files;
 mod options;
 mod profile;
 mod progress;
+mod quantities;
 mod queue;
 mod record;
 mod run;

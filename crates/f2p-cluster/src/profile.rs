@@ -4,7 +4,7 @@ use std::{num::NonZeroUsize, path::Path};
 
 use serde::{Deserialize, Deserializer, de::Error as _};
 
-use crate::{Error, files, record::Settings};
+use crate::{Error, files, quantities, record::Settings};
 
 const VERSION: i64 = 1;
 /// Tasks and their logs are found again by these, so a profile may not change them.
@@ -60,6 +60,9 @@ impl Profile {
         let extra = self.sbatch.iter().map(|option| long_option(option));
         let mut options: Vec<_> = named.map(Ok).chain(extra).collect::<Result<_, _>>()?;
         options.retain(|(name, _)| !CLUSTER_OPTIONS.contains(name));
+        for (name, value) in &options {
+            quantities::check(name, value.as_deref().unwrap_or_default())?;
+        }
         Ok(options)
     }
 

@@ -85,6 +85,27 @@ fn mistakes_are_named() {
 }
 
 #[test]
+fn times_and_sizes_are_checked_before_any_work() {
+    let check = |flag: &str, value: &str| slurm(&[&format!("{flag}={value}")]).check();
+    for time in ["90", "90:30", "2:00:00", "1-12", "1-12:30", "1-12:30:15", "0", "UNLIMITED"] {
+        check("--job-time", time).unwrap();
+    }
+    for size in ["0", "4000", "500M", "16g", "16GB", "1T"] {
+        check("--job-memory", size).unwrap();
+    }
+    for (flags, values, expected) in [
+        (["--job-time", "--sbatch=--time"], ["2h", "1.5", "-5", "1:2:3:4", "2:", ""], "2:00:00"),
+        (["--job-memory", "--sbatch=--mem-per-cpu"], ["1.5G", "8GiB", "8 G", "G", "8B", ""], "16G"),
+    ] {
+        for (flag, value) in flags.iter().flat_map(|flag| values.map(|value| (flag, value))) {
+            let error = check(flag, value).unwrap_err().to_string();
+            assert!(error.contains(expected), "{flag}={value}: {error}");
+        }
+    }
+    assert!(with_profile(b"memory = 'lots'", &[]).unwrap_err().to_string().contains("16G"));
+}
+
+#[test]
 fn a_script_carries_the_variables_that_a_task_needs() {
     let mirror = "https://user:secret@mirror.invalid";
     if !in_environment(&[("F2P_CACHE", AWKWARD), ("F2P_SIMD", "portable"), ("F2P_MIRROR", mirror)])
