@@ -8,7 +8,7 @@ mod ci;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::CommandFactory;
 use f2p_experiments::{Study, StudyCommand};
 
 /// Run the F2P experiments, report on them, and track regressions
@@ -23,11 +23,11 @@ enum Command {
 
 fn main() -> ExitCode {
     let study = Study::new().called("cargo xtask", &[]).in_checkout(checkout::root());
-    let command = Command::from_arg_matches(&study.with_examples(Command::command()).get_matches());
-    let outcome = match command.unwrap_or_else(|mistake| mistake.exit()) {
-        Command::Study(command) => return study.run(*command),
-        Command::Bench(command) => command.run(),
-        Command::Ci(command) => command.run(),
+    let outcome = match study.parse(Command::command()) {
+        Err(status) => return status,
+        Ok(Command::Study(command)) => return study.run(*command),
+        Ok(Command::Bench(command)) => command.run(),
+        Ok(Command::Ci(command)) => command.run(),
     };
     outcome.unwrap_or_else(|error| {
         let _ = writeln!(std::io::stderr(), "error: {error}");

@@ -77,6 +77,9 @@ pub fn say(text: impl Display) {
 }
 
 /// A result, on standard output, whose reader may have gone.
-pub fn print(text: impl Display) {
-    writeln!(io::stdout(), "{text}").ok();
+pub fn print(text: impl Display) -> Result<()> {
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.map_err(Error::file("standard output")),
+    }
 }

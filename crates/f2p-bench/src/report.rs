@@ -26,11 +26,12 @@ fn write(
 pub fn publish(context: &Context, mode: &str, page: &str, data: &Table) -> Result<()> {
     let (machine, settings) = (&context.machine, context.flags.settings());
     let page = format!("{page}\n{machine} Command: `cargo xtask bench {mode}{settings}`.\n");
-    print(&page);
+    // The files keep the measurements even if they cannot be shown.
+    let printed = print(&page);
     write(&context.out.join(format!("{mode}.md")), |file| file.write_all(page.as_bytes()))?;
     write(&context.out.join(format!("{mode}.csv")), |file| data.write_csv(file))?;
     say(format_args!("wrote {mode}.md and {mode}.csv in {}", context.out.display()));
-    Ok(())
+    printed
 }
 
 /// Publishes `summary` with every run's details and a figure. Fails if our solver did.

@@ -76,28 +76,24 @@ pub fn serve(job: Job) -> Result<()> {
     };
     match job {
         Job::Case { scratch, path, text, case, limit } => {
-            print(serde_json::to_string(&run(
-                &scratch,
-                &Spec::parse(&path, &text)?,
-                case,
-                limit,
-            )?)?);
+            let outcome = run(&scratch, &Spec::parse(&path, &text)?, case, limit)?;
+            print(serde_json::to_string(&outcome)?)?;
         }
         Job::Solve(solve) => {
             let scratch = tempfile::tempdir().map_err(Error::file(std::env::temp_dir()))?;
             // Earlier releases wait for these two lines, and keep the time limit themselves.
-            print("ready");
+            print("ready")?;
             let outcome = run(
                 scratch.path(),
                 &solve.workload().spec()?,
                 1,
                 Duration::from_secs(u32::MAX.into()),
             )?;
-            print("solved");
+            print("solved")?;
             let Outcome::Finished(timing) = outcome else {
                 return Err(Error::Unverified(format!("{outcome:?}")));
             };
-            print(serde_json::to_string(&timing)?);
+            print(serde_json::to_string(&timing)?)?;
         }
     }
     Ok(())

@@ -18,7 +18,7 @@ mod values;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{completions, count, density, fetch, info, search, solve, study};
 use exit::Exit;
@@ -61,8 +61,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::from_arg_matches(&study::study().with_examples(Cli::command()).get_matches());
-    let outcome = run(cli.unwrap_or_else(|mistake| mistake.exit()));
+    let outcome = study::study().parse(Cli::command()).map_or_else(Ok, run);
     console::clear();
     outcome.unwrap_or_else(|error| {
         console::say(format_args!("error: {error:#}"));

@@ -54,3 +54,17 @@ fn bad_matrices_are_refused_with_their_cause() {
         sandbox.refuses(&format!("solve {matrices} --interval 1 1.1"), cause);
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn output_that_cannot_be_written_is_an_error() {
+    let sandbox = Sandbox::new();
+    sandbox.run("study new .", 0);
+    for line in ["--version", "solve --help", "info laplace:9", "study list"] {
+        let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+        let output = sandbox.command(line).stdout(full).output().unwrap();
+        let message = crate::sandbox::text(&output.stderr);
+        assert_eq!(output.status.code(), Some(2), "{line}: {message}");
+        assert!(message.contains("cannot write to standard output"), "{line}: {message}");
+    }
+}

@@ -24,6 +24,7 @@ use clap::{CommandFactory, FromArgMatches};
 use f2p_matrices::{Loader, Progress};
 
 use self::session::Session;
+use crate::report::is_loss;
 use crate::{Console, Error, Event, Method, Result, Workspace};
 
 /// What the examples in the help have in the place of the program's name.
@@ -101,9 +102,25 @@ impl Study {
     /// Carries out this process's command line. The status is 1 if a row got worse or a case
     /// failed, and 2 after any other error.
     pub fn main(self) -> ExitCode {
-        let line = self.with_examples(Arguments::command().name("study").bin_name(&self.command));
-        let arguments = Arguments::from_arg_matches(&line.get_matches());
-        self.run(arguments.unwrap_or_else(|mistake| mistake.exit()).command)
+        match self.parse::<Arguments>(Arguments::command().name("study").bin_name(&self.command)) {
+            Ok(arguments) => self.run(arguments.command),
+            Err(status) => status,
+        }
+    }
+
+    /// This process's arguments, or its exit status once the help or a mistake has been shown.
+    #[doc(hidden)]
+    pub fn parse<T: FromArgMatches>(
+        &self,
+        line: clap::Command,
+    ) -> std::result::Result<T, ExitCode> {
+        let matches = self.with_examples(line).try_get_matches();
+        matches.and_then(|matches| T::from_arg_matches(&matches)).map_err(|message| {
+            match message.print().err().filter(is_loss) {
+                Some(failure) => report_unwritten(&failure),
+                None => ExitCode::from(if message.use_stderr() { 2 } else { 0 }),
+            }
+        })
     }
 
     /// For a user who types `command`, which starts this program with the arguments `prefix`.
@@ -128,8 +145,7 @@ impl Study {
     }
 
     /// `line` and its subcommands, with examples as the user would type them.
-    #[doc(hidden)]
-    pub fn with_examples(&self, line: clap::Command) -> clap::Command {
+    fn with_examples(&self, line: clap::Command) -> clap::Command {
         let examples =
             line.get_after_help().map(|text| text.to_string().replace(PLACEHOLDER, &self.command));
         let line = examples.into_iter().fold(line, |line, text| line.after_help(text));
@@ -140,6 +156,7 @@ impl Study {
     #[doc(hidden)]
     pub fn run(self, command: StudyCommand) -> ExitCode {
         let session = self.session(matches!(command, StudyCommand::Task(_)));
+        let console = session.as_ref().ok().map(|session| Arc::clone(&session.console));
         let outcome = session.and_then(|session| match command {
             StudyCommand::New(command) => command.run(&session),
             StudyCommand::List(command) => command.run(&session),
@@ -154,10 +171,12 @@ impl Study {
             StudyCommand::Task(command) => command.run(&session),
             StudyCommand::Merge(command) => command.run(&session),
         });
-        outcome.unwrap_or_else(|error| {
+        let status = outcome.unwrap_or_else(|error| {
             let _ = writeln!(std::io::stderr(), "error: {error}");
             ExitCode::from(if matches!(error, Error::Failed { .. }) { 1 } else { 2 })
-        })
+        });
+        let unwritten = console.and_then(|console| console.unwritten());
+        unwritten.map_or(status, |failure| report_unwritten(&failure))
     }
 
     /// The workspace, as `F2P_SIMD`, `F2P_CACHE` and `F2P_MIRROR` set it up.
@@ -194,4 +213,9 @@ impl Study {
             .try_fold(workspace.with_simd(simd), Workspace::with_shared_method)?;
         Ok(Session { workspace, console, prefix: self.prefix, is_quiet: self.is_quiet })
     }
+}
+
+fn report_unwritten(failure: &std::io::Error) -> ExitCode {
+    let _ = writeln!(std::io::stderr(), "error: cannot write to standard output: {failure}");
+    ExitCode::from(2)
 }

@@ -12,6 +12,7 @@ use crate::files;
 use crate::judge::regression::{Change, Comparison};
 use crate::spec::Quantity::{self, *};
 use crate::store::cell::{Cell, scientific};
+use crate::store::row::Row;
 
 const COSTS: [Quantity; 3] = [Products, Solves, Seconds];
 const FLOOR_NOTE: &str =
@@ -46,8 +47,10 @@ impl ReportFile {
     }
 }
 
+type Ranked<'a> = (&'a Comparison, &'a Change);
+
 /// The rows of all experiments together, the worst first.
-fn ranked(comparisons: &[Comparison]) -> Vec<(&Comparison, &Change)> {
+fn ranked(comparisons: &[Comparison]) -> Vec<Ranked<'_>> {
     let mut all: Vec<_> = comparisons
         .iter()
         .flat_map(|own| own.changes.iter().map(move |change| (own, change)))
@@ -79,7 +82,7 @@ fn verdict([a, b]: [&str; 2], comparisons: &[Comparison]) -> String {
     }
 }
 
-fn grid(comparisons: &[Comparison]) -> Grid {
+fn grid(rows: &[Ranked]) -> Grid {
     let mut grid =
         Grid::new(&["Experiment", "Case", "Method", "max_it", "num_out", "Seed"], Vec::new());
     for error in [TauR, TauLambda] {
@@ -87,7 +90,7 @@ fn grid(comparisons: &[Comparison]) -> Grid {
     }
     grid.columns.extend(COSTS.map(|cost| Column::new("B/A", cost.name())));
     grid.columns.extend(["Status", "Settings that differ"].map(|heading| Column::new("", heading)));
-    for (comparison, change) in ranked(comparisons) {
+    for (comparison, change) in rows {
         let ratio = |quantity| {
             Cell::from(
                 change.ratio(quantity, comparison.rule.floor).map(|ratio| Cell::Rounded(ratio, 3)),
@@ -113,30 +116,49 @@ fn grid(comparisons: &[Comparison]) -> Grid {
 }
 
 /// Each failure and warning, with its row.
-fn remarks(comparisons: &[Comparison]) -> Vec<String> {
-    let of_row = |(comparison, change): (&Comparison, &Change)| {
+fn remarks(rows: &[Ranked]) -> Vec<String> {
+    let of_row = |(comparison, change): &Ranked| {
         let remarks = change.failures.iter().chain(&change.warnings);
         remarks
             .map(|remark| format!("{} {}: {remark}", comparison.name, change.place()))
             .collect::<Vec<_>>()
     };
-    ranked(comparisons).into_iter().flat_map(of_row).collect()
+    rows.iter().flat_map(of_row).collect()
 }
 
+/// Whether anything but the time has changed, which no two runs share.
+fn differs((comparison, change): &Ranked) -> bool {
+    let has_moved = |quantity| {
+        let [a, b] = change.values(quantity);
+        a != b && change.ratio(quantity, comparison.rule.floor) != Some(1.0)
+    };
+    let fault = |row: &Row| row.fault.as_ref().map(|fault| fault.kind);
+    change.is_lost
+        || change.old.as_ref().map(fault) != Some(fault(&change.row))
+        || !(change.failures.is_empty() && change.settings.is_empty())
+        || [TauR, TauLambda, Products, Solves].into_iter().any(has_moved)
+}
+
+/// Only the rows that differ.
 pub(crate) fn for_terminal(sides: [&str; 2], comparisons: &[Comparison]) -> String {
-    let mut lines = vec![text::table(&grid(comparisons)), FLOOR_NOTE.into()];
-    lines.extend(remarks(comparisons).iter().map(|remark| text::plain(remark)));
+    let rows: Vec<Ranked> = ranked(comparisons).into_iter().filter(differs).collect();
+    let mut lines = match rows.is_empty() {
+        true => vec!["No row differs in its settings, errors or counts of work.".into()],
+        false => vec![text::table(&grid(&rows)), FLOOR_NOTE.into()],
+    };
+    lines.extend(remarks(&rows).iter().map(|remark| text::plain(remark)));
     lines.push(verdict(sides, comparisons));
     lines.join("\n")
 }
 
 fn as_markdown(sides: [&str; 2], comparisons: &[Comparison]) -> String {
     let item = |remark: &String| format!("- {}\n", markdown::text(remark));
+    let rows = ranked(comparisons);
     format!(
         "{}\n\n{}\n{}\n{FLOOR_NOTE}\n",
         markdown::text(&verdict(sides, comparisons)),
-        remarks(comparisons).iter().map(item).collect::<String>(),
-        markdown::table(&grid(comparisons)),
+        remarks(&rows).iter().map(item).collect::<String>(),
+        markdown::table(&grid(&rows)),
     )
 }
 
@@ -152,7 +174,7 @@ fn as_junit(_: [&str; 2], comparisons: &[Comparison]) -> String {
         let (name, failed) = (escape(name), failed(changes));
         (tests, failures) = (tests + changes.len(), failures + failed);
         suites += &format!(
-            "  <testsuite name=\"{name}\" tests=\"{}\" failures=\"{failed}\">\n",
+            "  <testsuite name=\"{name}\" tests=\"{}\" failures=\"{failed}\" errors=\"0\">\n",
             changes.len()
         );
         for change in changes {
@@ -174,7 +196,8 @@ fn as_junit(_: [&str; 2], comparisons: &[Comparison]) -> String {
     }
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
-         <testsuites tests=\"{tests}\" failures=\"{failures}\">\n{suites}</testsuites>\n"
+         <testsuites tests=\"{tests}\" failures=\"{failures}\" errors=\"0\">\n\
+         {suites}</testsuites>\n"
     )
 }
 

@@ -1,6 +1,6 @@
 //! Shows a command's events, with the time remaining.
 
-use std::io::{IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -18,6 +18,8 @@ struct Screen {
     last_line: Option<Instant>,
     /// Whether the terminal's last line is a status that the next one replaces.
     transient: bool,
+    /// The first failure to write a result.
+    unwritten: Option<io::Error>,
 }
 
 #[derive(Debug)]
@@ -39,7 +41,8 @@ impl Console {
         match event {
             Event::Note(note) => screen.line(note),
             Event::Output(text) => {
-                let _ = writeln!(std::io::stdout(), "{text}");
+                let failure = writeln!(io::stdout(), "{text}").err().filter(is_loss);
+                screen.unwritten = screen.unwritten.take().or(failure);
             }
             Event::Started(place) => {
                 let started = Instant::now();
@@ -86,6 +89,16 @@ impl Console {
             }
         }
     }
+
+    /// Why a result could not be shown, if one could not.
+    pub(crate) fn unwritten(&self) -> Option<io::Error> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).unwritten.take()
+    }
+}
+
+/// A reader that has gone, like `head`, has lost nothing.
+pub(crate) fn is_loss(failure: &io::Error) -> bool {
+    failure.kind() != io::ErrorKind::BrokenPipe
 }
 
 impl Case {
@@ -104,11 +117,11 @@ impl Case {
 impl Screen {
     fn line(&mut self, text: &str) {
         let clear = if std::mem::take(&mut self.transient) { "\r\x1b[2K" } else { "" };
-        let _ = writeln!(std::io::stderr(), "{clear}{text}");
+        let _ = writeln!(io::stderr(), "{clear}{text}");
     }
 
     fn status(&mut self, text: &str) {
-        let terminal = std::io::stderr().is_terminal();
+        let terminal = io::stderr().is_terminal();
         let pause = Duration::from_millis(if terminal { 100 } else { 10_000 });
         let is_informative = terminal || self.case.as_ref().is_some_and(|case| case.iterations > 1);
         if !is_informative || self.last_line.is_some_and(|last| last.elapsed() < pause) {
@@ -117,7 +130,7 @@ impl Screen {
         self.last_line = Some(Instant::now());
         if terminal {
             // Line wrap is off while the status is drawn, so a narrow terminal clips it.
-            let _ = write!(std::io::stderr(), "\r\x1b[2K\x1b[?7l{text}\x1b[?7h");
+            let _ = write!(io::stderr(), "\r\x1b[2K\x1b[?7l{text}\x1b[?7h");
             self.transient = true;
         } else {
             self.line(text);

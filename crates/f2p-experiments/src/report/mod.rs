@@ -22,6 +22,7 @@ mod verdicts;
 
 pub(crate) use comparison::{ReportFile, for_terminal as comparison_text};
 pub use console::Console;
+pub(crate) use console::is_loss;
 pub(crate) use history::table as history_table;
 pub(crate) use render::{render_experiment, render_overview};
 pub use render::{report, restyle};

@@ -37,14 +37,15 @@ impl<'a> Job<'a> {
         if !(1..=MOST_SEEDS).contains(&count) {
             return refuse(format!("--seeds must be from 1 to {MOST_SEEDS}"));
         }
+        let Some(last) = first.checked_add(count - 1) else {
+            return refuse(format!("{count} seeds from {first} pass the largest; lower --seed"));
+        };
         let mut runs = Vec::new();
         // Seeds vary fastest, so that one factorization serves them all.
         for (number, case) in spec.numbered() {
             if overrides.cases.is_empty() || overrides.cases.contains(&number) {
                 let case = overrides.apply(case);
-                let run =
-                    |offset| Run { number, case: case.clone(), seed: first.wrapping_add(offset) };
-                runs.extend((0..count).map(run));
+                runs.extend((first..=last).map(|seed| Run { number, case: case.clone(), seed }));
             }
         }
         runs.sort_by_key(|run| matrix_of(spec, run));

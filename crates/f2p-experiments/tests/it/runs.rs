@@ -169,6 +169,7 @@ fn what_cannot_run_is_refused_before_anything_runs() {
         (SMALL.replace("m = 16", "m = 301"), none(), "only 300 rows"),
         (SMALL.into(), edit!(none(), cases: vec![3]), "has cases 1 to 2"),
         (SMALL.into(), edit!(none(), seeds: Some(0)), "--seeds"),
+        (SMALL.into(), edit!(none(), seed: Some(u64::MAX), seeds: Some(2)), "lower --seed"),
         (SMALL.into(), edit!(none(), engine: Some(Engine::Diagonal)), "not diagonal"),
     ];
     for (spec, overrides, expected) in refusals {

@@ -194,15 +194,20 @@ fn compare_ranks_the_rows_of_folders_and_revisions() {
 
     let (head, results, swapped) =
         (Path::new("HEAD"), checkout.path("results"), checkout.path("swapped"));
-    assert_eq!(checkout.compare([head, &results.join("mine")], None).0, 0);
+    let (worse, printed) = checkout.compare([head, &results.join("mine")], None);
+    assert!(worse == 0 && printed.starts_with("No row differs"), "{printed}");
     let (worse, printed) = checkout.compare([head, &swapped], Some("out/r.json"));
     assert_says(&printed, &["sub_max_it 100 → 1", "in 1 of 2 rows"]);
+    assert!(printed.contains("f2p") != printed.contains("feast2"), "{printed}");
     let report: Value = serde_json::from_str(&checkout.read("out/r.json")).unwrap();
     let ratio = |row: usize| report["rows"][row]["tau_r"]["ratio"].as_f64().unwrap();
     assert!(worse == 2 && ratio(0) > 1e3 && ratio(1) == 1.0, "{report}");
 
     checkout.compare([&results, &swapped], Some("r.xml"));
-    assert_says(&checkout.read("r.xml"), &[r#"tests="2" failures="1""#, "&lt;b&gt; &amp; |"]);
+    assert_says(
+        &checkout.read("r.xml"),
+        &[r#"name="mine" tests="2" failures="1" errors="0""#, "&lt;b&gt; &amp; |"],
+    );
     checkout.compare([&results, &swapped], Some("r.md"));
     assert_says(&checkout.read("r.md"), &["FAILED", r"\<b\> \& \|"]);
 }
