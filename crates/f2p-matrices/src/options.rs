@@ -11,7 +11,7 @@ pub enum TextFormat {
     /// An entry a line, as Abaqus writes it: node and degree of freedom of the row and of the
     /// column, then the value.
     Abaqus,
-    /// An edge a line: two nodes, and perhaps a weight.
+    /// An edge a line: two nodes, perhaps a weight, and after that perhaps fields that are not used.
     Edges,
     /// A METIS graph: the sizes, then the neighbours of one node a line.
     Metis,
@@ -80,4 +80,6 @@ pub(crate) struct Options {
     pub petsc_scalar: Option<PetscScalar>,
     pub graph: Option<Graph>,
     pub symmetrize: bool,
+    /// Each column of an edge list numbers its own nodes. Only a file's banner says so.
+    pub bipartite: bool,
 }

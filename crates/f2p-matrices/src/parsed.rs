@@ -27,6 +27,11 @@ impl Parsed {
             author: None,
         }
     }
+
+    pub fn noting(mut self, note: Option<String>) -> Self {
+        self.notes.extend(note);
+        self
+    }
 }
 
 /// Whether the entries are all of the matrix.

@@ -1,5 +1,7 @@
 //! Which of a file's matrices is meant. Between two that could be, there is no guess.
 
+use std::collections::HashSet;
+
 use crate::error::Fault;
 use crate::parsed::Parsed;
 
@@ -31,6 +33,24 @@ impl Variable {
     }
 }
 
+/// `save -append` adds a variable without removing its namesake, and `load` gives the last. This drops
+/// the earlier ones, and returns a note on them. An empty name is no name.
+pub fn keep_latest<T>(saved: &mut Vec<(String, T)>) -> Option<String> {
+    let (mut seen, mut repeated) = (HashSet::new(), Vec::new());
+    saved.reverse();
+    saved.retain(|(name, _)| {
+        let is_latest = name.is_empty() || seen.insert(name.clone());
+        repeated.extend((!is_latest).then(|| name.clone()));
+        is_latest
+    });
+    saved.reverse();
+    repeated.sort_unstable();
+    repeated.dedup();
+    (!repeated.is_empty()).then(|| {
+        format!("the file has {} more than once; the last counts, as in `load`", list(&repeated))
+    })
+}
+
 /// Reads the wanted variable, else the collection's, else the only square matrix, else the only
 /// matrix. `read` is given its place in `variables`.
 pub fn read_chosen(
@@ -53,11 +73,8 @@ pub fn read_chosen(
         let names: Vec<String> = matrices.map(|variable| variable.name.clone()).collect();
         return Err(no_single_matrix(container, wanted, &names));
     };
-    let mut parsed = read(chosen)?;
-    if wanted.is_none() {
-        parsed.notes.extend(note_on_others(variables, &variables[chosen].name));
-    }
-    Ok(parsed)
+    let note = note_on_others(variables, &variables[chosen].name);
+    Ok(read(chosen)?.noting(note.filter(|_| wanted.is_none())))
 }
 
 /// Names the matrices that were passed over for the one called `read`, which the user did not name.

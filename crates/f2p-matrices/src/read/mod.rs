@@ -35,6 +35,7 @@ const FORMATS: &[Format] = &[
     text::boeing::FORMAT,
     text::market::FORMAT,
     text::octave::FORMAT,
+    text::konect::FORMAT,
     text::nastran::FORMAT,
     text::table::FORMAT,
 ];

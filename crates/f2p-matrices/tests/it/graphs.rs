@@ -156,3 +156,49 @@ fn an_index_before_pairs_is_not_taken_for_nodes() {
     assert_eq!(stated.read("a", text.as_bytes()).unwrap().matrix.rows(), 8);
     assert_eq!(adjacency("0,1,5\n1,2,5\n2,3,5\n3,4,5\n4,5,5\n").unwrap().matrix.rows(), 6);
 }
+
+#[test]
+fn a_time_is_no_imaginary_part() {
+    for text in [
+        "1,2,1,1500000000\n2,3,3,1500000060.5\n",
+        "a b 1 1500000000\nb c 3 1500000060\n",
+        "% asym posweighted\n% 2 3 3\n1 2 1 0\n2 3 3 1\n",
+        "%% a remark\n1 2 1\n2 3 3\n",
+    ] {
+        assert_eq!(dense(&adjacency(text).unwrap().matrix), WEIGHTED, "{text}");
+        assert_refused(read(text), &["--graph"]);
+    }
+    let edges = loader().graph(Graph::Adjacency).format(TextFormat::Edges);
+    for text in ["1 2 1 0\n2 3 3 12\n", "1 2 1 1999 2004\n2 3 3 2001 2002\n"] {
+        assert_refused(adjacency(text), &["a time", "--format edges or --format"]);
+        assert_eq!(dense(&edges.read("a", text.as_bytes()).unwrap().matrix), WEIGHTED);
+    }
+    assert_refused(read("1 2 1 1999\n2 3 3 2001\n"), &["--graph", "--format triplets"]);
+}
+
+#[test]
+fn each_side_of_a_bipartite_network_has_its_own_nodes() {
+    let loaded = adjacency("% bip positive\n1 1 1\n2 1 3\n").unwrap();
+    assert_eq!(dense(&loaded.matrix), WEIGHTED);
+    let names = ["left 1", "right 1", "left 2"].map(String::from);
+    assert_eq!(loaded.row_names, Some(RowNames::Nodes(names.into())));
+}
+
+#[test]
+fn nodes_are_numbers_only_if_all_of_them_are() {
+    for text in
+        ["1 01 1\n01 x 3\n", "1.0 1 1\n1 1.5 3\n", "010 030 3\n005 010 1\n", "2 3.0 3\n1 2.0 1\n"]
+    {
+        let edges = loader().graph(Graph::Adjacency).format(TextFormat::Edges);
+        assert_eq!(dense(&edges.read("a", text.as_bytes()).unwrap().matrix), WEIGHTED, "{text}");
+    }
+    assert_refused(adjacency("1 01\n01 2\n2 3\n"), &["the node 1", "leading zeros"]);
+}
+
+#[test]
+fn an_edge_from_a_hashtag_is_not_dropped_as_a_comment() {
+    let text = "ann #rust 1\n#rust bob 3\n";
+    assert_refused(adjacency(text), &["line 2", "quote its first name"]);
+    let quoted = adjacency(&format!("# a remark\n{}", text.replace("\n#rust", "\n\"#rust\"")));
+    assert_eq!(dense(&quoted.unwrap().matrix), WEIGHTED);
+}

@@ -72,7 +72,7 @@ fn short_files_cause_little_work() {
 
     let vast =
         "# name: Problem.A\n# type: sparse matrix\n# nnz: 0\n# rows: 1000000\n# columns: 1\n";
-    assert_refused(read(vast.repeat(2000)), &["several matrices"]);
+    assert_refused(read(vast.repeat(2000)), &["not square"]);
 
     let wide = format!("row,col,value{}\n{}", ",x1".repeat(300_000), "1,1,1.5\n".repeat(100_000));
     assert_eq!(read(wide).unwrap().matrix.data(), [150_000.0]);
@@ -109,7 +109,7 @@ fn archives_that_unpack_without_end_are_refused() {
             "limit",
         ),
         (b"# name: s\n# type: string\n".to_vec(), comment.as_str(), "limit"),
-        (b"DMIG,K,0,6,2\n".to_vec(), comment.as_str(), "limit"),
+        (b"DMIG,K,0,6,2\n".to_vec(), comment.replace('%', "$").as_str(), "limit"),
         (b"\x93NUMPY\x02\0\xff\xff\xff\xff".to_vec(), "\0", "header"),
         (b"\0\x12\x7b\x50".to_vec(), "\0", "limit"),
         (member("S/notes.txt"), "\0", "limit"),

@@ -1,16 +1,14 @@
 //! Seeded damage to files of every format: the answer is a sound matrix or an error.
-//!
-//! As a fuzzer, `F2P_FUZZ_SECONDS=600 cargo test -p f2p-matrices mutation` keeps each parser busy for
-//! that long, and `F2P_FUZZ_SEED` picks other mutants.
 
 use std::io::{Cursor, Read};
-use std::time::Instant;
 
-use f2p_matrices::{FirstLine, Graph, IndexBase, Loader, PetscScalar, TextFormat, Triangle};
+use f2p_matrices::{Graph, Loader, TextFormat};
 
 use crate::complex::market;
 use crate::formats::BOEING;
-use crate::programs::{ABAQUS, DMIG, OCTAVE, petsc_matrix};
+use crate::nastran::DMIG;
+use crate::programs::{ABAQUS, OCTAVE, petsc_matrix};
+use crate::soundness::{check, with_any_flags};
 use crate::support::*;
 
 const MUTANTS_A_FILE: usize = 600;
@@ -60,65 +58,19 @@ fn mutate(original: &[u8], random: &mut Random) -> Vec<u8> {
     bytes
 }
 
-/// Whether the bytes were accepted.
-fn check(loader: &Loader, bytes: &[u8]) -> bool {
-    let read = std::panic::AssertUnwindSafe(|| loader.read_any("mutant", bytes));
-    let shown = || bytes.escape_ascii();
-    match std::panic::catch_unwind(read).unwrap_or_else(|_| panic!("panic on {}", shown())) {
-        Ok(loaded) => {
-            let matrix = loaded.matrix.into_complex();
-            let sound = matrix.iter().all(|(x, (i, j))| {
-                x.is_finite() && *x != 0.0.into() && matrix.get(j, i) == Some(&x.conj())
-            });
-            assert!(sound && !loaded.notes.concat().contains(char::is_control), "{}", shown());
-            true
-        }
-        Err(error) => {
-            let message = error.to_string();
-            assert!(
-                message.contains("mutant") && !message.contains(char::is_control),
-                "{message:?}"
-            );
-            false
-        }
-    }
-}
-
-/// Flags as a user might set them by mistake.
-fn with_any_flags(loader: Loader, random: &mut Random) -> Loader {
-    fn any<T: Copy>(choices: &[T], random: &mut Random) -> Option<T> {
-        choices.get(random.below(2 * choices.len())).copied()
-    }
-    use TextFormat::{Abaqus, Dense, Edges, Metis, Triplets};
-    loader
-        .format(any(&[Triplets, Dense, Abaqus, Edges, Metis], random))
-        .first_line(any(&[FirstLine::Data, FirstLine::Sizes, FirstLine::Header], random))
-        .index_base(any(&[IndexBase::Zero, IndexBase::One], random))
-        .triangle(any(&[Triangle::Mirror, Triangle::Keep], random))
-        .petsc_scalar(any(&[PetscScalar::Real, PetscScalar::Complex], random))
-        .graph(any(&[Graph::Adjacency, Graph::Laplacian, Graph::Normalized], random))
-        .symmetrize(random.below(2) == 0)
-}
-
-fn setting(name: &str) -> Option<u64> {
-    std::env::var(name).ok().map(|text| text.parse().expect(name))
-}
-
 /// Reads mutants of each file, which must give both outcomes.
 fn fuzz_with(loader: Loader, files: &[Vec<u8>], damage: fn(&[u8], &mut Random) -> Vec<u8>) {
     let loader = loader.symmetrize(true);
-    let mut random = Random::new(setting("F2P_FUZZ_SEED").unwrap_or(5));
-    let (seconds, clock, mut rounds) = (setting("F2P_FUZZ_SECONDS"), Instant::now(), 0);
+    let mut random = Random::new(5);
     let (mut accepted, mut refused) = (vec![0; files.len()], vec![0; files.len()]);
     // The last mutant that was accepted is damaged further now and then, which reaches deeper.
     let mut survivors = files.to_vec();
-    while rounds < MUTANTS_A_FILE || seconds.is_some_and(|limit| clock.elapsed().as_secs() < limit)
-    {
+    for _ in 0..MUTANTS_A_FILE {
         for (at, file) in files.iter().enumerate() {
             let mutant =
                 damage(if random.below(4) == 0 { &survivors[at] } else { file }, &mut random);
             if random.below(4) == 0 {
-                check(&with_any_flags(loader.clone(), &mut random), &mutant);
+                check(&with_any_flags(loader.clone(), |bound| random.below(bound)), &mutant);
             } else if check(&loader, &mutant) {
                 accepted[at] += 1;
                 survivors[at] = if random.below(50) == 0 { file.clone() } else { mutant };
@@ -126,9 +78,7 @@ fn fuzz_with(loader: Loader, files: &[Vec<u8>], damage: fn(&[u8], &mut Random) -
                 refused[at] += 1;
             }
         }
-        rounds += 1;
     }
-    println!("{} mutants", rounds * files.len());
     assert!(!accepted.contains(&0) && !refused.contains(&0), "{accepted:?} and {refused:?}");
 }
 

@@ -1,25 +1,8 @@
-//! The formats of Abaqus, Nastran, PETSc and Octave.
+//! The formats of Abaqus, PETSc and Octave.
 
-use f2p_matrices::num_complex::Complex64;
 use f2p_matrices::{PetscScalar, RowNames};
 
 use crate::support::*;
-
-/// `SMALL` on the degrees of freedom 7.1, 7.3 and 20.0, in small, large and free fields.
-pub const DMIG: &str = "\
-$ a comment, with a comma
-GRID           7             0.0     0.0     0.0
-DMIG    KAAX           0       6       2       0
-DMIG    KAAX           7       1               7       1   .25+1        +A
-+A             7       3   -.094
-DMIG*   KAAX                           7               3
-*                      7               3 1.000000000D+00
-dmig,kaax,20,,,20,,1.5+3
-DMIG\tMAAX\t0\t6\t1
-DMIG\tMAAX\t7\t3\t\t7\t3\t4.
-DMIG    PAX            0       9       2       0                       1
-DMIG    PAX            1       0               7       1      9.
-";
 
 pub const ABAQUS: &str = "\
 ** Assembled nonsingular matrix
@@ -71,35 +54,6 @@ pub const OCTAVE: &str = "\
  1 NaN 3
  4 5 6
 ";
-
-#[test]
-fn dmig_cards_are_read_in_every_field_width() {
-    let folder = Folder::new();
-    let file = folder.write("a.pch", DMIG);
-    assert_refused(loader().load(&file), &["several matrices (KAAX, MAAX)"]);
-    let [stiffness, mass] =
-        loader().load_pair(&folder.source("a.pch:kaax"), &folder.source("a.pch:MAAX")).unwrap();
-    assert_eq!(dense_real(&stiffness), SMALL);
-    assert_eq!(dense_real(&mass), [[0., 0., 0.], [0., 4., 0.], [0., 0., 0.]]);
-    assert_eq!(mass.row_names, Some(RowNames::Dofs(vec![(7, 1), (7, 3), (20, 0)])));
-    assert_eq!(mass.row_names, stiffness.row_names);
-
-    for (from, to, cause) in [
-        ("   -.094", "", "line 5: an entry has no value"),
-        ("   -.094", "    -.0x", "line 5: `-.0x` is not a number"),
-        ("dmig,kaax", "dmig,kbbx", "line 8: this column of KBBX has no header"),
-        ("MAAX\t0", "KAAX\t0", "line 9: KAAX has a header on line 3 too"),
-    ] {
-        assert_refused(read(DMIG.replace(from, to)), &[cause]);
-    }
-}
-
-#[test]
-fn polar_dmig_entries_are_in_degrees() {
-    let text = "DMIG,H,0,1,4,,1\nDMIG,H,1,1,,2,1,2.,90.\nDMIG,H,2,1,,1,1,2.,-90.\n";
-    let matrix = loader().read_any("a", text.as_bytes()).unwrap().matrix.into_complex();
-    assert_eq!(matrix.data(), [Complex64::new(0., -2.), Complex64::new(0., 2.)]);
-}
 
 #[test]
 fn an_abaqus_mass_gets_the_rows_of_its_stiffness() {
@@ -176,6 +130,33 @@ fn complex_singles_of_petsc_with_no_imaginary_part_are_not_taken_for_doubles() {
     for rows in [[[4.0f64, -1.0], [-1.0, 131_071.0]], [[2.5, -0.25], [-0.25, 1500.0]]] {
         let file = petsc_matrix(&rows, 4, |x| x.to_be_bytes().to_vec());
         assert_eq!(dense(&read(file).unwrap().matrix), rows);
+    }
+}
+
+#[test]
+fn complex_doubles_of_petsc_with_no_imaginary_part_are_not_taken_for_quadruples() {
+    let file =
+        |x: f64| petsc_matrix(&[[0., x], [x, 0.]], 4, |x| [x.to_be_bytes(), [0; 8]].concat());
+    for short in [2.5, -2.25, 2.125, 2.75] {
+        assert_refused(read(file(short)), &["--petsc-scalar complex"]);
+    }
+    for plain in [2.0, -2.7, 2.0 + 0.5f64.powi(40), 0.5] {
+        assert_eq!(read(file(plain)).unwrap().matrix.data(), [plain; 2]);
+    }
+}
+
+#[test]
+fn what_an_octave_function_has_captured_is_no_variable() {
+    let matrix = |name: &str, x: u8| {
+        format!("# name: {name}\n# type: matrix\n# rows: 2\n# columns: 2\n{x} 0\n0 {x}\n")
+    };
+    let handle = "# name: f\n# type: function handle\n@<anonymous>\n@(x) K * x\n# length: 1\n";
+    let inside = "# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 2\n";
+    let folder = Folder::new();
+    for (start, name) in [("", "a"), ("", "a:K"), (inside, "a:s.K")] {
+        folder.write("a", [start, handle, &matrix("K", 1), &matrix("K", 2)].concat());
+        let loaded = loader().load(&folder.source(name)).unwrap();
+        assert_eq!((loaded.matrix.data(), loaded.notes.len()), (&[2.0; 2][..], 0), "{name}");
     }
 }
 

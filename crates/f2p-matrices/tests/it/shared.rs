@@ -9,7 +9,7 @@ use sprs::CsMat;
 use crate::server::files_in;
 use crate::support::*;
 
-fn shared(path: &str) -> PathBuf {
+pub fn shared(path: &str) -> PathBuf {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared");
     assert!(root.is_dir(), "{} is missing", root.display());
     root.join(path)

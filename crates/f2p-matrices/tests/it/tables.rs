@@ -44,6 +44,7 @@ fn headers_and_labels_are_no_data() {
         "Value,Col,Note,Row\n2.5,0,first,0\n-0.094,0,,1\n1,1,,1\n1500,2,,2\n",
         ",row,col,k\n,-,-,N/m\n0,0,0,2.5\n1,1,0,-0.094\n2,1,1,1\n3,2,2,1500\n",
         ",7,30,12\n7,2.5,-0.094,0\n30,-0.094,1,0\n12,0,0,1500\n",
+        ",4.0,5.0,6.0\n4.0,2.5,-0.094,0\n5.0,-0.094,1,0\n6.0,0,0,1500\n",
         ",i,j,k\ni,2.5,-0.094,0\nj,-0.094,1,0\nk,0,0,1500\n",
         "0,1,2\n0.0,0.0,2.5\n1.0,0.0,-0.094\n1.0,1.0,1.0\n2.0,2.0,1500.0\n",
         "0,1,2\n2.5,-0.094,0\n-0.094,1,0\n0,0,1500\n",
@@ -54,6 +55,8 @@ fn headers_and_labels_are_no_data() {
         assert_eq!(dense(&read(text).unwrap().matrix), SMALL, "{text}");
     }
     assert_noted(&read(",7,30\n7,2.5,1\n30,1,2\n").unwrap().notes, "--first-line data");
+    let labelled = loader().first_line(FirstLine::Header).read("a", &b",.5,3\n.5,2,1\n3,1,4\n"[..]);
+    assert_eq!(dense(&labelled.unwrap().matrix), [[2., 1.], [1., 4.]]);
     let folder = Folder::new();
     let swapped =
         loader().triangle(Triangle::Keep).inspect(&folder.write("a", "col,row,x\n1,0,5\n"));
@@ -132,6 +135,13 @@ fn wrong_tables_get_line_and_cause() {
         (",-1,0,0\n-1,2,-1,0\n0,-1,2,-1\n0,0,-1,2\n".into(), "line 1: a cell is empty"),
         ("row,col,value\n1,n/a,n/a\n2,2,1\n3,3,1\n".into(), "line 2: the index `n/a`"),
         ("# nothing\n".into(), "no data"),
+        ("2.5,,1,0\n1,,1,0\n0,,0,7\n".into(), "line 1: column 2 is empty"),
+        ("1.5,0,0,0,0,0,\n".repeat(7), "fill its last column"),
+        (",2.5,1\n,1,7\n".into(), "line 1: column 1 is empty"),
+        ("n/a,n/a,0\n1,1.5,0\n0,0,7\n".into(), "line 1: `n/a` is not a number"),
+        ("2.5 1 0\n1 NA 0\n0 0 7\n".into(), "line 2: `NA` is not a number"),
+        (",0.5,3\n0.5,2,1\n3,1,4\n".into(), "line 1: this line may be data, or have labels"),
+        (",5,3\n5,2,1\n3,1,4\n".into(), "--first-line header"),
         ("1 1 1\n1 2 1\n2 1 1\n3 1 1\n".into(), "not square (3 x 2)"),
     ] {
         assert_refused(read(text), &[cause]);
@@ -196,10 +206,20 @@ fn formats_that_are_not_read_get_their_name_and_a_remedy() {
         ("<Compressed Sparse Row sparse matrix of dtype 'float64'\n", ["SciPy", "save_npz"]),
         ("[[ 2. -1.]\n [-1.  2.]]\n", ["printed array", "numpy.save"]),
         ("Mat Object: 1 MPI process\n  type: seqaij\n", ["PETSc", "binary"]),
+        ("       2      -2       6       2KAA     1P,3E23.16\n       1\n", ["OP4", "DMIGPCH"]),
+        ("** one\n*User Element, nodes=2\n1\n", ["Abaqus", "*MATRIX GENERATE"]),
+        (&"7, 4,1, 4,1, 2.5e+00\n".repeat(3), ["element by element", "*MATRIX GENERATE"]),
+        (&"7 4 4 2.5e+00\n".repeat(3), ["element by element", "*MATRIX GENERATE"]),
         ("1.5\n2.5\n3.5\n", ["diagonal", "row column value"]),
         ("New York Rome {}\nRome Bern {}\n", ["spaces", "tabs"]),
     ] {
         assert_refused(read(text), &phrases);
+    }
+    for encode in [u32::to_le_bytes, u32::to_be_bytes] {
+        let op4 = [24, 2, 2, 6, 2, 0x2020_204b, 0x2020_2020, 24];
+        assert_refused(read(op4.map(encode).concat()), &["OP4", "DMIGPCH"]);
+        let full = [100, 1 << 31, 4, u32::MAX, 0, 0];
+        assert_refused(read(full.map(encode).concat()), &["Ansys", "Matrix Market"]);
     }
     assert_refused(read(zip(&[("xl/workbook.xml", b"<a/>")])), &["Excel", "CSV"]);
 }

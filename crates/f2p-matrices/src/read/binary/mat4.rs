@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::numbers::{Class, Kind, Numbers, dense_columns, read_all};
 use crate::error::Fault;
 use crate::parsed::Parsed;
-use crate::read::choice::{Variable, read_chosen};
+use crate::read::choice::{Variable, keep_latest, read_chosen};
 use crate::read::entries::{Collector, damaged};
 use crate::read::format::{Context, Format, Input};
 use crate::text::excerpt;
@@ -65,7 +65,7 @@ impl Header {
 
 fn read(mut input: Input, context: Context) -> Result<Parsed, Fault> {
     let file = read_all(&mut input.stream)?;
-    let (mut rest, mut variables, mut contents) = (&file[..], Vec::new(), Vec::new());
+    let (mut rest, mut saved) = (&file[..], Vec::new());
     while !rest.is_empty() {
         let mut take = |bytes: usize| {
             rest.split_off(..bytes).ok_or_else(|| io::Error::from(io::ErrorKind::UnexpectedEof))
@@ -78,6 +78,12 @@ fn read(mut input: Input, context: Context) -> Result<Parsed, Fault> {
         let numbers = |bytes| Numbers { kind: header.kind, bytes };
         let real = numbers(take(bytes)?);
         let imaginary = header.has_imaginary.then(|| take(bytes)).transpose()?.map(numbers);
+        saved.push((name, (header, real, imaginary)));
+    }
+    let note = keep_latest(&mut saved);
+    let (mut variables, mut contents) = (Vec::new(), Vec::new());
+    for (name, (header, real, imaginary)) in saved {
+        let (rows, columns) = header.shape;
         let shape = match header.content {
             Content::Text => continue,
             Content::Dense => header.shape,
@@ -89,7 +95,7 @@ fn read(mut input: Input, context: Context) -> Result<Parsed, Fault> {
         variables.push(Variable { name, shape, sparse: header.content == Content::Sparse });
         contents.push((header, real, imaginary));
     }
-    read_chosen("the MATLAB file", &variables, context.wanted, |at| {
+    let parsed = read_chosen("the MATLAB file", &variables, context.wanted, |at| {
         let ((header, real, imaginary), Variable { shape, sparse, .. }) =
             (&contents[at], &variables[at]);
         if *sparse {
@@ -98,7 +104,8 @@ fn read(mut input: Input, context: Context) -> Result<Parsed, Fault> {
         dense_columns(*shape, real.kind.precision(), |at| {
             real.with_imaginary(imaginary.as_ref(), at)
         })
-    })
+    })?;
+    Ok(parsed.noting(note))
 }
 
 fn sparse_matrix(

@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use super::numbers::{Class, Kind, Numbers, dense_columns, read_all, read_exactly};
 use crate::error::Fault;
 use crate::parsed::Parsed;
-use crate::read::choice::{COLLECTION_MATRIX, Variable, note_on_others, read_chosen};
+use crate::read::choice::{COLLECTION_MATRIX, Variable, keep_latest, note_on_others, read_chosen};
 use crate::read::entries::{Collector, check_shape, damaged};
 use crate::read::format::{Context, Format, Head, Input};
 use crate::symmetry::Precision;
@@ -23,6 +23,8 @@ const STRUCT_CLASS: usize = 2;
 const SPARSE_CLASS: usize = 5;
 const SINGLE_CLASS: usize = 7;
 const DENSE_CLASSES: std::ops::RangeInclusive<usize> = 6..=15;
+/// An object, which has no sides before its name.
+const OPAQUE_CLASS: usize = 17;
 const COMPLEX_FLAG: usize = 0x800;
 const LOGICAL_FLAG: usize = 0x200;
 /// The most numbers in an element that only describes an array.
@@ -38,52 +40,85 @@ fn read(mut input: Input, context: Context) -> Result<Parsed, Fault> {
     let file = read_all(&mut input.stream)?;
     let (header, elements) =
         file.split_at_checked(HEADER_BYTES).ok_or_else(|| damaged("the header is cut short"))?;
+    let big_endian = header.ends_with(b"MI");
+    let start = |target| Scan { big_endian, context, target, found: None, others: Vec::new() };
+    let mut saved = start(String::new()).list(elements)?;
+    let note = keep_latest(&mut saved);
     let scan = |target: &str| -> Result<_, Fault> {
-        let big_endian = header.ends_with(b"MI");
-        let mut scan = Scan { big_endian, context, target, found: None, others: Vec::new() };
-        scan.file(elements)?;
+        let mut scan = start(target.into());
+        scan.file(&saved)?;
         Ok((scan.found, scan.others))
     };
-    match scan(context.wanted.unwrap_or(COLLECTION_MATRIX))? {
-        (Some(mut parsed), others) => {
+    let parsed = match scan(context.wanted.unwrap_or(COLLECTION_MATRIX))? {
+        (Some(parsed), others) => {
             let note = note_on_others(&others, COLLECTION_MATRIX);
-            parsed.notes.extend(note.filter(|_| context.wanted.is_none()));
-            Ok(parsed)
+            parsed.noting(note.filter(|_| context.wanted.is_none()))
         }
         (None, variables) => read_chosen("the MATLAB file", &variables, context.wanted, |at| {
             scan(&variables[at].name)?.0.ok_or_else(|| damaged("a variable cannot be found again"))
-        }),
-    }
+        })?,
+    };
+    Ok(parsed.noting(note))
+}
+
+/// A variable as the file stores it.
+#[derive(Clone, Copy)]
+struct Element<'a> {
+    is_compressed: bool,
+    bytes: &'a [u8],
 }
 
 /// A pass over the variables, up to the one that holds `target`. It reads that and lists the others.
 struct Scan<'a> {
     big_endian: bool,
     context: Context<'a>,
-    target: &'a str,
+    target: String,
     found: Option<Parsed>,
     others: Vec<Variable>,
 }
 
-impl Scan<'_> {
-    fn file(&mut self, mut rest: &[u8]) -> Result<(), Fault> {
-        while !rest.is_empty() && self.found.is_none() {
+impl<'a> Scan<'a> {
+    /// The file's variables with their names, for which little of each is unpacked.
+    fn list(&self, mut rest: &'a [u8]) -> Result<Vec<(String, Element<'a>)>, Fault> {
+        let mut saved = Vec::new();
+        while !rest.is_empty() {
             let (kind, length) = (self.word(&mut rest)?, self.word(&mut rest)?);
-            let mut element = (rest.split_off(..length as usize))
+            let bytes = (rest.split_off(..length as usize))
                 .ok_or_else(|| io::Error::from(io::ErrorKind::UnexpectedEof))?;
-            match kind {
-                MATRIX_ELEMENT => self.array(&mut element, None, 0)?,
-                COMPRESSED_ELEMENT => {
-                    let meter = self.context.meter;
-                    let mut unpacked = meter.unpacked(flate2::bufread::ZlibDecoder::new(element));
-                    let length = self.array_length(&mut unpacked)?;
-                    self.array(&mut unpacked.by_ref().take(length), None, 0)?;
-                    if self.found.is_some() {
-                        // The checksum is at the very end.
-                        io::copy(&mut unpacked, &mut io::sink())?;
-                    }
-                }
-                _ => return Err(damaged("a variable has an unknown type")),
+            if ![MATRIX_ELEMENT, COMPRESSED_ELEMENT].contains(&kind) {
+                return Err(damaged("a variable has an unknown type"));
+            }
+            let element = Element { is_compressed: kind == COMPRESSED_ELEMENT, bytes };
+            let input = &mut self.open(element)?;
+            if self.numbers(input, DESCRIPTION_LENGTH)?.count(0)? & 0xff != OPAQUE_CLASS {
+                self.numbers(input, DESCRIPTION_LENGTH)?;
+            }
+            saved.push((excerpt(&self.numbers(input, DESCRIPTION_LENGTH)?.bytes), element));
+        }
+        Ok(saved)
+    }
+
+    /// The array that an element holds, after its tag.
+    fn open(&self, element: Element<'a>) -> Result<io::Take<Box<dyn Read + 'a>>, Fault> {
+        let (input, length): (Box<dyn Read>, _) = if element.is_compressed {
+            let decoder = flate2::bufread::ZlibDecoder::new(element.bytes);
+            let mut unpacked = self.context.meter.unpacked(decoder);
+            let length = self.array_length(&mut unpacked)?;
+            (Box::new(unpacked), length)
+        } else {
+            (Box::new(element.bytes), element.bytes.len() as u64)
+        };
+        Ok(input.take(length))
+    }
+
+    fn file(&mut self, saved: &[(String, Element<'a>)]) -> Result<(), Fault> {
+        for (_, element) in saved {
+            let mut input = self.open(*element)?;
+            self.array(&mut input, None, 0)?;
+            if self.found.is_some() {
+                // The checksum is at the very end.
+                io::copy(&mut input.into_inner(), &mut io::sink())?;
+                break;
             }
         }
         Ok(())

@@ -8,21 +8,27 @@ use super::numbers::{Class, Kind, Numbers, read_exactly};
 use crate::error::Fault;
 use crate::parsed::Parsed;
 use crate::read::entries::{Collector, damaged};
-use crate::read::format::Format;
+use crate::read::format::{Context, Format, Input};
 use crate::text::excerpt;
 
-pub const FORMAT: Format = Format {
-    recognizes: |head| head.bytes.starts_with(MAGIC),
-    read: |mut input, context| {
-        context.refuse_selector()?;
-        let header = Header::read(&mut input.stream)?;
-        context.meter.suspended(|| header.matrix(&mut input.stream))
-    },
-};
+pub const FORMAT: Format = Format { recognizes: |head| head.bytes.starts_with(MAGIC), read };
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 const NUMBERS_AT_ONCE: usize = 1 << 13;
+
+fn read(mut input: Input, context: Context) -> Result<Parsed, Fault> {
+    context.refuse_selector()?;
+    let header = Header::read(&mut input.stream)?;
+    let parsed = context.meter.suspended(|| header.matrix(&mut input.stream))?;
+    let mut rest = Vec::new();
+    input.stream.take(MAGIC.len() as u64).read_to_end(&mut rest)?;
+    match &rest[..] {
+        [] => Ok(parsed),
+        MAGIC => Ok(parsed.noting(Some("reading the first of several arrays in the file".into()))),
+        _ => Err(overlong()),
+    }
+}
 
 pub struct Header {
     /// A type such as `<f8`. It is empty for records with fields.
@@ -130,6 +136,10 @@ impl Header {
 
 pub fn not_two_dimensions(count: usize) -> Fault {
     Fault::invalid(format!("the array has {count} dimensions, and a matrix has 2"))
+}
+
+pub fn overlong() -> Fault {
+    damaged("an array is longer than its header says")
 }
 
 pub fn pickled() -> Fault {

@@ -6,7 +6,7 @@ use std::io::{self, Cursor, Read};
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::npy::{Array, Header, not_two_dimensions, pickled};
+use super::npy::{Array, Header, not_two_dimensions, overlong, pickled};
 use crate::error::Fault;
 use crate::limits;
 use crate::parsed::Parsed;
@@ -69,7 +69,7 @@ fn read_dense(mut archive: Archive, context: Context) -> Result<Parsed, Fault> {
 fn expect_end(member: &mut dyn Read) -> Result<(), Fault> {
     match member.read(&mut [0])? {
         0 => Ok(()),
-        _ => Err(damaged("an array is longer than its header says")),
+        _ => Err(overlong()),
     }
 }
 

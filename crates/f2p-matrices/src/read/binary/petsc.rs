@@ -34,7 +34,7 @@ fn index_bytes(file: &[u8]) -> Option<usize> {
 fn read(mut input: Input, context: Context) -> Result<Parsed, Fault> {
     let file = read_all(&mut input.stream)?;
     let width = index_bytes(&file).unwrap_or(4);
-    let (scalar_bytes, matrices) = [8, 16, 4, 32]
+    let (scalar_bytes, (matrices, unread)) = [8, 16, 4, 32]
         .into_iter()
         .find_map(|bytes| Some((bytes, Cursor { rest: &file, width }.matrices(bytes)?)))
         .ok_or_else(|| {
@@ -48,14 +48,19 @@ fn read(mut input: Input, context: Context) -> Result<Parsed, Fault> {
             sparse: true,
         })
         .collect();
-    read_chosen("the PETSc file", &variables, context.wanted, |at| {
+    let matrix_mark = &MATRIX.to_be_bytes()[8 - width..];
+    let note = memchr::memmem::find(unread, matrix_mark).map(|_| {
+        format!("the last {} bytes are not understood, and may hold another matrix", unread.len())
+    });
+    let parsed = read_chosen("the PETSc file", &variables, context.wanted, |at| {
         let matrix = &matrices[at];
         match (scalar_bytes, context.options.petsc_scalar) {
             (4, _) | (8 | 16, Some(PetscScalar::Real)) => matrix.read(scalar_bytes, false),
             (32, _) | (_, Some(PetscScalar::Complex)) => matrix.read(scalar_bytes, true),
             _ => matrix.read_likeliest(scalar_bytes),
         }
-    })
+    })?;
+    Ok(parsed.noting(note))
 }
 
 struct Cursor<'a> {
@@ -66,8 +71,9 @@ struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     /// The file's matrices, if it has some and they are whole with scalars of this size. Programs
-    /// append all kinds of data, so the search ends at the first that is not understood.
-    fn matrices(mut self, scalar_bytes: usize) -> Option<Vec<Matrix<'a>>> {
+    /// append all kinds of data, so the search ends at the first that is not understood, and also
+    /// gives the bytes that are left.
+    fn matrices(mut self, scalar_bytes: usize) -> Option<(Vec<Matrix<'a>>, &'a [u8])> {
         let mut matrices = Vec::new();
         while !self.rest.is_empty() {
             match self.integer().unwrap_or_default() {
@@ -95,7 +101,7 @@ impl<'a> Cursor<'a> {
                 _ => break,
             }
         }
-        (!matrices.is_empty()).then_some(matrices)
+        (!matrices.is_empty()).then_some((matrices, self.rest))
     }
 
     fn take(&mut self, count: usize, width: usize) -> Option<&'a [u8]> {
@@ -199,18 +205,21 @@ impl Matrix<'_> {
                 || !self.all(8, false, |x| x.re.to_bits().trailing_zeros() >= 36))
     }
 
-    /// A quadruple with few digits, such as 4, is also a complex double, 2.125 + 0i. Whole numbers
-    /// tell which is meant, and so does a size that is absurd in one reading.
+    /// A quadruple with few digits is also a complex double: 1 is 1.9375 + 0i, and 32 is 2.5 + 0i.
+    /// Doubles are meant if they are whole or long, or if the quadruples have an absurd size.
+    /// Quadruples are meant if they are whole, and the doubles would need sixteenths.
     fn has_short_quadruples(&self) -> Result<bool, Fault> {
         let all = |complex, holds: fn(Complex64) -> bool| self.all(16, complex, holds);
         let is_whole = |x: Complex64| x.re.fract() == 0.0;
-        if !all(true, |x| x.im == 0.0)
+        // A quadruple that came from a single leaves this many bits of the double zero.
+        if !all(true, |x| x.im == 0.0 && x.re.to_bits().trailing_zeros() >= 25)
             || all(true, is_whole)
             || !all(false, |x| x.re == 0.0 || (1e-4..1e5).contains(&x.re.abs()))
         {
             return Ok(false);
         }
-        all(false, is_whole).then_some(true).ok_or_else(|| {
+        let are_meant = all(false, is_whole) && !all(true, |x| (8.0 * x.re).fract() == 0.0);
+        are_meant.then_some(true).ok_or_else(|| {
             Fault::invalid(
                 "the scalars may be complex doubles or real quadruples; pass --petsc-scalar \
                  complex or --petsc-scalar real",

@@ -74,14 +74,16 @@ struct Members<'a> {
     companions: Vec<String>,
     /// The member that the user or the collection's layout names, and whether it is the latter's.
     named: Option<(Parsed, Option<String>)>,
+    /// The paths that this name fits. One that is the name itself outranks the others.
+    namesakes: Vec<String>,
     /// A stream cannot be rewound, so the first member of each kind is read in case it is the only one.
     first: Option<Result<Parsed, Fault>>,
 }
 
 impl<'a> Members<'a> {
     fn new(context: Context<'a>) -> Self {
-        let (matrices, others, companions) = Default::default();
-        Self { wanted: context.wanted, matrices, others, companions, named: None, first: None }
+        let (matrices, others, companions, namesakes, named, first) = Default::default();
+        Self { wanted: context.wanted, matrices, others, companions, named, namesakes, first }
     }
 
     fn visit(
@@ -109,9 +111,18 @@ impl<'a> Members<'a> {
             None => is_main,
         };
         let read = |wanted| read(wanted).map_err(|fault| inside(fault, &shown));
-        if self.named.is_none() && is_named {
-            self.first = None;
-            self.named = Some((read(variable)?, is_main.then(|| shown.clone())));
+        if is_named {
+            let has_exact = self.namesakes.first().map(String::as_str) == member;
+            if member == Some(path) && !has_exact {
+                self.namesakes.clear();
+            }
+            if self.namesakes.is_empty() {
+                self.first = None;
+                self.named = Some((read(variable)?, is_main.then(|| shown.clone())));
+            }
+            if self.namesakes.is_empty() || member == Some(path) || !has_exact {
+                self.namesakes.push(shown.clone());
+            }
         } else if self.named.is_none() && self.matrices.is_empty() {
             if stem.is_some() || self.others.is_empty() {
                 self.first = match read(self.wanted) {
@@ -129,22 +140,30 @@ impl<'a> Members<'a> {
     }
 
     fn finish(self) -> Result<Parsed, Fault> {
-        if let Some((mut parsed, main)) = self.named {
-            parsed.notes.extend(main.and_then(|main| also_holds(&main, &self.companions)));
-            return Ok(parsed);
+        if let Some((parsed, main)) = self.named {
+            if self.namesakes.len() > 1 {
+                return Err(no_single_member(None, &self.namesakes));
+            }
+            return Ok(parsed.noting(main.and_then(|main| also_holds(&main, &self.companions))));
         }
         let (names, passed_over) = match self.matrices.is_empty() {
             true => (&self.others, &[][..]),
             false => (&self.matrices, &self.others[..]),
         };
         match (self.first, &names[..], self.wanted) {
-            (Some(Ok(mut parsed)), [only], _) => {
-                parsed.notes.extend(also_holds(only, passed_over));
-                Ok(parsed)
-            }
+            (Some(Ok(parsed)), [only], _) => Ok(parsed.noting(also_holds(only, passed_over))),
             (Some(Err(fault)), [_], None) => Err(fault),
-            _ => Err(no_single_matrix("the archive", self.wanted, names)),
+            _ => Err(no_single_member(self.wanted, names)),
         }
+    }
+}
+
+fn no_single_member(wanted: Option<&str>, paths: &[String]) -> Fault {
+    match paths {
+        [first, others @ ..] if others.contains(first) => Fault::invalid(format!(
+            "the archive holds {first} more than once; unpack it, which keeps the last"
+        )),
+        _ => no_single_matrix("the archive", wanted, paths),
     }
 }
 

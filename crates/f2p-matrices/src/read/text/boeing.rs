@@ -83,9 +83,27 @@ fn read(mut lines: Lines) -> Result<Parsed, Fault> {
             Ok(())
         })?;
     }
+    if !header.has_right_sides {
+        expect_no_more_numbers(&mut lines)?;
+    }
     // Only a pattern has entries left.
     entries.for_each(|entry| batches.push(entry.row, entry.column, Complex64::ONE));
     batches.complete(header.shape, header.storage, sides)
+}
+
+fn expect_no_more_numbers(lines: &mut Lines) -> Result<(), Fault> {
+    while let Some(line) = lines.next()? {
+        if matches!(
+            line.trim_ascii_start(),
+            [b'0'..=b'9', ..] | [b'+' | b'-' | b'.', b'.' | b'0'..=b'9', ..]
+        ) {
+            return Err(lines.fault(
+                "there are more numbers than the header declares; correct its type or sizes, or \
+                 keep one matrix in the file",
+            ));
+        }
+    }
+    Ok(())
 }
 
 struct Header {
@@ -98,6 +116,7 @@ struct Header {
     formats: [FortranFormat; 2],
     /// A pattern has none.
     value_format: Option<FortranFormat>,
+    has_right_sides: bool,
 }
 
 impl Header {
@@ -170,6 +189,7 @@ impl Header {
             complex: field == b'c',
             formats,
             value_format,
+            has_right_sides,
         })
     }
 }

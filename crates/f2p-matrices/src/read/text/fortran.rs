@@ -153,8 +153,10 @@ fn split<'a>(line: &'a str, fields: &[Range<usize>]) -> Option<Vec<&'a str>> {
     if words.len() == fields.len() && words.iter().all(|word| number::real(word).is_ok()) {
         return Some(words);
     }
-    // Columns past 72 may hold a punched card's sequence number.
-    if !line.get(fields.last()?.end..line.len().min(72)).unwrap_or_default().trim().is_empty() {
+    // Columns 73 to 80 may hold a punched card's sequence number.
+    let end = if line.len() <= 80 { line.len().min(72) } else { line.len() };
+    let rest = line.as_bytes().get(fields.last()?.end..end).unwrap_or_default();
+    if !rest.trim_ascii().is_empty() {
         return None;
     }
     let field = |at: &Range<usize>| line.get(at.start..line.len().min(at.end));

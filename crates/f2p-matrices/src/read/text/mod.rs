@@ -4,6 +4,7 @@ pub mod boeing;
 mod commas;
 mod dofs;
 mod fortran;
+pub mod konect;
 mod lines;
 pub mod market;
 pub mod nastran;

@@ -7,7 +7,7 @@ use super::lines::Lines;
 use super::number;
 use crate::error::Fault;
 use crate::parsed::Parsed;
-use crate::read::choice::{COLLECTION_MATRIX, Variable, read_chosen};
+use crate::read::choice::{COLLECTION_MATRIX, Variable, keep_latest, read_chosen};
 use crate::read::entries::Collector;
 use crate::read::format::{Context, Format, Head, Input};
 use crate::symmetry::Precision;
@@ -16,7 +16,11 @@ use crate::text::{excerpt, utf8_or_latin1};
 pub const FORMAT: Format = Format { recognizes, read };
 
 const CELL_ELEMENT: &str = "<cell-element>";
+const HANDLE: &str = "function handle";
+const TOO_MANY: &str = "there are more entries than the sizes declare; correct the sizes";
 const MAX_NESTING: usize = 64;
+/// So many matrices may pack as well as they like. Later ones count against the limit on expansion.
+const UNMETERED_MATRICES: usize = 3;
 
 fn recognizes(head: &Head) -> bool {
     let keys = || head.lines().map_while(|line| line.strip_prefix('#')).map(str::trim_start);
@@ -39,23 +43,31 @@ struct Description {
     permutes_columns: Option<bool>,
 }
 
+struct Matrix {
+    variable: Variable,
+    precision: Precision,
+    /// Only the matrices that could be chosen are parsed, and only the chosen one is assembled.
+    entries: Option<Result<Collector, Fault>>,
+}
+
 #[derive(Default)]
 struct Workspace {
-    variables: Vec<Variable>,
-    /// Only the matrices that could be chosen are parsed.
-    matrices: Vec<Option<Result<Parsed, Fault>>>,
-    /// The structs that are open, each with the number of its fields still to come.
-    structs: Vec<(String, usize)>,
-    /// Whether some variable has met each of the rules by which one is chosen.
-    rules_met: [bool; 3],
+    /// Each variable's name, and the matrices that it is or holds.
+    saved: Vec<(String, Vec<Matrix>)>,
+    /// The variables that are open, each with the number of its members still to come.
+    parents: Vec<(String, usize)>,
+    parsed: usize,
 }
 
 fn read(input: Input, context: Context) -> Result<Parsed, Fault> {
     let (mut lines, mut workspace) = (Lines::new(input)?, Workspace::default());
-    let mut current = Description::default();
+    let (mut current, mut follows_entries) = (Description::default(), false);
     while let Some(line) = lines.next()?.map(utf8_or_latin1) {
         lines.count_line_as_data();
         let line = line.trim_start();
+        if follows_entries && !line.starts_with(['#', '%', '\x1a']) {
+            workspace.spoil_last(lines.fault(TOO_MANY));
+        }
         let size = |text: &str| {
             let shown = || format!("`{}` is not a size", excerpt(text.as_bytes()));
             text.parse::<usize>().map_err(|_| lines.fault(shown()))
@@ -64,13 +76,17 @@ fn read(input: Input, context: Context) -> Result<Parsed, Fault> {
         match key.map(|(key, value)| (key.trim(), value.trim())) {
             Some(("name", name)) => {
                 current = Description { name: workspace.path_of(name), ..Description::default() };
+                follows_entries = false;
             }
             Some(("type", kind)) => current.kind = kind.into(),
-            Some(("length", fields)) if current.kind.ends_with("struct") => {
-                if workspace.structs.len() == MAX_NESTING {
+            Some(("length", members)) if current.has_members() => {
+                if workspace.parents.len() == MAX_NESTING {
                     return Err(lines.fault("the structs are nested too deeply"));
                 }
-                workspace.structs.push((std::mem::take(&mut current).name, size(fields)?));
+                // What a function has captured cannot be named, like the elements of a cell.
+                let Description { name, kind, .. } = std::mem::take(&mut current);
+                let name = if kind.ends_with(HANDLE) { CELL_ELEMENT.into() } else { name };
+                workspace.parents.push((name, size(members)?));
             }
             _ if !current.kind.ends_with("matrix") => {}
             Some(("rows", rows)) => current.rows = Some(size(rows)?),
@@ -88,14 +104,17 @@ fn read(input: Input, context: Context) -> Result<Parsed, Fault> {
             _ => {}
         }
         if let (Some(rows), Some(columns)) = (current.rows, current.columns) {
-            workspace.add(&std::mem::take(&mut current), (rows, columns), &mut lines, context)?;
+            let description = std::mem::take(&mut current);
+            follows_entries = workspace.add(&description, (rows, columns), &mut lines, context)?;
         }
     }
-    let Workspace { variables, mut matrices, .. } = workspace;
+    let note = keep_latest(&mut workspace.saved);
+    let mut matrices: Vec<Matrix> = workspace.saved.into_iter().flat_map(|(_, own)| own).collect();
+    let variables: Vec<Variable> = matrices.iter().map(|matrix| matrix.variable.clone()).collect();
     read_chosen("the Octave file", &variables, context.wanted, |at| {
-        matrices
-            .swap_remove(at)
-            .unwrap_or_else(|| Err(Fault::invalid("name the matrix, as FILE:NAME")))
+        let Matrix { entries, precision, .. } = matrices.swap_remove(at);
+        let entries = entries.ok_or_else(|| Fault::invalid("name the matrix, as FILE:NAME"))??;
+        Ok(entries.finish(precision)?.noting(note))
     })
 }
 
@@ -105,51 +124,68 @@ impl Workspace {
         if name == CELL_ELEMENT {
             return name;
         }
-        while self.structs.pop_if(|(_, fields)| *fields == 0).is_some() {}
-        match self.structs.last_mut() {
-            Some((parent, fields)) => {
-                *fields -= 1;
+        while self.parents.pop_if(|(_, members)| *members == 0).is_some() {}
+        match self.parents.last_mut() {
+            Some((parent, members)) => {
+                *members -= 1;
                 format!("{parent}.{name}")
             }
-            None => name,
+            None => {
+                self.saved.push((name.clone(), Vec::new()));
+                name
+            }
         }
     }
 
+    /// Lists a matrix, and says whether it has read all its entries too.
     fn add(
         &mut self,
         description: &Description,
         shape: (usize, usize),
         lines: &mut Lines,
         context: Context,
-    ) -> Result<(), Fault> {
+    ) -> Result<bool, Fault> {
         let Description { name, kind, .. } = description;
-        if name.starts_with(CELL_ELEMENT) {
-            return Ok(());
-        }
-        let variable = Variable { name: name.clone(), shape, sparse: kind.contains("sparse") };
-        let rules = match context.wanted {
-            Some(wanted) => [name == wanted, variable.answers_to(wanted), false],
-            None => [name == COLLECTION_MATRIX, variable.is_square_matrix(), variable.is_matrix()],
+        let Some((_, matrices)) = self.saved.last_mut().filter(|_| !name.starts_with(CELL_ELEMENT))
+        else {
+            return Ok(false);
         };
-        // A rule chooses only a variable that meets it alone, so at most three are ever parsed.
-        let mut could_be_chosen = false;
-        for (was_met, is_met) in self.rules_met.iter_mut().zip(rules) {
-            could_be_chosen |= is_met && !*was_met;
-            *was_met |= is_met;
-        }
-        let read = || description.read(shape, lines).map_err(|fault| lines.locate(fault));
-        let matrix = could_be_chosen.then(|| context.meter.suspended(read));
-        if let Some(Err(fault @ Fault::Io(_))) = matrix {
+        let variable = Variable { name: name.clone(), shape, sparse: kind.contains("sparse") };
+        let could_be_chosen = match context.wanted {
+            Some(wanted) => variable.answers_to(wanted),
+            None => variable.is_matrix() || name == COLLECTION_MATRIX,
+        };
+        self.parsed += usize::from(could_be_chosen);
+        let mut read = || description.read(shape, lines).map_err(|fault| lines.locate(fault));
+        let entries = could_be_chosen.then(|| match self.parsed {
+            ..=UNMETERED_MATRICES => context.meter.suspended(read),
+            _ => read(),
+        });
+        if let Some(Err(fault @ Fault::Io(_))) = entries {
             return Err(fault);
         }
-        self.variables.push(variable);
-        self.matrices.push(matrix);
-        Ok(())
+        let is_read = matches!(entries, Some(Ok(_)));
+        let precision = if kind.contains("float") { Precision::Single } else { Precision::Double };
+        matrices.push(Matrix { variable, precision, entries });
+        Ok(is_read)
+    }
+
+    /// The last matrix is refused with `fault` if it is chosen, unless it has an earlier one.
+    fn spoil_last(&mut self, fault: Fault) {
+        let last = self.saved.last_mut().and_then(|(_, matrices)| matrices.last_mut());
+        if let Some(Matrix { entries: Some(entries @ Ok(_)), .. }) = last {
+            *entries = Err(fault);
+        }
     }
 }
 
 impl Description {
-    fn read(&self, (rows, columns): (usize, usize), lines: &mut Lines) -> Result<Parsed, Fault> {
+    /// Whether `length` counts the variables that follow within this one.
+    fn has_members(&self) -> bool {
+        ["struct", "class", HANDLE].iter().any(|kind| self.kind.ends_with(kind))
+    }
+
+    fn read(&self, (rows, columns): (usize, usize), lines: &mut Lines) -> Result<Collector, Fault> {
         let diagonal = self.kind.contains("diagonal");
         let count = match self.nonzeros {
             Some(nonzeros) => nonzeros,
@@ -169,7 +205,7 @@ impl Description {
             while let Some(word) = words.next() {
                 let value = |text| number::complex(text).map_err(Fault::invalid);
                 let (row, column, value) = match (self.nonzeros, self.permutes_columns) {
-                    _ if done == count => return Err(Fault::invalid("there are too many entries")),
+                    _ if done == count => return Err(Fault::invalid(TOO_MANY)),
                     (Some(_), _) => {
                         let [column, last] = [(); 2].map(|()| words.next().unwrap_or_default());
                         (index(word, rows, "row")?, index(column, columns, "column")?, value(last)?)
@@ -185,10 +221,6 @@ impl Description {
                 lines.entries += 1;
             }
         }
-        entries.finish(if self.kind.contains("float") {
-            Precision::Single
-        } else {
-            Precision::Double
-        })
+        Ok(entries)
     }
 }

@@ -27,10 +27,11 @@ const BLOCKS_AT_ONCE: usize = 16;
 fn recognizes(head: &Head) -> bool {
     let is_banner = |line: &str| {
         let line = line.to_lowercase();
-        line.starts_with("%%")
-            || ["matrixmarket", "matrix coordinate", "matrix array"]
-                .iter()
-                .any(|x| line.contains(x))
+        let has_any = |words: &[&str]| words.iter().any(|word| line.contains(word));
+        // Other formats have comments that start with `%%` too.
+        has_any(&["matrixmarket", "matrix coordinate", "matrix array"])
+            || line.starts_with("%%")
+                && has_any(&["%matrix", "market", "coordinate", "array", "symmetric", "hermitian"])
     };
     let comments = || head.lines().take_while(|line| line.starts_with('%'));
     comments().any(is_banner) || (1..).contains(&comments().count()) && comments().eq(head.lines())

@@ -12,7 +12,7 @@ pub fn read(rows: &mut Rows) -> Result<Parsed, Fault> {
         if row == columns {
             return Err(Fault::invalid(format!(
                 "the table has more than {columns} rows of {columns} numbers, so it is not square; \
-                 if it starts with a header, pass --first-line header"
+                 fill its last column if that is empty, or pass --first-line header if it has one"
             )));
         }
         for column in 0..columns {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::fields::{is_spreadsheet_error, natural};
+use super::header::undecided;
 use super::layout::Layout;
 use super::rows::{Cells, Rows};
 use crate::error::Fault;
@@ -13,49 +14,49 @@ use crate::read::entries::OpenCollector;
 use crate::symmetry;
 use crate::text::excerpt;
 
-/// The nodes, numbered as they appear.
+/// The nodes by their text, numbered as they appear.
 #[derive(Default)]
-struct Nodes {
-    by_number: HashMap<u64, u32>,
-    by_name: HashMap<String, u32>,
-    count: u32,
-}
+struct Nodes(HashMap<Box<str>, u32>);
 
 impl Nodes {
-    fn find(&mut self, field: &str) -> Result<u32, Fault> {
-        let next = self.count;
-        // Beyond 15 digits a number written as a real would lose its identity.
-        let number = field
-            .parse()
-            .ok()
-            .or_else(|| natural(field).filter(|&x| x < 1 << 50 && field.contains(['.', '+'])));
-        let found = match number {
-            Some(number) => *self.by_number.entry(number).or_insert(next),
-            None if field.is_empty() || is_spreadsheet_error(field) => {
-                return Err(Fault::invalid("a node has no name"));
-            }
-            None => match self.by_name.get(field) {
-                Some(&found) => found,
-                None => *self.by_name.entry(field.into()).or_insert(next),
-            },
-        };
-        self.count += u32::from(found == next);
-        Ok(found)
+    fn find(&mut self, name: &str) -> Result<u32, Fault> {
+        let next = self.0.len() as u32;
+        let is_missing = || name.is_empty() || is_spreadsheet_error(name);
+        match self.0.get(name) {
+            Some(&found) => Ok(found),
+            None if is_missing() => Err(Fault::invalid("a node has no name")),
+            None => Ok(*self.0.entry(name.into()).or_insert(next)),
+        }
     }
 
-    /// The names in the order of the rows, and the row of each node. Numbers ascend; if there are
-    /// names, the order is that of the file.
-    fn into_rows(self) -> (Vec<String>, Vec<u32>) {
-        let numbered = self.by_name.is_empty();
-        let numbers =
-            self.by_number.into_iter().map(|(number, at)| (number, at, number.to_string()));
-        let names = self.by_name.into_iter().map(|(name, at)| (0, at, name.replace("\"\"", "\"")));
-        let mut nodes: Vec<(u64, u32, String)> = numbers.chain(names).collect();
-        nodes.sort_unstable_by_key(|&(number, at, _)| if numbered { number } else { at.into() });
-        let mut rows = vec![0; nodes.len()];
-        (0..).zip(&nodes).for_each(|(row, &(_, at, _))| rows[at as usize] = row);
-        (nodes.into_iter().map(|(.., name)| name).collect(), rows)
+    /// The names in the order of the rows, and the row of each node. If all are numbers they
+    /// ascend, and `1.0` is `1`. Otherwise they are text, in the order of the file.
+    fn into_rows(self) -> Result<(Vec<String>, Vec<u32>), Fault> {
+        let numbered = self.0.keys().all(|name| as_number(name).is_some());
+        let key = |name: &str, at: u32| as_number(name).filter(|_| numbered).unwrap_or(at.into());
+        let mut nodes = Vec::from_iter(self.0.iter().map(|(name, &at)| (key(name, at), name, at)));
+        nodes.sort_unstable();
+        let (mut names, mut rows) = (Vec::new(), vec![0; nodes.len()]);
+        let is_padded = |name: &str| matches!(name.as_bytes(), [b'0', b'0'..=b'9', ..]);
+        for alike in nodes.chunk_by(|a, b| a.0 == b.0) {
+            let (number, name, _) = alike[0];
+            if alike.len() > 1 && alike.iter().any(|(_, name, _)| is_padded(name)) {
+                return Err(Fault::invalid(format!(
+                    "the node {number} is written with and without leading zeros, so there may be \
+                     several; write it in one way, or put a letter before each name"
+                )));
+            }
+            alike.iter().for_each(|&(.., at)| rows[at as usize] = names.len() as u32);
+            names.push(if numbered { number.to_string() } else { name.replace("\"\"", "\"") });
+        }
+        Ok((names, rows))
     }
+}
+
+/// Beyond 15 digits a number written as a real would lose its identity.
+fn as_number(name: &str) -> Option<u64> {
+    let as_real = || natural(name).filter(|&x| x < 1 << 50 && name.contains(['.', '+']));
+    name.parse().ok().or_else(as_real)
 }
 
 pub fn read(rows: &mut Rows, layout: &Layout, options: &Options) -> Result<Parsed, Fault> {
@@ -69,38 +70,37 @@ pub fn read(rows: &mut Rows, layout: &Layout, options: &Options) -> Result<Parse
             let ends = cells.fields[..2].iter().map(|end| natural(end).unwrap_or(u64::MAX));
             highest = ends.fold(highest, u64::max);
         }
-        let (from, to) = (nodes.find(cells.fields[0])?, nodes.find(cells.fields[1])?);
+        let mut find = |side: &str, at: usize| match options.bipartite {
+            true => nodes.find(&format!("{side} {}", cells.fields[at])),
+            false => nodes.find(cells.fields[at]),
+        };
+        let (from, to) = (find("left", 0)?, find("right", 1)?);
         let weight = weight(&mut cells)?;
         weighted |= weight.is_some();
         first_is_apart &= match edges.count {
-            0 => nodes.by_name.len() == 2 && weight.is_none(),
+            0 => to == 1 && weight.is_none() && nodes.0.keys().all(|x| as_number(x).is_none()),
             _ => from.min(to) > 1,
         };
         edges.push(from, to, weight.unwrap_or(1.0).into())
     })?;
-    if first_is_apart && edges.count > 1 && !layout.has_header && options.first_line.is_none() {
-        return Err(Fault::on_line(
-            layout.frame.start,
-            "no other edge has either of these two names, so this may be a header; pass \
-             --first-line header or --first-line data",
-        ));
+    if let Some(line) = rows.hashtag.filter(|_| nodes.0.keys().any(|x| x.starts_with(['#', '%']))) {
+        let cause = "this may be a comment or an edge; quote its first name, or delete the line";
+        return Err(Fault::on_line(line, cause));
+    }
+    if first_is_apart && edges.count > 1 && layout.may_start_with_header {
+        return Err(undecided(layout.frame.start, "name the columns", "header"));
     }
     if let Some((order, declared)) = sizes
-        && !layout.has_header
-        && options.first_line.is_none()
+        && layout.may_start_with_header
         && highest <= order
         && [declared, declared.saturating_mul(2)].contains(&(edges.count - 1))
     {
         // The sizes must count the lines, which they do not if each edge is listed both ways.
         let role = if declared == edges.count - 1 { "sizes" } else { "header" };
-        let cause = format!(
-            "this line may be an edge, or count the nodes and edges; pass --first-line {role} or \
-             --first-line data"
-        );
-        return Err(Fault::on_line(layout.frame.start, cause));
+        return Err(undecided(layout.frame.start, "count the nodes and edges", role));
     }
-    let (listed, order) = (edges.count as usize, u64::from(nodes.count));
-    let (names, places) = nodes.into_rows();
+    let (names, places) = nodes.into_rows()?;
+    let (listed, order) = (edges.count as usize, names.len() as u64);
     let mut parsed = edges.finish((order, order), |node| places[node as usize], None)?;
     if let (AnyMatrix::Real(matrix), false) = (&mut parsed.matrix, weighted)
         && matrix.nnz() < listed
@@ -139,14 +139,10 @@ pub fn make_undirected(parsed: &mut Parsed) {
 
 /// A number, or NetworkX's `{'weight': 0.5}`.
 fn weight(cells: &mut Cells) -> Result<Option<f64>, Fault> {
-    let Some(mut field) = cells.fields.get(2).copied() else {
-        return Ok(None);
-    };
+    let Some(mut field) = cells.fields.get(2).copied() else { return Ok(None) };
     if field.starts_with('{') {
         let key = ["'weight':", "\"weight\":"].iter().find_map(|key| field.split_once(key));
-        let Some((_, rest)) = key else {
-            return Ok(None);
-        };
+        let Some((_, rest)) = key else { return Ok(None) };
         // NumPy's numbers are written as `np.float64(0.5)`.
         let value = rest.split([',', '}']).next().unwrap_or_default();
         field = value.rsplit('(').next().unwrap_or_default().trim_matches([' ', ')']);

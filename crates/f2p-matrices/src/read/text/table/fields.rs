@@ -93,9 +93,8 @@ fn starts_comment(rest: &str, fields: usize) -> bool {
 
 /// Whether the text starts with what a spreadsheet shows in place of a value.
 pub fn is_spreadsheet_error(text: &str) -> bool {
-    ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"]
-        .iter()
-        .any(|x| text.starts_with(x))
+    let errors = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    errors.iter().any(|error| text.starts_with(error))
 }
 
 /// Whether a field starts a quote that takes the rest of its line.
@@ -105,20 +104,15 @@ pub fn has_open_quote(field: &str) -> bool {
 
 /// A doubled quote stands for one.
 fn closing_quote(text: &str) -> Option<usize> {
-    let mut at = 0;
-    loop {
-        at += 1 + text[at + 1..].find('"')?;
-        if !text[at + 1..].starts_with('"') {
-            return Some(at);
-        }
-        at += 1;
-    }
+    let mut closers = text.match_indices('"').skip(1).step_by(2).map(|(at, _)| at);
+    closers.find(|at| !text[at + 1..].starts_with('"'))
 }
 
 /// Whether a field is meant as a number, even one that is refused later.
 pub fn is_number(field: &str) -> bool {
     field.parse::<f64>().is_ok()
         || is_spreadsheet_error(field)
+        || ["n/a", "N/A", "NA"].contains(&field)
         || field.starts_with('(') && number::real(field.trim_matches(['(', ')'])).is_ok()
         || number::complex(field).is_ok()
         || number::real(&field.replace(',', ".").replace('\u{2212}', "-")).is_ok()

@@ -10,6 +10,9 @@ use crate::options::TextFormat;
 use crate::read::text::number;
 use crate::text::excerpt;
 
+/// A column of numbers from here up holds the seconds since 1970, and no imaginary parts.
+const EARLIEST_TIME: f64 = 1e8;
+
 /// The sample's rows of data, of which there is at least one.
 pub struct Evidence<'a> {
     pub data: &'a [Row<'a>],
@@ -28,18 +31,27 @@ impl Evidence<'_> {
         let first = &self.data[0];
         let fields = &first.fields[usize::from(self.labelled)..];
         let columns = fields.len();
+        if let Some(at) = (0..columns).find(|&at| self.all(at..at + 1, str::is_empty)) {
+            let column = at + 1 + usize::from(self.labelled);
+            let cause = format!("column {column} is empty; delete it, or write 0 for a zero");
+            return Err(Fault::on_line(first.line, cause));
+        }
+        let fourth_is_in = |range: Range<f64>| {
+            let is_in = |field: &str| number::real(field).is_ok_and(|x| range.contains(&x));
+            columns > 3 && !self.sized && self.all(3..4, is_in)
+        };
         let is_cell = |field: &str| field.is_empty() || is_number(field);
         let is_numbered = fields.iter().take(2).all(|field| is_cell(field));
         let is_table = self.data.iter().take(3).all(|row| row.fields.len() == first.fields.len());
         let has_indices = self.all(0..2, |field| natural(field).is_some());
+        let edges = (TextFormat::Edges, "edges", has_indices);
         let (list, name, fits) = match fields {
             [_, _, attributes] if attributes.starts_with('{') => return Ok(TextFormat::Edges),
             [_, _] if !is_numbered && is_table => return Ok(TextFormat::Edges),
             [_, _, weight] if !is_numbered && is_number(weight) => return Ok(TextFormat::Edges),
-            [_, _] if is_numbered && !self.sized => (TextFormat::Edges, "edges", has_indices),
-            [_, _, _] if is_numbered && self.is_graph && !self.sized => {
-                (TextFormat::Edges, "edges", has_indices)
-            }
+            [_, _] if is_numbered && !self.sized => edges,
+            [_, _, _] if is_numbered && self.is_graph && !self.sized => edges,
+            [_, _, _, _] if fourth_is_in(EARLIEST_TIME..f64::MAX) => edges,
             _ if is_numbered && (2..=4).contains(&columns) => {
                 (TextFormat::Triplets, "triplets", has_indices)
             }
@@ -70,17 +82,21 @@ impl Evidence<'_> {
                 return Err(Fault::on_line(first.line, cause));
             }
         };
-        if !(self.is_whole && self.data.len() == columns && self.all(0..columns, is_cell)) {
-            return Ok(list);
-        }
+        let is_square = self.is_whole && self.data.len() == columns;
+        let may_have_times = fourth_is_in(0.0..f64::MAX) && !fourth_is_in(0.0..f64::MIN_POSITIVE);
         // Four entries or more would hardly form a symmetric table by chance.
-        if !fits || columns > 3 && !self.labelled && starts_symmetric(self.data) {
-            return Ok(TextFormat::Dense);
-        }
-        let cause = format!(
-            "these {columns} lines may be the rows of a matrix or a list of its entries; pass \
-             --format dense or --format {name}"
-        );
+        let (other, flag) = if is_square && self.all(0..columns, is_cell) {
+            if !fits || columns > 3 && !self.labelled && starts_symmetric(self.data) {
+                return Ok(TextFormat::Dense);
+            }
+            ("the rows of a matrix", "dense")
+        } else if self.is_graph && may_have_times && list != TextFormat::Edges {
+            ("edges with a weight and a time", "edges")
+        } else {
+            return Ok(list);
+        };
+        let flags = format!("--format {flag} or --format {name}");
+        let cause = format!("these lines may be {other} or a list of entries; pass {flags}");
         Err(Fault::on_line(first.line, cause))
     }
 

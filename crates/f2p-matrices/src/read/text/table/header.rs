@@ -3,6 +3,7 @@
 use super::fields::{is_number, natural};
 use super::names::{Names, is_index};
 use super::rows::Row;
+use crate::error::Fault;
 use crate::options::{FirstLine, Options, TextFormat};
 use crate::read::text::number;
 
@@ -119,6 +120,20 @@ pub fn repeats_labels(header: &[&str], data: &[Row]) -> bool {
     })
 }
 
+/// Whether numbers above a table are no row of it: whole, and in order or unlike its entries.
+pub fn are_plainly_labels(numbers: &[&str], data: &[Row]) -> bool {
+    let labels: Option<Vec<u64>> = numbers.iter().map(|label| natural(label)).collect();
+    let has_point = |fields: &[&str]| fields.iter().any(|field| field.contains(['.', ',']));
+    let are_unlike = !has_point(numbers) && data.iter().any(|row| has_point(&row.fields));
+    labels.is_some_and(|labels| labels.is_sorted() || are_unlike)
+}
+
+/// The refusal of a line that may be data, or else do what `other` says and have this role.
+pub fn undecided(line: u64, other: &str, role: &str) -> Fault {
+    let flags = format!("--first-line {role} or --first-line data");
+    Fault::on_line(line, format!("this line may be data, or {other}; pass {flags}"))
+}
+
 /// Whether the first column only labels the rows. pandas leaves its name empty, and R leaves it out.
 pub fn is_labelled(header: &[&str], data: &[Row], options: &Options) -> bool {
     let width = data[0].fields.len();
@@ -133,31 +148,26 @@ pub fn is_labelled(header: &[&str], data: &[Row], options: &Options) -> bool {
 }
 
 /// Whether the first column is 0, 1, 2…, as pandas writes its index.
-pub fn numbers_the_lines(data: &[Row]) -> bool {
+fn numbers_the_lines(data: &[Row]) -> bool {
     let labels: Vec<&str> = data.iter().map(|row| row.fields[0]).collect();
     data.len() > 4 && labels[0] == "0" && counts_up(&labels)
 }
 
-/// Whether the fields at this place are all indices.
-pub fn are_indices(data: &[Row], at: usize) -> bool {
-    data.iter().all(|row| row.fields.get(at).is_some_and(|field| natural(field).is_some()))
+/// Whether the rows may be pandas' index and then two indices. If the second column never repeats,
+/// the first is plainly the rows of a diagonal, a path or a ring.
+pub fn may_be_numbered_list(data: &[Row]) -> bool {
+    numbers_the_lines(data)
+        && data.iter().all(|row| row.fields.get(2).is_some_and(|field| natural(field).is_some()))
+        && data.windows(2).any(|pair| pair[0].fields[1] == pair[1].fields[1])
 }
 
 /// Whether a table with no header has pandas' index before its triplets or its dense rows.
 pub fn has_bare_index(data: &[Row], is_whole: bool) -> bool {
     let width = data[0].fields.len();
-    if !numbers_the_lines(data) || data.iter().any(|row| row.fields.len() != width) {
-        return false;
-    }
-    match width {
-        // With one entry in each row, a Hermitian matrix has one in each column too.
-        4 => are_indices(data, 2) && data.windows(2).any(|x| x[0].fields[1] == x[1].fields[1]),
-        _ => {
-            let has_extra_column =
-                if is_whole { width == data.len() + 1 } else { width > data.len() };
-            has_extra_column && !starts_symmetric(data)
-        }
-    }
+    let has_extra_column = if is_whole { width == data.len() + 1 } else { width > data.len() };
+    let is_numbered_dense = numbers_the_lines(data) && has_extra_column && !starts_symmetric(data);
+    data.iter().all(|row| row.fields.len() == width)
+        && if width == 4 { may_be_numbered_list(data) } else { is_numbered_dense }
 }
 
 /// Whether a list starts with `0,1,2` and the later lines suggest that it is no entry: they all

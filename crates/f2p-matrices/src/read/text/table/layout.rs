@@ -17,7 +17,8 @@ pub struct Layout {
     pub frame: Frame,
     /// The header or the user named the format, so it needs no second look at the end of the file.
     pub is_stated: bool,
-    pub has_header: bool,
+    /// No header was found, and the user has not said what the first line is.
+    pub may_start_with_header: bool,
     /// The number of a line of sizes that cannot be an entry, and the sizes.
     pub sizes: Option<(u64, Vec<u64>)>,
     pub notes: Vec<String>,
@@ -35,7 +36,8 @@ impl Layout {
             let line = rows.last().map_or(1, |row| row.line);
             return Err(Fault::on_line(line, "the file has no data, only comments or a header"));
         };
-        let is_bare = header.is_empty() && sizes.is_none() && options.first_line.is_none();
+        let may_start_with_header = header.is_empty() && options.first_line.is_none();
+        let is_bare = may_start_with_header && sizes.is_none();
         let has_index =
             is_bare && options.format.is_none() && header::has_bare_index(data, is_whole);
         let labelled = has_index || header::is_labelled(header, data, options);
@@ -44,17 +46,16 @@ impl Layout {
         let mut frame = Frame { start: first.line, width, columns, may_be_short: false };
         let mut notes = Vec::new();
         if has_index {
-            notes.push(
-                "the first column is taken to number the lines; if it is data, pass --format"
-                    .into(),
-            );
+            let note = "the first column is taken to number the lines; if not, pass --format";
+            notes.push(note.into());
         }
 
         // Blank space also parts the words of a title or of one name, which shifts the later names.
         let is_shifted = sample.delimiter == Delimiter::Space && header.len() > width;
+        let is_whole_row = |at: &[usize]| at.len() == width && at.iter().all(|&at| at < width);
         let names = names.filter(|names| {
             matches!(options.format, None | Some(TextFormat::Triplets | TextFormat::Edges))
-                && (!is_shifted || names.lead() && names.known.len() == width)
+                && (!is_shifted || is_whole_row(&names.known))
                 && !header::repeats_labels(header, data)
         });
         let numbers = &header[header.len().saturating_sub(frame.columns.len())..];
@@ -62,6 +63,13 @@ impl Layout {
         let is_header_plain =
             preamble.len() == 1 && (labelled && !could_be_data || names.is_some());
         if let (Some(last), None, false) = (preamble.last(), options.first_line, is_header_plain) {
+            if labelled && could_be_data && !header::are_plainly_labels(numbers, data) {
+                return Err(header::undecided(
+                    last.line,
+                    "have labels after an empty cell",
+                    "header",
+                ));
+            }
             notes.push(format!(
                 "the text up to line {} is taken as a header; if it is data, pass --first-line data",
                 last.line
@@ -86,45 +94,28 @@ impl Layout {
         let (sized, is_graph) = (sizes.is_some(), options.graph.is_some());
         let evidence = Evidence { data, labelled, is_whole, sized, is_graph };
         let format = stated.map_or_else(|| evidence.format(), Ok)?;
-        if let Some(expected) = expected_instead(format, frame.columns.len(), sized) {
-            let cause =
-                format!("expected {expected} but found `{}`", excerpt(first.text.as_bytes()));
-            return Err(Fault::on_line(first.line, cause));
-        }
-        if is_bare
-            && format != TextFormat::Dense
-            && sample.delimiter != Delimiter::Space
-            && header::may_number_a_list(data)
-        {
-            return Err(Fault::on_line(
+        check_width(format, frame.columns.len(), sized, first)?;
+        let is_marked_list = format != TextFormat::Dense && sample.delimiter != Delimiter::Space;
+        if is_bare && is_marked_list && header::may_number_a_list(data) {
+            return Err(header::undecided(
                 first.line,
-                "this line may be an entry, or number the columns as pandas does; pass \
-                 --first-line header or --first-line data",
+                "number the columns as pandas does",
+                "header",
             ));
         }
-        if (format, frame.columns.len()) == (TextFormat::Edges, 3)
-            && names.is_none()
-            && !first.fields[width - 1].starts_with('{')
-        {
-            if is_bare && stated.is_none() && may_be_numbered_pairs(data) {
+        let is_weighted = frame.columns.len() > 2 && !first.fields[width - 1].starts_with('{');
+        if format == TextFormat::Edges && names.is_none() && is_weighted {
+            if is_bare && stated.is_none() && width == 3 && header::may_be_numbered_list(data) {
                 return Err(Fault::on_line(
                     first.line,
                     "the first column may be nodes, or number the lines as pandas does; pass \
                      --format edges if it is nodes, and otherwise save the list with index=False",
                 ));
             }
-            notes.push("the third field of each edge is taken as its weight".into());
+            notes.push("an edge's third field is taken as its weight; no later one is used".into());
         }
-        let (is_stated, has_header) = (stated.is_some(), !header.is_empty());
-        Ok(Self { format, frame, is_stated, has_header, sizes, notes })
+        Ok(Self { format, frame, is_stated: stated.is_some(), may_start_with_header, sizes, notes })
     }
-}
-
-/// Whether `node node weight` may rather be `line node node`. A path or a ring is plainly the former.
-fn may_be_numbered_pairs(data: &[Row]) -> bool {
-    header::numbers_the_lines(data)
-        && header::are_indices(data, 2)
-        && data.windows(2).any(|pair| pair[0].fields.get(1) == pair[1].fields.get(1))
 }
 
 /// The named columns to read. If the header names no value, the only other column has it.
@@ -143,20 +134,18 @@ fn pick(names: &Names, header: &[&str], first: &[&str], notes: &mut Vec<String>)
     columns
 }
 
-/// What a line should look like, if this many fields cannot be one.
-fn expected_instead(format: TextFormat, columns: usize, sized: bool) -> Option<&'static str> {
-    match (format, columns) {
-        (TextFormat::Triplets, 3 | 4)
-        | (TextFormat::Abaqus, 5)
-        | (TextFormat::Edges, 2 | 3)
-        | (TextFormat::Dense, _) => None,
-        (TextFormat::Triplets, 2) if sized => None,
-        (TextFormat::Triplets, _) => Some("`row column value`, or one column called `value`,"),
-        (TextFormat::Abaqus, _) => Some("`node, dof, node, dof, value`"),
-        (TextFormat::Edges | TextFormat::Metis, _) => {
-            Some("`node node` or `node node weight`, or a header such as `source,target,weight`,")
-        }
-    }
+/// Refuses a first row whose number of fields does not fit the format.
+fn check_width(format: TextFormat, columns: usize, sized: bool, first: &Row) -> Result<(), Fault> {
+    use TextFormat::{Abaqus, Dense, Edges, Metis, Triplets};
+    let expected = match (format, columns) {
+        (Triplets, 3 | 4) | (Abaqus, 5) | (Edges, 2..) | (Dense, _) => return Ok(()),
+        (Triplets, 2) if sized => return Ok(()),
+        (Triplets, _) => "`row column value`, or one column called `value`,",
+        (Abaqus, _) => "`node, dof, node, dof, value`",
+        (Edges | Metis, _) => "`node node` or `node node weight`",
+    };
+    let found = excerpt(first.text.as_bytes());
+    Err(Fault::on_line(first.line, format!("expected {expected} but found `{found}`")))
 }
 
 /// The first row, if the user calls it the sizes, or if it is a few whole numbers unlike the next.

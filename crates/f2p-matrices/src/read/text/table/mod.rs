@@ -46,7 +46,7 @@ fn recognizes(head: &Head) -> bool {
     !head.text.contains(is_binary) && head.lines().next().is_some_and(|line| !is_download(line))
 }
 
-fn read(mut lines: Lines, options: &Options) -> Result<Parsed, Fault> {
+pub fn read(mut lines: Lines, options: &Options) -> Result<Parsed, Fault> {
     if options.format == Some(TextFormat::Metis) {
         require_graph("a METIS graph", options)?;
         return Ok(metis::read(&mut lines)?.parsed);
@@ -89,10 +89,7 @@ fn read(mut lines: Lines, options: &Options) -> Result<Parsed, Fault> {
 }
 
 fn require_graph(what: &str, options: &Options) -> Result<(), Fault> {
-    options.graph.map(drop).ok_or_else(|| {
-        Fault::invalid(format!(
-            "this reads as {what}, and a graph has several matrices; pass --graph adjacency, laplacian or \
-             normalized"
-        ))
-    })
+    let remedy = "pass --graph adjacency, laplacian or normalized";
+    let cause = || format!("this reads as {what}, and a graph has several matrices; {remedy}");
+    options.graph.map(drop).ok_or_else(|| Fault::invalid(cause()))
 }

@@ -58,11 +58,6 @@ impl Names {
         let unknown = (0..header.len()).filter(|at| !known.contains(at) && !is_index(header[*at]));
         Some(Self { format, unknown: unknown.collect(), known })
     }
-
-    /// Whether the columns that are read come before all others.
-    pub fn lead(&self) -> bool {
-        self.known.iter().all(|&at| at < self.known.len())
-    }
 }
 
 /// What pandas calls its index column.

@@ -44,11 +44,8 @@ impl Sample {
     }
 
     pub fn rows(&self) -> Vec<Row<'_>> {
-        let rows = (self.lines.iter()).map(|(line, text)| Row {
-            line: *line,
-            text,
-            fields: self.delimiter.split(text),
-        });
+        let split = |text| self.delimiter.split(text);
+        let rows = self.lines.iter().map(|(at, text)| Row { line: *at, text, fields: split(text) });
         rows.filter(|row| !row.fields.is_empty()).collect()
     }
 
@@ -75,6 +72,8 @@ pub struct Frame {
 pub struct Rows<'a> {
     pub lines: Lines<'a>,
     pub commas: Commas,
+    /// A line that was taken as a comment, but starts like `#word`.
+    pub hashtag: Option<u64>,
     delimiter: Delimiter,
     frame: &'a Frame,
 }
@@ -110,7 +109,7 @@ impl Cells<'_> {
 
 impl<'a> Rows<'a> {
     pub fn new(lines: Lines<'a>, delimiter: Delimiter, frame: &'a Frame) -> Self {
-        Self { lines, commas: Commas::default(), delimiter, frame }
+        Self { lines, commas: Commas::default(), hashtag: None, delimiter, frame }
     }
 
     /// Calls `visit` with the chosen fields of each line of data. Errors get the line's number.
@@ -124,6 +123,8 @@ impl<'a> Rows<'a> {
             let (line, text) = (self.lines.number, self.lines.current());
             let mut fields = self.delimiter.split(&text);
             if line < start || fields.is_empty() {
+                let is_tag = matches!(text.as_bytes(), [b'#' | b'%', b'0'..=b'9' | b'A'.., ..]);
+                self.hashtag = self.hashtag.or(is_tag.then_some(line));
                 continue;
             }
             if fields.last().is_some_and(|last| has_open_quote(last)) {

@@ -28,7 +28,7 @@ struct List {
     zero: Option<u64>,
     lower: bool,
     upper: bool,
-    /// Some entry is on the diagonal or is not positive, unlike the weights of most graphs.
+    /// Some entry is on the diagonal or is not positive, unlike the weights and times of most graphs.
     unlike_graph: bool,
 }
 
@@ -36,7 +36,7 @@ impl List {
     fn push(&mut self, Triplet { row, column, value, line }: Triplet) -> Result<(), Fault> {
         self.zero = self.zero.or((row.min(column) == 0).then_some(line));
         (self.lower, self.upper) = (self.lower || row > column, self.upper || row < column);
-        self.unlike_graph |= row == column || value.re <= 0.0 || value.im != 0.0;
+        self.unlike_graph |= row == column || value.re <= 0.0 || value.im < 0.0;
         self.entries.push(row, column, value)
     }
 }
@@ -53,11 +53,8 @@ pub fn read(rows: &mut Rows, layout: &Layout, options: &Options) -> Result<Parse
     let (mut list, mut held, mut is_repeated) = (List::default(), None::<Triplet>, false);
     rows.for_each(|mut cells| {
         let entry = triplet(&mut cells)?;
-        let could_be_sizes = || {
-            let count = cells.fields[2..].iter().map(|field| natural(field)).collect::<Vec<_>>();
-            matches!(count[..], [Some(1..)]) && entry.row.min(entry.column) > 0
-        };
-        if std::mem::take(&mut is_first) && could_be_sizes() {
+        let is_size = |field: &&str| natural(field).is_some_and(|size| size > 0);
+        if std::mem::take(&mut is_first) && cells.fields.iter().map(is_size).eq([true; 3]) {
             held = Some(entry);
             return Ok(());
         }
@@ -152,13 +149,6 @@ fn triplet(cells: &mut Cells) -> Result<Triplet, Fault> {
 /// Reads `rows columns entries`, `order entries`, `rows columns` or `order`.
 fn declared(line: u64, numbers: &[u64], list: &List) -> Result<Sizes, Fault> {
     let count = list.entries.count;
-    let wrong = |entries: u64| {
-        let cause = format!(
-            "this line declares {entries} entries, but {count} follow; the file is truncated, or \
-             the line is wrong"
-        );
-        Err(Fault::on_line(line, cause))
-    };
     let shape = match *numbers {
         [order] => (order, order),
         [order, entries] if entries == count => (order, order),
@@ -166,8 +156,8 @@ fn declared(line: u64, numbers: &[u64], list: &List) -> Result<Sizes, Fault> {
             (rows, columns)
         }
         [rows, columns, entries] if entries == count => (rows, columns),
-        [_, entries] | [_, _, entries] => return wrong(entries),
-        _ => return Err(Fault::on_line(line, "the sizes must be `rows columns entries`")),
+        [.., entries] => return Err(Fault::on_line(line, miscount(entries, count))),
+        [] => return Err(Fault::on_line(line, "the sizes must be `rows columns entries`")),
     };
     Ok(Sizes { line, shape })
 }
@@ -185,10 +175,8 @@ fn sizes_on_first_line(
         return Ok(None);
     }
     if declared == count {
-        return Ok(Some(Sizes {
-            line: first.line,
-            shape: (first.row.into(), first.column.into()),
-        }));
+        let shape = (first.row.into(), first.column.into());
+        return Ok(Some(Sizes { line: first.line, shape }));
     }
     let is_reached = highest.0.max(highest.1) + 1 >= first.row.max(first.column);
     if is_reached
@@ -197,9 +185,11 @@ fn sizes_on_first_line(
     {
         return Ok(None);
     }
-    let cause = format!(
-        "this looks like the sizes of {declared} entries, but {count} follow; the file is \
-         truncated or the line is wrong, or else it is an entry: then pass --first-line data"
-    );
+    let cause = miscount(declared, count) + ", or else it is an entry: then pass --first-line data";
     Err(Fault::on_line(first.line, cause))
+}
+
+fn miscount(declared: u64, count: u64) -> String {
+    let causes = "the file is truncated or the line is wrong";
+    format!("as the sizes, this line declares {declared} entries, but {count} follow; {causes}")
 }
