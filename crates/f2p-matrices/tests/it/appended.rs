@@ -31,7 +31,7 @@ fn matlab_5(name: u8, order: u32, x: f64) -> Vec<u8> {
 #[test]
 fn the_last_variable_of_a_name_counts() {
     let banner = format!("{:124}\0\x01IM", "MATLAB 5.0 MAT-file");
-    let savers: [fn(u8, u32, f64) -> Vec<u8>; 3] = [octave, matlab_4, matlab_5];
+    let savers = [octave, matlab_4, matlab_5];
     let folder = Folder::new();
     for (start, save) in ["", "", &banner].into_iter().zip(savers) {
         let open = |saved: &[(u8, u32, f64)], name: &str| {
