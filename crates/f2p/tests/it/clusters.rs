@@ -61,17 +61,16 @@ fn the_first_pairs_of_a_narrow_band() {
 /// One far eigenvalue squeezes all the others into a sliver that a rough density cannot resolve.
 #[test]
 fn a_count_corrects_an_estimate_of_thousands() {
-    const RIM: usize = 20_000;
-    let (rim, spokes) = ((1..RIM).map(|i| (i, i - 1)), (0..RIM).map(|i| (RIM, i)));
-    let problem = Problem::new(&graph_laplacian(RIM + 1, rim.chain(spokes))).unwrap();
-    let path = string_spectrum(RIM - 1);
-    let lower = 1.0 + path[RIM - 3].midpoint(path[RIM - 4]);
-    let solution = solve_promptly(Solver::new(&problem, interval(lower, 1e5)));
-    assert_enclosed(
-        &solution,
-        &[1.0 + path[RIM - 3], 1.0 + path[RIM - 2], RIM as f64 + 1.0],
-        1e-14,
-    );
+    const SIDE: usize = 140;
+    const ORDER: usize = SIDE * SIDE;
+    let across = (1..ORDER).filter(|i| i % SIDE > 0).map(|i| (i, i - 1));
+    let (along, spokes) = ((SIDE..ORDER).map(|i| (i, i - SIDE)), (0..ORDER).map(|i| (ORDER, i)));
+    let wheel = graph_laplacian(ORDER + 1, across.chain(along).chain(spokes));
+    let (problem, path) = (Problem::new(&wheel.map(|x| -x)).unwrap(), string_spectrum(SIDE - 1));
+    let (first, second) = (1.0 + 2.0 * path[SIDE - 2], 1.0 + path[SIDE - 2] + path[SIDE - 3]);
+    let solution = solve_promptly(Solver::new(&problem, interval(-1e5, -first.midpoint(second))));
+    assert_enclosed(&solution, &[-(ORDER as f64) - 1.0, -first], 1e-14);
+    assert!(solution.certified);
 }
 
 /// The Laplacian of a star has the eigenvalues 0 and n once, and otherwise 1. A dense block of the
