@@ -1,9 +1,9 @@
 //! The flags that say which eigenvalues are wanted.
 
 use anyhow::Result;
-use f2p::{Interval, Scalar, Solver};
+use f2p::{Interval, settings::Question};
 
-use crate::{hertz, settings::set, values};
+use crate::{hertz, values};
 
 #[derive(clap::Args)]
 pub struct Ends {
@@ -57,12 +57,12 @@ impl Wanted {
         self.bottom.or(self.top).or(self.nearest).or(self.largest_magnitude)
     }
 
-    pub fn narrow<'a, T: Scalar>(&self, solver: Solver<'a, T>, ends: &Ends) -> Solver<'a, T> {
-        let solver = set(solver, self.bottom, Solver::smallest);
-        let solver = set(solver, self.top, Solver::largest);
-        let solver = set(solver, self.largest_magnitude, Solver::largest_magnitude);
-        set(solver, self.nearest.zip(self.target), |solver, (count, target)| {
-            solver.nearest(count, ends.eigenvalue(target))
-        })
+    pub fn question(&self, ends: &Ends) -> Question {
+        let target = self.target.map(|target| ends.eigenvalue(target));
+        (self.bottom.map(Question::Lowest))
+            .or(self.top.map(Question::Highest))
+            .or(self.largest_magnitude.map(Question::LargestMagnitude))
+            .or(self.nearest.zip(target).map(|(count, target)| Question::Nearest(count, target)))
+            .unwrap_or_default()
     }
 }

@@ -3,13 +3,12 @@
 use std::{ops::ControlFlow, time::Duration};
 
 use anyhow::{Result, ensure};
+use f2p::settings::{self, Question};
 use f2p::{Interval, Method, Problem, Progress, Scalar, Solver, engine::EngineKind};
+use f2p_matrices::available_memory;
 use serde::{Deserialize, Serialize};
 
 use crate::{console, values};
-
-/// The share of free memory that the solver may use unless told otherwise.
-const MEMORY_SHARE: f64 = 0.8;
 
 /// What solving and counting have in common.
 #[derive(clap::Args, Clone, Serialize, Deserialize)]
@@ -31,19 +30,22 @@ pub struct Route {
 }
 
 impl Route {
+    fn shared(&self) -> settings::Settings {
+        settings::Settings {
+            certify: self.certify,
+            engine: Some(self.engine),
+            seed: Some(self.seed),
+            memory_limit: self.memory,
+            ..Default::default()
+        }
+    }
+
     pub fn solver<'a, T: Scalar>(
         &self,
         problem: &'a Problem<'a, T>,
         interval: Interval,
     ) -> Solver<'a, T> {
-        let solver = Solver::new(problem, interval)
-            .certify(self.certify)
-            .engine(self.engine)
-            .seed(self.seed)
-            .observer(&show);
-        let share =
-            || f2p_matrices::available_memory().map(|free| (MEMORY_SHARE * free as f64) as u64);
-        set(solver, self.memory.or_else(share), Solver::memory_limit)
+        self.shared().solver(problem, interval, available_memory).observer(&show)
     }
 }
 
@@ -57,14 +59,6 @@ fn show(progress: &Progress) -> ControlFlow<()> {
         None => console::status(stage),
     }
     ControlFlow::Continue(())
-}
-
-/// Calls a builder's method if there is a value for it.
-pub fn set<B, T>(builder: B, value: Option<T>, method: impl FnOnce(B, T) -> B) -> B {
-    match value {
-        Some(value) => method(builder, value),
-        None => builder,
-    }
 }
 
 #[derive(clap::Args, Clone, Serialize, Deserialize)]
@@ -129,14 +123,21 @@ impl Settings {
         &self,
         problem: &'a Problem<'a, T>,
         interval: Interval,
+        question: Question,
     ) -> Solver<'a, T> {
-        let solver = self.route.solver(problem, interval);
-        let solver = solver.tolerance(self.tolerance).closed(self.closed).method(self.paper.method);
-        let solver = set(solver, self.time_limit, Solver::time_limit);
-        let solver = set(solver, self.max_iterations, Solver::max_iterations);
-        let solver = set(solver, self.paper.subspace, Solver::subspace);
-        let solver = set(solver, self.paper.radius, Solver::radius);
-        set(solver, self.paper.nodes, Solver::nodes)
+        let shared = settings::Settings {
+            question,
+            tolerance: Some(self.tolerance),
+            closed: self.closed,
+            method: Some(self.paper.method),
+            time_limit: self.time_limit,
+            max_iterations: self.max_iterations,
+            subspace: self.paper.subspace,
+            radius: self.paper.radius,
+            nodes: self.paper.nodes,
+            ..self.route.shared()
+        };
+        shared.solver(problem, interval, available_memory).observer(&show)
     }
 
     /// The settings that decide a complete answer. Limits can be raised without starting again.

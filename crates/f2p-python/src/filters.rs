@@ -5,14 +5,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 use f2p::engine::{self, EngineKind};
 use f2p::filter::{self, Quadrature, UnitFilter, zolotarev};
 use f2p::num_complex::Complex64;
+use f2p::settings::memory_limit;
 use f2p::{Block, Interval, Problem};
+use f2p_matrices::available_memory;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use crate::arrays::{Columns, Vector};
 use crate::errors::Failure;
 use crate::matrix::Compressed;
-use crate::problem::{Pencil, memory_limit};
+use crate::problem::Pencil;
 use crate::solver::Work;
 use crate::worker::{Callbacks, run};
 
@@ -127,7 +129,7 @@ struct Recipe {
 impl Recipe {
     fn build<'a>(&self, problem: &Problem<'a>, columns: usize) -> f2p::Result<Built<'a>> {
         let Filter { factors, constant } = &self.filter;
-        let limit = memory_limit(self.memory_limit, problem.dim());
+        let limit = memory_limit(self.memory_limit, problem.dim(), available_memory);
         let share = limit.map(|bytes| bytes / factors.len() as u64);
         let build =
             |factor| self.kind.build_sendable(problem, factor, columns, PLANNED_PASSES, share);

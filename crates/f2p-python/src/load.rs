@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use f2p::num_complex::Complex64;
+use f2p::settings::set;
 use f2p::sprs::CsMat;
 use f2p_matrices::{
     AnyMatrix, FirstLine, Graph, IndexBase, Loader, PetscScalar, RowNames, Source, TextFormat,
@@ -12,7 +13,6 @@ use pyo3::prelude::*;
 
 use crate::arrays::Vector;
 use crate::errors::Failure;
-use crate::solver::set;
 use crate::worker::{Callbacks, run};
 
 /// A `str` may name anything; a path object is always a file.

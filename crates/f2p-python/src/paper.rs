@@ -3,13 +3,15 @@
 use f2p::engine::EngineKind;
 use f2p::filter::{Filter, Quadrature};
 use f2p::paper::{self, F2p, Iteration, Pairs, State, Stop, SubspaceIteration};
+use f2p::settings::{memory_limit, set};
 use f2p::{Block, Interval, Problem};
+use f2p_matrices::available_memory;
 use pyo3::prelude::*;
 
 use crate::arrays::{Columns, Vector};
 use crate::errors::Failure;
-use crate::problem::{Pencil, memory_limit};
-use crate::solver::{Work, set, work};
+use crate::problem::Pencil;
+use crate::solver::{Work, work};
 use crate::worker::Caller;
 
 /// No method holds fewer blocks at once: the basis, its image and the pairs.
@@ -105,7 +107,8 @@ impl Parameters {
         start: Option<&Columns>,
         caller: &Caller,
     ) -> f2p::Result<(Outcome, Pairs)> {
-        let (dim, limit) = (problem.dim(), memory_limit(self.memory_limit, problem.dim()));
+        let dim = problem.dim();
+        let limit = memory_limit(self.memory_limit, dim, available_memory);
         let needed = (8 * LEAST_BLOCKS * dim as u64).saturating_mul(self.m as u64);
         if let Some(limit) = limit.filter(|&limit| limit < needed) {
             return Err(f2p::Error::Memory { what: "the subspace", needed, limit });

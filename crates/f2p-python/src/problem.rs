@@ -12,12 +12,6 @@ use crate::matrix::{Compressed, Entry};
 use crate::operator::{Applied, Operator, Shifted};
 use crate::worker::{Callbacks, Caller, run};
 
-/// The share of the free memory that a call may take by default, as for the command.
-const MEMORY_SHARE: f64 = 0.8;
-
-/// So few rows need tens of megabytes at most, and reading the free memory would slow them.
-const FEW_ROWS: usize = 1000;
-
 /// A `pyf2p._pencil.Pencil`.
 #[derive(FromPyObject)]
 pub struct Pencil<'py>(Bound<'py, PyAny>);
@@ -113,12 +107,4 @@ impl<'py> Pencil<'py> {
             job(&problem, caller)
         })
     }
-}
-
-/// The user's limit, or else one that keeps a failed allocation from ending the interpreter.
-pub fn memory_limit(given: Option<u64>, dim: usize) -> Option<u64> {
-    given.or_else(|| {
-        let free = (dim > FEW_ROWS).then(f2p_matrices::available_memory)??;
-        Some((MEMORY_SHARE * free as f64) as u64)
-    })
 }

@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use f2p::num_complex::Complex64;
+use f2p::settings::{self, Question, set};
 use f2p::{Interval, Problem, Shortfall, Solver, Spectral, Status, Which};
 use pyo3::prelude::*;
 
 use crate::arrays::{Columns, Vector};
 use crate::errors::Failure;
 use crate::matrix::Entry;
-use crate::problem::{Pencil, memory_limit};
+use crate::problem::Pencil;
 use crate::sequence::Sequence;
 use crate::worker::Caller;
 
@@ -74,7 +75,7 @@ struct Ranked {
 }
 
 impl Ranked {
-    fn ask<'a, T: Entry>(&self, solver: Solver<'a, T>) -> Solver<'a, T> {
+    fn question(&self) -> Question {
         let which = match self.which.as_str() {
             "LM" => Which::LargestMagnitude,
             "SM" => Which::SmallestMagnitude,
@@ -88,15 +89,7 @@ impl Ranked {
             (Some(sigma), "cayley") => Spectral::Cayley(sigma),
             (Some(sigma), _) => Spectral::ShiftInvert(sigma),
         };
-        solver.ranked(self.k, which, spectral)
-    }
-}
-
-/// Applies a builder's method if there is a value for it.
-pub fn set<B, V>(builder: B, value: Option<V>, method: impl FnOnce(B, V) -> B) -> B {
-    match value {
-        Some(value) => method(builder, value),
-        None => builder,
+        Question::Ranked(self.k, which, spectral)
     }
 }
 
@@ -108,6 +101,32 @@ struct Vectors<T> {
 }
 
 impl Settings {
+    fn shared(&self) -> f2p::Result<settings::Settings> {
+        let question = (self.ranked.as_ref().map(Ranked::question))
+            .or(self.largest_magnitude.map(Question::LargestMagnitude))
+            .or(self.nearest.map(|count| Question::Nearest(count, self.target)))
+            .or(self.highest.map(Question::Highest))
+            .or(self.lowest.map(Question::Lowest));
+        Ok(settings::Settings {
+            question: question.unwrap_or_default(),
+            tolerance: self.tol,
+            relative_tolerance: self.relative_tol,
+            closed: self.closed,
+            certify: self.certify,
+            check_for_misses: self.check_for_misses,
+            engine: self.engine.as_deref().map(str::parse).transpose()?,
+            method: self.method.as_deref().map(str::parse).transpose()?,
+            seed: self.seed,
+            memory_limit: self.memory_limit,
+            // A time too long to represent is no limit.
+            time_limit: self.time_limit.and_then(|time| Duration::try_from_secs_f64(time).ok()),
+            max_iterations: self.max_iterations,
+            subspace: self.subspace,
+            radius: self.radius,
+            nodes: self.nodes,
+        })
+    }
+
     /// Puts `question` to a solver with these settings.
     fn ask<T: Entry, R>(
         &self,
@@ -120,30 +139,9 @@ impl Settings {
             let f2p::Progress { stage, found, expected, iterations, work: done, .. } = *progress;
             caller.report(|| (stage.to_string(), found, expected, iterations, work(done)))
         };
-        let mut solver = Solver::new(problem, Interval::new(self.interval.0, self.interval.1)?)
-            .closed(self.closed)
-            .certify(self.certify)
-            .observer(&observer)
-            .interrupt(&caller.interrupted);
-        solver = set(solver, self.lowest, Solver::smallest);
-        solver = set(solver, self.highest, Solver::largest);
-        solver = set(solver, self.nearest, |solver, count| solver.nearest(count, self.target));
-        solver = set(solver, self.largest_magnitude, Solver::largest_magnitude);
-        solver = set(solver, self.ranked.as_ref(), |solver, ranked| ranked.ask(solver));
-        solver = set(solver, self.check_for_misses, Solver::check_for_misses);
-        solver = set(solver, self.tol, Solver::tolerance);
-        solver = set(solver, self.relative_tol, Solver::relative_tolerance);
-        solver = set(solver, self.engine.as_deref().map(str::parse).transpose()?, Solver::engine);
-        solver = set(solver, self.method.as_deref().map(str::parse).transpose()?, Solver::method);
-        solver = set(solver, self.subspace, Solver::subspace);
-        solver = set(solver, self.radius, Solver::radius);
-        solver = set(solver, self.nodes, Solver::nodes);
-        solver = set(solver, self.seed, Solver::seed);
-        solver = set(solver, memory_limit(self.memory_limit, problem.dim()), Solver::memory_limit);
-        // A time too long to represent is no limit.
-        let time = self.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        solver = set(solver, time, Solver::time_limit);
-        solver = set(solver, self.max_iterations, Solver::max_iterations);
+        let interval = Interval::new(self.interval.0, self.interval.1)?;
+        let solver = self.shared()?.solver(problem, interval, f2p_matrices::available_memory);
+        let mut solver = solver.observer(&observer).interrupt(&caller.interrupted);
         let [start, orthogonal_to] = [&vectors.start, &vectors.orthogonal_to]
             .map(|columns| columns.as_ref().map(Columns::view));
         solver = set(solver, start, Solver::start_vectors);

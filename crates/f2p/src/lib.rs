@@ -21,6 +21,8 @@
 #[cfg(feature = "probe")]
 #[doc(hidden)]
 pub mod probe;
+#[doc(hidden)]
+pub mod settings;
 mod solver;
 
 #[doc(inline)]

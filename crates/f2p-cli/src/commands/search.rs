@@ -1,8 +1,9 @@
 use anyhow::{Result, ensure};
+use f2p::settings::set;
 use f2p_matrices::{IndexEntry, Query};
 use serde_json::json;
 
-use crate::{console, input::Network, settings::set, values};
+use crate::{console, input::Network, values};
 
 /// List the matrices of the SuiteSparse Matrix Collection that fit a name, size and symmetry
 #[derive(clap::Args)]

@@ -1,6 +1,7 @@
 use std::{path::PathBuf, time::Instant};
 
 use anyhow::{Result, ensure};
+use f2p::settings::set;
 use f2p::{Interval, Solver};
 use f2p_cluster::Executor;
 
@@ -13,7 +14,7 @@ use crate::{
     npy,
     output::Output,
     question::{Ends, FEW, Wanted},
-    settings::{Settings, set},
+    settings::Settings,
     slices::{self, Request},
     values::counted,
 };
@@ -77,7 +78,7 @@ fn solve<T: Entry>(args: &Args, matrices: Matrices<T>, interval: Interval) -> Re
     let clock = Instant::now();
     let problem = matrices.into_problem()?;
     note_unused_rows(&problem);
-    let solver = args.wanted.narrow(args.settings.solver(&problem, interval), &args.ends);
+    let solver = args.settings.solver(&problem, interval, args.wanted.question(&args.ends));
     let solver = set(solver, start.as_ref().map(|vectors| vectors.as_ref()), Solver::start_vectors);
     let (mut answer, vectors) = Answer::of(solver.solve()?, clock.elapsed().as_secs_f64());
     if args.ends.hertz {

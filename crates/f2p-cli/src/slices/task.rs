@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use anyhow::Result;
+use f2p::settings::{Question, set};
 use f2p::{Solver, faer::Mat};
 
 use super::Plan;
@@ -11,7 +12,6 @@ use crate::{
     console,
     exit::Exit,
     matrices::{Entry, Matrices, either},
-    settings::set,
 };
 
 /// Making the slices' vectors orthogonal mixes their residuals, so tasks aim this much lower…
@@ -78,7 +78,8 @@ fn solve<T: Entry>(
     let problem = matrices.into_problem()?;
     let asked = plan.settings.tolerance;
     let tolerance = (asked / HEADROOM).max(LOWEST_TOLERANCE).min(asked);
-    let solver = plan.settings.solver(&problem, plan.window(task)?).tolerance(tolerance);
+    let solver =
+        plan.settings.solver(&problem, plan.window(task)?, Question::All).tolerance(tolerance);
     let solution = set(solver, guesses.map(Mat::as_ref), Solver::start_vectors).solve()?;
     Ok(Answer::of(solution, clock.elapsed().as_secs_f64()))
 }
