@@ -18,7 +18,8 @@ mod solver;
 mod steps;
 mod worker;
 
-#[pyo3::pymodule]
+// The GIL guards the idle pools across a `fork`, and the arrays that are read in place.
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
     use crate::{
