@@ -2,6 +2,7 @@
 
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../crates/f2p/README.md")]
 #[doc = include_str!("../../docs/library.md")]
 #[doc = include_str!("../../docs/methods.md")]
 struct Manual;

@@ -67,6 +67,16 @@ fn links_in_the_manual_resolve() {
     check_pages(links::check);
 }
 
+/// A registry shows a README without the repository around it.
+#[test]
+fn published_readmes_stand_alone_as_a_manual() {
+    for name in ["f2p", "f2p-cli", "f2p-python"] {
+        let page = Page::read(&root().join("crates").join(name).join("README.md"));
+        assert!(page.links.iter().all(|link| link.1.starts_with("https://")), "{:?}", page.links);
+        assert_faults(&flags::check(&page), &[]);
+    }
+}
+
 #[test]
 fn a_failing_command_in_a_manual_is_found() {
     let check = |text| shell::check(&Page::parse(Path::new("page.md"), text), &root());
