@@ -27,7 +27,8 @@ jobs:
       - uses: actions/checkout@v5
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
       - uses: Swatinem/rust-cache@v2
-      - run: shellcheck .ci/run .ci/slurm .ci/neon .ci/install
+      - run: shellcheck .ci/run .ci/slurm .ci/neon .ci/install .ci/build .ci/release crates/f2p-c/{check,install}
+      - run: sudo apt-get update -qq && sudo apt-get install -y -qq gfortran pkg-config valgrind
       # What `cargo xtask ci` runs, without a release build first. The runner has no ../shared or Slurm.
       - run: .ci/run --skip-missing
 
