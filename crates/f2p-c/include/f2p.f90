@@ -21,6 +21,7 @@ module f2p
 
   integer(c_int), parameter :: F2P_MATRIX = 201
   integer(c_int), parameter :: F2P_MASS = 202
+  integer(c_int), parameter :: F2P_PRECONDITIONER = 203
 
   integer(c_int), parameter :: F2P_FULL = 301
   integer(c_int), parameter :: F2P_UPPER = 302
@@ -45,6 +46,7 @@ module f2p
 
   integer(c_int), parameter :: F2P_START = 601
   integer(c_int), parameter :: F2P_ORTHOGONAL_TO = 602
+  integer(c_int), parameter :: F2P_NEAR_NULL = 603
 
   integer(c_int), parameter :: F2P_VALUES = 701
   integer(c_int), parameter :: F2P_VECTORS = 702

@@ -47,6 +47,9 @@
 // Role: B, which is the identity unless it is given.
 #define F2P_MASS 202
 
+// Role: a positive definite approximate inverse of A, for the lowest pairs. It must be a callback.
+#define F2P_PRECONDITIONER 203
+
 // Part: both triangles are stored.
 #define F2P_FULL 301
 
@@ -107,6 +110,9 @@
 
 // Vectors: only eigenvectors that are orthogonal to these are sought.
 #define F2P_ORTHOGONAL_TO 602
+
+// Vectors: up to eight that A sends to nearly zero, such as rigid motions, for multigrid.
+#define F2P_NEAR_NULL 603
 
 // Array: the eigenvalues, ascending.
 #define F2P_VALUES 701

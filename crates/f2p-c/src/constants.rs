@@ -28,6 +28,8 @@ pub const F2P_COMPLEX: c_int = 102;
 pub const F2P_MATRIX: c_int = 201;
 /// Role: B, which is the identity unless it is given.
 pub const F2P_MASS: c_int = 202;
+/// Role: a positive definite approximate inverse of A, for the lowest pairs. It must be a callback.
+pub const F2P_PRECONDITIONER: c_int = 203;
 
 /// Part: both triangles are stored.
 pub const F2P_FULL: c_int = 301;
@@ -73,6 +75,8 @@ pub const F2P_OPERATIONS: c_int = 510;
 pub const F2P_START: c_int = 601;
 /// Vectors: only eigenvectors that are orthogonal to these are sought.
 pub const F2P_ORTHOGONAL_TO: c_int = 602;
+/// Vectors: up to eight that A sends to nearly zero, such as rigid motions, for multigrid.
+pub const F2P_NEAR_NULL: c_int = 603;
 
 /// Array: the eigenvalues, ascending.
 pub const F2P_VALUES: c_int = 701;

@@ -99,7 +99,7 @@ impl Problem {
     }
 
     pub fn set_callback(&mut self, role: c_int, callback: Callback) -> Result<()> {
-        if ![F2P_MATRIX, F2P_MASS].contains(&role) {
+        if ![F2P_MATRIX, F2P_MASS, F2P_PRECONDITIONER].contains(&role) {
             return Err(Failure::unknown("role", role));
         }
         self.data.matrices.insert(role, Matrix::Applied);
@@ -108,7 +108,7 @@ impl Problem {
     }
 
     pub fn set_vectors(&mut self, kind: c_int, vectors: &[f64]) -> Result<()> {
-        if ![F2P_START, F2P_ORTHOGONAL_TO].contains(&kind) {
+        if ![F2P_START, F2P_ORTHOGONAL_TO, F2P_NEAR_NULL].contains(&kind) {
             return Err(Failure::unknown("kind of vectors", kind));
         }
         self.data.vectors.insert(kind, vectors.to_vec());
@@ -149,6 +149,7 @@ impl Data {
         let Options { interval, settings, operations, .. } = self.options;
         let operator = |role, operations| Operator { role, dim: self.dim, operations, caller };
         let (matrix, mass) = (operator(F2P_MATRIX, operations), operator(F2P_MASS, None));
+        let preconditioner = operator(F2P_PRECONDITIONER, None);
         let mut problem = match self.matrices.get(&F2P_MATRIX) {
             Some(Matrix::Stored(stored)) => T::stored(&stored.matrix())?,
             Some(Matrix::Applied) => T::applied(&matrix)?,
@@ -162,6 +163,12 @@ impl Data {
             Some(Matrix::Applied) => problem.with_mass_operator(&mass)?,
             None => problem,
         };
+        if self.matrices.contains_key(&F2P_PRECONDITIONER) {
+            problem = problem.with_preconditioner(&preconditioner)?;
+        }
+        if let Some(vectors) = self.vectors(F2P_NEAR_NULL) {
+            problem = problem.with_near_null_vectors(vectors)?;
+        }
         let mut solver = settings.solver(&problem, interval, f2p_matrices::available_memory);
         solver = set(solver, self.vectors(F2P_START), Solver::start_vectors);
         solver = set(solver, self.vectors(F2P_ORTHOGONAL_TO), Solver::orthogonal_to);

@@ -177,6 +177,43 @@ static void callbacks(void) {
   }
 }
 
+// The string's inverse, by elimination: its pivots are (i + 2)/(i + 1).
+static int invert(void *calls, int n, int columns, const void *in, void *out) {
+  for (int at = 0; at < n * columns; at += n) {
+    const double *x = (const double *)in + at;
+    double *y = (double *)out + at;
+    for (int i = 0; i < n; i++) y[i] = (x[i] + (i > 0 ? y[i - 1] : 0)) * (i + 1) / (i + 2);
+    for (int i = n - 2; i >= 0; i--) y[i] += y[i + 1] * (i + 1) / (i + 2);
+  }
+  ++*(int *)calls;
+  return 0;
+}
+
+static void preconditioners(void) {
+  f2p_problem *problem = string(LARGE);
+  f2p_solution *solution;
+  static double ones[9 * LARGE];
+  int calls = 0;
+  for (int i = 0; i < 9 * LARGE; i++) ones[i] = 1;
+  OK(f2p_set_question(problem, F2P_LOWEST, 3, 0));
+  OK(f2p_set_engine(problem, "lobpcg"));
+  OK(f2p_set_vectors(problem, F2P_NEAR_NULL, 9, ones));
+  EXPECT(f2p_solve(problem, &solution) == F2P_BAD_ARGUMENT && SAYS("near-null"));
+  OK(f2p_set_vectors(problem, F2P_NEAR_NULL, 1, ones));
+  expect_pairs(problem, LARGE, 0, 0, 0, 3);
+
+  product a = {stiffness(0), 0, 0, 0, pthread_self()};
+  OK(f2p_set_engine(problem, "auto"));
+  OK(f2p_set_vectors(problem, F2P_NEAR_NULL, 0, NULL));
+  OK(f2p_set_option(problem, F2P_TOLERANCE, 1e-12));
+  OK(f2p_set_operator(problem, F2P_MATRIX, multiply, &a));
+  OK(f2p_set_operator(problem, F2P_PRECONDITIONER, invert, &calls));
+  expect_pairs(problem, LARGE, 0, 0, 0, 3);
+  // Without it, the products would be about as many as the rows.
+  EXPECT(calls > 0 && a.calls < LARGE / 2);
+  f2p_problem_free(problem);
+}
+
 static void limits(void) {
   f2p_problem *problem = string(LARGE);
   f2p_solution *solution;
@@ -257,6 +294,7 @@ int main(void) {
   every_question();
   ends_and_repeats();
   callbacks();
+  preconditioners();
   limits();
   refusals();
   several_threads();

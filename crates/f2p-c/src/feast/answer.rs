@@ -90,6 +90,6 @@ fn residual<T: Entry>(request: &Request<T>, value: f64, x: &[T]) -> f64 {
     let norm = |entries: &[T]| f2p::faer::ColRef::from_slice(entries).norm_l2();
     let weighted = request.mass.as_ref().map_or_else(|| x.to_vec(), |mass| image(&mass.matrix));
     let mut defect = image(&request.matrix.matrix);
-    defect.iter_mut().zip(&weighted).for_each(|(entry, b)| *entry = *entry - b.times(value));
+    defect.iter_mut().zip(&weighted).for_each(|(entry, b)| *entry -= b.times(value));
     norm(&defect) / norm(&weighted)
 }
