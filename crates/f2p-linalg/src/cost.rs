@@ -344,7 +344,7 @@ pub fn lobpcg_step(problem: &Problem<'_>, width: usize, deflated: usize) -> f64 
 
 /// The bytes that LOBPCG holds for a block of this `width` and so many `pairs`, with its multigrid.
 pub fn lobpcg_bytes(problem: &Problem<'_>, width: usize, pairs: usize) -> u64 {
-    let vectors = (5 * width + 3 * pairs + 2 * WIDTH) as f64;
+    let vectors = (6 * width + 3 * pairs + 2 * WIDTH) as f64;
     (problem.layout().parts() as f64
         * (8.0 * vectors * problem.dim() as f64 + 16.0 * entries(problem))) as u64
 }

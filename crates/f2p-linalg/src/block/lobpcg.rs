@@ -34,7 +34,7 @@ pub struct Lobpcg<'a, T> {
     problem: &'a Problem<'a>,
     deflated: Orthonormal,
     basis: Block,
-    /// The Ritz values, ascending but for rounding.
+    /// The Ritz values, ascending.
     pub values: Vec<f64>,
     /// A and B in the basis.
     projected: Mat<T>,
@@ -127,7 +127,11 @@ impl<'a, T: Number> Lobpcg<'a, T> {
         // Unrefined, the Ritz pairs would have the rounding of the stiffest direction in the basis.
         let rotation = all_eigenvectors(projected.clone(), Some(reduced_gram.clone()), true)?;
         let rotated = congruence(projected.as_ref(), rotation.as_ref());
-        let values = Vec::from_iter((0..rotated.nrows()).map(|j| rotated[(j, j)].real_part()));
+        let (value, mut order) =
+            (|j: usize| rotated[(j, j)].real_part(), Vec::from_iter(0..rotated.nrows()));
+        order.sort_by(|&i, &j| value(i).total_cmp(&value(j)));
+        let rotation = dense::select_columns(rotation.as_ref(), &order);
+        let values = Vec::from_iter(order.into_iter().map(value));
 
         // The new P spans what the old X has beside the new one.
         let others = rotation.get(.., width..);

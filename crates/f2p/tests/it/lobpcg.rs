@@ -222,3 +222,16 @@ fn the_rigid_modes_of_a_soft_body_survive_beside_a_stiff_one() {
     assert_quick(&solution, 300);
     assert_close(&solution.eigenvalues, &[&[0.0; 12], &values[6..8]].concat(), 1e-9);
 }
+
+#[test]
+fn a_value_that_rounding_drowns_is_not_passed_over() {
+    let (sizes, beside) = ([8e53, 5e33, 6e14], |x: f64, y: f64| 0.1 * (x * y).sqrt());
+    let entries =
+        [(1, 0, beside(sizes[0], sizes[1])), (2, 1, beside(sizes[1], sizes[2])), (3, 3, -1e-3)];
+    let matrix = symmetric(4, (0..3).map(|i| (i, i, -sizes[i])).chain(entries));
+    for seed in 0..20 {
+        let problem = Problem::new(&matrix).unwrap();
+        let solution = lowest(&problem, 3).seed(seed).solve().unwrap();
+        assert!(!solution.status.is_complete() || solution.eigenvalues[2] < -1e14);
+    }
+}

@@ -74,6 +74,11 @@ impl<'a> Gauges<'a> {
         all
     }
 
+    /// Has the next estimates measured afresh.
+    pub fn forget(&mut self) {
+        self.panels.clear();
+    }
+
     /// Of the latest residuals.
     pub fn norms(&self) -> &[f64] {
         &self.norms

@@ -78,6 +78,8 @@ pub struct Search<'s, 'a> {
 struct Outcome {
     /// Every eigenvalue up to here should be among its pairs.
     edge: f64,
+    /// How many of those are new.
+    count: usize,
     /// About the lowest eigenvalue beyond its block.
     reach: f64,
     /// Whether the question needs none beyond that.
@@ -106,7 +108,10 @@ impl Search<'_, '_> {
         if width == 0 {
             return Ok(Round { exhaustive: true, ..Round::default() });
         }
-        setup.monitor.spare_bytes(cost::lobpcg_bytes(&setup.problem, width, before + width))?;
+        if setup.monitor.spare_bytes(cost::lobpcg_bytes(&setup.problem, width, before)).is_err() {
+            // The plan has allowed for the pairs asked for, but not for those below them.
+            return Err(Halt::GaveUp(Shortfall::Stalled { remedy: "raise the memory limit" }));
+        }
         let guesses = locked.guesses.take().filter(|_| missing > 0);
         let (is_warm, start) =
             (guesses.is_some() || before > 0, self.start(width, missing, guesses));
@@ -129,15 +134,20 @@ impl Search<'_, '_> {
         let mut all = Ritz::of(setup, vectors, self.sharper)?;
         let reach = ending.as_ref().map_or(f64::NEG_INFINITY, |outcome| outcome.reach);
         let rough = all.extract(|pair| !passes(setup, pair, reach));
+        let known =
+            Vec::from_iter(locked.enclosures().iter().map(|member| member.value + member.bound));
         if all.pairs.len() >= before {
             locked.take(Window::ALL, &all.vectors);
             locked.put(all);
         }
         let lowest_rough = rough.pairs.first().copied();
         locked.guesses = Some(rough.vectors).filter(|vectors| vectors.ncols() > 0);
-        let Outcome { edge, is_last, has_stalled, .. } = ending?;
+        let Outcome { edge, count, is_last, has_stalled, .. } = ending?;
         let rejected = lowest_rough.filter(|pair| pair.value <= edge);
-        let exhaustive = is_last && rejected.is_none() && !has_stalled;
+        // A pair that was drowned in the last rotation may have any value, so they are counted too.
+        let expected = count + known.iter().filter(|&&value| value < edge).count();
+        let found = locked.enclosures().iter().filter(|member| member.value - member.bound <= edge);
+        let exhaustive = is_last && rejected.is_none() && !has_stalled && found.count() >= expected;
         Ok(Round {
             gained: locked.enclosures().len() - before,
             exhaustive,
@@ -176,9 +186,9 @@ impl Search<'_, '_> {
         let mut found = Vec::from_iter(locked.ranked().iter().map(|member| member.value));
         let (mut gauges, mut history) = (Gauges::new(setup, problem), History::default());
         let most_sought = lobpcg.values.len().saturating_sub(if is_whole { 0 } else { GUARDS.1 });
-        let (mut deflated, is_preconditioned) = (0, !self.preconditioner.is_identity());
-        let check =
-            Check { is_due: false, is_warm, is_preconditioned: is_preconditioned && !is_whole };
+        let is_biased = !is_whole && (self.sharper.is_some() || !self.preconditioner.is_identity());
+        let check = Check { is_due: false, is_warm, is_biased };
+        let (mut deflated, mut is_measured) = (0, false);
         loop {
             setup.monitor.begin(Stage::Iterating)?;
             let mut residuals = lobpcg.residuals();
@@ -202,7 +212,13 @@ impl Search<'_, '_> {
             let lags = Vec::from_iter(pairs.iter().zip(&hidden).take(sought).map(lag));
             let worst = dense::largest(lags.iter().chain(&hidden).copied()) / AIM[0];
             history.push(worst, values[..width.min(sought + 1)].iter().sum(), pairs[0].rounding());
-            if worst <= 1.0 || history.has_stalled() {
+            let is_over = worst <= 1.0 || history.has_stalled();
+            // In a mass of unknown condition, a residual's length says too little of its error.
+            is_measured = is_over && self.sharper.is_some() && !is_measured;
+            if is_measured {
+                gauges.forget();
+                continue;
+            } else if is_over {
                 setup.monitor.skipped_check.set(!is_whole && !setup.options.checks_for_misses);
                 // Rounding may keep a pair from being better than accurate.
                 let reach = values[width - 1];
@@ -214,7 +230,13 @@ impl Search<'_, '_> {
                 let edge = pairs[..sought]
                     .last()
                     .map_or(f64::NEG_INFINITY, |last| last.value + last.bound());
-                return Ok(Outcome { edge, reach, is_last, has_stalled: !is_done });
+                return Ok(Outcome {
+                    edge,
+                    count: deflated + sought,
+                    reach,
+                    is_last,
+                    has_stalled: !is_done,
+                });
             }
 
             let seconds = cost::lobpcg_step(problem, width, locked.enclosures().len() + deflated);
