@@ -7,6 +7,7 @@ use crate::{Axis, Color, Dash, Layer, Legend, Marker, Style, layer::Shape, style
 pub struct Figure {
     pub(crate) x: Axis,
     pub(crate) y: Axis,
+    pub(crate) z: Axis,
     pub(crate) title: String,
     pub(crate) layers: Vec<Layer>,
     /// The panels' titles; none for a figure of one plain panel.
@@ -24,6 +25,7 @@ impl Figure {
         Self {
             x,
             y,
+            z: Axis::linear(""),
             title: String::new(),
             layers: Vec::new(),
             panels: Vec::new(),
@@ -40,6 +42,13 @@ impl Figure {
     pub fn title(mut self, title: impl Into<String>) -> Self {
         self.title = title.into();
         self
+    }
+
+    /// Sets the axis that colours [`Layer::cells`]. One whose range is from −c to c has a colour for
+    /// each sign.
+    #[must_use]
+    pub fn color_axis(self, z: Axis) -> Self {
+        Self { z, ..self }
     }
 
     /// Sets the size, font and palette.

@@ -26,6 +26,8 @@ pub(crate) enum Shape {
     Band([Point; 2]),
     /// The area between a lower and an upper curve.
     Envelope(Vec<[Point; 2]>),
+    /// Rectangles between two corners, and the value that colours each.
+    Cells(Vec<[Point; 2]>, Vec<f64>),
 }
 
 impl Layer {
@@ -77,6 +79,26 @@ impl Layer {
         Self::new(label, Shape::Envelope(spans.into_iter().map(ends).collect()))
     }
 
+    /// The cells of a heat map, each as its two ends along x, those along y, and its value. A bar shows
+    /// the colours of [`Figure::color_axis`](crate::Figure::color_axis), and NaN leaves a cell blank.
+    ///
+    /// ```
+    /// use f2p_plot::{Axis, Figure, Layer};
+    ///
+    /// let cells = [([0.0, 1.0], [0.0, 1.0], 1e-3), ([1.0, 2.0], [0.0, 1.0], 1e-9)];
+    /// let figure = Figure::new(Axis::linear("x"), Axis::linear("y"))
+    ///     .color_axis(Axis::log("residual"))
+    ///     .layer(Layer::cells(cells));
+    /// assert!(figure.to_csv()?.ends_with(",1,0,2,1,1e-9\n"));
+    /// # Ok::<(), f2p_plot::Error>(())
+    /// ```
+    pub fn cells(cells: impl IntoIterator<Item = ([f64; 2], [f64; 2], f64)>) -> Self {
+        let cell =
+            |([x0, x1], [y0, y1], value): ([f64; 2], [f64; 2], f64)| ([(x0, y0), (x1, y1)], value);
+        let (corners, values) = cells.into_iter().map(cell).unzip();
+        Self::new("", Shape::Cells(corners, values)).color(Color::Black)
+    }
+
     /// A circle in data coordinates; see [`Figure::equal_aspect`](crate::Figure::equal_aspect).
     pub fn circle(label: impl Into<String>, center: (f64, f64), radius: f64) -> Self {
         let point = |step: u8| {
@@ -119,13 +141,19 @@ impl Layer {
 }
 
 impl Shape {
+    /// Those of its cells, if it has them.
+    pub(crate) fn values(&self) -> Option<&[f64]> {
+        if let Self::Cells(_, values) = self { Some(values) } else { None }
+    }
+
     /// The data, one item at a time: a point, or two corners.
     pub(crate) fn items(&self) -> Vec<&[Point]> {
         match self {
             Self::Line(points) | Self::Markers(points) => points.chunks(1).collect(),
-            Self::Ranges(pairs) | Self::Bars(pairs) | Self::Envelope(pairs) => {
-                pairs.iter().map(|pair| &pair[..]).collect()
-            }
+            Self::Ranges(pairs)
+            | Self::Bars(pairs)
+            | Self::Envelope(pairs)
+            | Self::Cells(pairs, _) => pairs.iter().map(|pair| &pair[..]).collect(),
             Self::Band(corners) => vec![corners],
         }
     }

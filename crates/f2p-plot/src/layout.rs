@@ -2,6 +2,7 @@
 
 use crate::{
     Figure, Legend,
+    heat::ColorBar,
     layer::{Point, Shape},
     legend::{Key, SLACK},
     scale::{Scale, Tick},
@@ -14,6 +15,8 @@ const PANEL_GAP: f64 = 9.0;
 /// Panels stand side by side while each has this much of the figure's width, in ems.
 const PANEL_ROOM: f64 = 12.5;
 const LEAST_PANEL: f64 = 20.0;
+/// The most of the figure's width that the vertical axis's labels take.
+const WIDEST_MARGIN: f64 = 0.6;
 
 pub(crate) struct Layout<'a> {
     pub(crate) width: f64,
@@ -32,6 +35,7 @@ pub(crate) struct Layout<'a> {
     pub(crate) labels: Vec<Label>,
     pub(crate) key: Key<'a>,
     pub(crate) key_corner: Point,
+    pub(crate) color_bar: Option<ColorBar<'a>>,
     pub(crate) y_runs_down: bool,
     rows: usize,
 }
@@ -92,25 +96,35 @@ impl<'a> Layout<'a> {
         };
         let key = Key::of(figure, small, key_room);
         let key_at = |place| if figure.legend == place { key.size } else { (0.0, 0.0) };
-        let right = (key_at(Legend::Right).0 + PANEL_GAP).min(0.5 * width);
+        let color_bar = ColorBar::of(figure);
+        let bar_room =
+            color_bar.as_ref().map_or(0.0, |bar| bar.room(large, small) - PANEL_GAP + PAD);
+        let right = (key_at(Legend::Right).0 + PANEL_GAP).min(0.5 * width) + bar_room;
+        let room = |label: &str| if label.is_empty() { 0.0 } else { large.line_height() + 2.0 };
+        let name_room = (WIDEST_MARGIN * width - 2.0 * PAD - room(&figure.y.label)) / SLACK;
+        let names = figure.y.names().unwrap_or_default().iter();
+        let names = Vec::from_iter(names.map(|name| small.wrap(name, name_room)));
+        let name_lines = names.iter().map(Vec::len).fold(1, usize::max);
 
         let count = figure.panels.len().max(1);
         let most_columns = ((width - right + PANEL_GAP) / (PANEL_ROOM * large.size)) as usize;
         let rows = count.div_ceil(most_columns.max(1));
         let columns = count.div_ceil(rows);
         let panel_height = panel_height.unwrap_or_else(|| match figure.y.names() {
-            Some(names) => (1.5 * small.size * names.len() as f64).max(60.0),
+            Some(names) => {
+                let row = 1.5 * small.size + small.line_height() * (name_lines - 1) as f64;
+                (row * names.len() as f64).max(60.0)
+            }
             None if columns > 1 => (0.68 * width / columns as f64).min(150.0),
             None => (0.55 * width).min(180.0),
         });
 
         let (mut x, mut y) = fit_scales(figure);
         let most_y = ((panel_height / (2.0 * small.size)) as usize).max(4);
-        let room = |label: &str| if label.is_empty() { 0.0 } else { large.line_height() + 2.0 };
         let left_margin = |y: &Scale| {
             let needed =
                 2.0 * PAD + room(&figure.y.label) + SLACK * widest(&y.ticks(most_y), small);
-            needed.min(0.6 * width)
+            needed.min(WIDEST_MARGIN * width)
         };
         let width_after =
             |left: f64| ((width - left - right + gap) / columns as f64 - gap).max(LEAST_PANEL);
@@ -181,10 +195,10 @@ impl<'a> Layout<'a> {
         let key_left = inside(middle, key.size.0 + PAD, width) - key.size.0 / 2.0;
         let key_corner = match figure.legend {
             Legend::Below => (key_left, below),
-            Legend::Right => (width - right + 2.0 * PAD, top),
+            Legend::Right => (width - right + bar_room + 2.0 * PAD, top),
             _ => (key_left, key_top),
         };
-        Self {
+        let mut layout = Self {
             width,
             height,
             panels,
@@ -198,14 +212,48 @@ impl<'a> Layout<'a> {
             labels,
             key,
             key_corner,
+            color_bar,
             y_runs_down: figure.y.names().is_some(),
             rows,
+        };
+        let (right, span) = layout.extent_of_panels();
+        layout.labels.extend(
+            layout.color_bar.iter().flat_map(|bar| bar.labels(right, span, [large, small])),
+        );
+        if name_lines > 1 {
+            layout.set_names_in_lines(&names);
         }
+        layout
     }
 
-    /// The ends of a line across the panel at each labelled tick.
+    /// A tick's label is one line, so `names` of several become labels of the page.
+    fn set_names_in_lines(&mut self, names: &[Vec<String>]) {
+        let (face, mut labels) = (self.small, Vec::new());
+        for panel in self.panels.iter().filter(|panel| panel.labels_y) {
+            for (tick, lines) in self.y_ticks.iter().zip(names) {
+                let (left, middle) = self.page(panel, (0.0, tick.at));
+                for (row, text) in lines.iter().enumerate() {
+                    let drop = face.line_height() * (row as f64 - (lines.len() - 1) as f64 / 2.0);
+                    let center = (left - PAD - SLACK * face.width(text) / 2.0, middle + drop);
+                    labels.push(Label { text: text.clone(), face, center, upright: false });
+                }
+            }
+        }
+        self.labels.extend(labels);
+        self.y_ticks.iter_mut().for_each(|tick| tick.label = Some(String::new()));
+    }
+
+    /// Where the panels end on the right, and their top and bottom.
+    pub(crate) fn extent_of_panels(&self) -> (f64, [f64; 2]) {
+        let origins = || self.panels.iter().map(|panel| panel.origin);
+        let (right, bottom) = origins().fold((0.0, 0.0), |(x, y), at| (at.0.max(x), at.1.max(y)));
+        let top = origins().fold(bottom, |top, at| at.1.min(top));
+        (right + self.panel_size.0, [top, bottom + self.panel_size.1])
+    }
+
+    /// The ends of a line across the panel at each labelled tick. Cells have none.
     pub(crate) fn grid(&self) -> impl Iterator<Item = [Point; 2]> {
-        let major = |tick: &&Tick| tick.label.is_some();
+        let major = |tick: &&Tick| tick.label.is_some() && self.color_bar.is_none();
         let vertical =
             self.x_ticks.iter().filter(major).map(|tick| [(tick.at, 0.0), (tick.at, 1.0)]);
         vertical
@@ -249,6 +297,18 @@ fn labels_fit(ticks: &[Tick], face: Type, length: f64) -> bool {
 mod tests {
     use super::*;
     use crate::Axis;
+
+    #[test]
+    fn long_names_of_rows_stay_on_the_page() {
+        let names = ["a long name of many words, ".repeat(4), "unbroken".repeat(12)];
+        let figure = Figure::new(Axis::linear("x"), Axis::categories("", &names));
+        let layout = Layout::of(&figure);
+        let left = layout.panels[0].origin.0;
+        let lines = Vec::from_iter(layout.labels.iter().filter(|label| label.center.0 < left));
+        assert!(lines.iter().all(|line| line.center.0 >= line.face.width(&line.text) / 2.0));
+        let shown: String = lines.iter().map(|line| line.text.replace(' ', "")).collect();
+        assert_eq!(shown, names.concat().replace(' ', ""));
+    }
 
     #[test]
     fn the_tick_labels_of_neighbouring_panels_do_not_meet() {

@@ -25,6 +25,7 @@ mod error;
 mod export;
 mod figure;
 mod fonts;
+mod heat;
 mod layer;
 mod layout;
 mod legend;
@@ -38,6 +39,7 @@ mod render;
 mod scale;
 mod style;
 mod tex_math;
+mod tex_text;
 mod text;
 
 pub use axis::Axis;

@@ -4,7 +4,7 @@
 use plotters::style::RGBColor;
 
 use crate::{
-    Color, Dash, Figure, Layer, Marker, Palette,
+    Color, Dash, Figure, Layer, Marker, Style,
     layer::{Point, Shape},
     layout::Layout,
 };
@@ -43,14 +43,14 @@ pub(crate) struct Look {
 }
 
 impl Look {
-    pub(crate) fn of(layer: &Layer, palette: Palette) -> Self {
-        let ink = layer.color.unwrap_or(Color::Black).rgb(palette);
-        let width = if layer.marker.is_some() { 0.7 } else { 0.9 };
+    pub(crate) fn of(layer: &Layer, style: &Style) -> Self {
+        let ink = layer.color.unwrap_or(Color::Black).rgb(style.palette);
+        let width = style.line_width.unwrap_or(if layer.marker.is_some() { 0.7 } else { 0.9 });
         let (pen, fill) = match layer.shape {
             Shape::Line(_) => {
                 (Some(Pen { color: ink, width, dash: layer.dash.unwrap_or(Dash::Solid) }), None)
             }
-            Shape::Markers(_) => (None, None),
+            Shape::Markers(_) | Shape::Cells(..) => (None, None),
             Shape::Ranges(_) => (Some(Pen::solid(tint(ink, 0.35), 4.0)), None),
             Shape::Bars(_) => (Some(Pen::solid(ink, 0.3)), Some(tint(ink, 0.45))),
             Shape::Band(_) => (None, Some(tint(ink, 0.22))),
@@ -76,7 +76,7 @@ pub(crate) fn of_panel(figure: &Figure, layout: &Layout, panel: usize) -> [Vec<M
     let corners = |&[first, second]: &[Point; 2]| Some([clamped(first)?, clamped(second)?]);
     let place = |&(x, y): &Point| layout.x.place(x).zip(layout.y.place(y));
     for layer in figure.layers.iter().filter(|layer| layer.panel == panel) {
-        let Look { ink, pen, fill } = Look::of(layer, figure.style.palette);
+        let Look { ink, pen, fill } = Look::of(layer, &figure.style);
         let stroke = |path: Vec<Point>| pen.map(|pen| Mark::Stroke(path, pen));
         let area = |outline: Vec<Point>| fill.map(|fill| Mark::Area(outline, fill));
         match &layer.shape {
@@ -102,6 +102,8 @@ pub(crate) fn of_panel(figure: &Figure, layout: &Layout, panel: usize) -> [Vec<M
                     data.extend(area(outline.into()).into_iter().chain(stroke(outline.into())));
                 }
             }
+            // They lie on the page, under everything in the panel.
+            Shape::Cells(..) => {}
             Shape::Band(band) => {
                 shading.extend(corners(band).and_then(|band| area(rectangle(band).into())));
             }

@@ -11,8 +11,11 @@
 //! assert_eq!(latex(&label), r"\${}5 for ${\lambda_i \le 2}$");
 //! ```
 
+use unicode_normalization::UnicodeNormalization;
+
 pub use crate::tex_math::Level;
 use crate::tex_math::{self, command, is_small_greek};
+use crate::tex_text;
 
 // Unicode sets these code points aside for a program's internal use.
 const FORMULA_START: char = '\u{FDD0}';
@@ -107,6 +110,11 @@ pub fn csv_field(text: &str) -> String {
     if formula && plain.parse::<f64>().is_err() { format!("'{plain}") } else { plain }
 }
 
+/// Whether `word` may be cut between any two letters.
+pub(crate) fn has_no_markup(word: &str) -> bool {
+    !word.contains(MARKS) && !word.contains(['{', '}'])
+}
+
 /// The parts of `text` between which a line may break.
 pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
     let mut in_formula = false;
@@ -117,7 +125,8 @@ pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(is_break).filter(|word| !word.is_empty())
 }
 
-/// `text` as it must be written for LaTeX to print it unchanged.
+/// `text` as it must be written for LaTeX to print it unchanged. It is ASCII, apart from formulas and
+/// the letters that pdfLaTeX cannot set, such as Cyrillic or Chinese ones.
 pub fn latex(text: &str) -> String {
     let convert = |piece| match piece {
         Piece::Formula(formula) => format!("${{{formula}}}$"),
@@ -143,7 +152,18 @@ pub fn latex(text: &str) -> String {
 
 /// TeX would join neighbouring dashes into a longer one.
 fn latex_letters(text: &str) -> String {
-    text.chars().map(latex_letter).fold(String::new(), |line, next| {
+    let level = |letter: &char| tex_text::script(*letter).map(|script| script.0);
+    let convert = |letters: &[char]| {
+        let scripts = letters.iter().filter_map(|&letter| Some(tex_text::script(letter)?.1));
+        match level(&letters[0]) {
+            Some(Level::Subscript) => format!("$_{{{}}}$", scripts.collect::<String>()),
+            Some(_) => format!("$^{{{}}}$", scripts.collect::<String>()),
+            None => latex_letter(letters[0]),
+        }
+    };
+    let letters = Vec::from_iter(text.nfc());
+    let parts = letters.chunk_by(|x, y| level(x).is_some() && level(x) == level(y));
+    parts.map(convert).fold(String::new(), |line, next| {
         let joint = if line.ends_with('-') && next.starts_with('-') { "{}" } else { "" };
         line + joint + &next
     })
@@ -163,11 +183,10 @@ fn latex_letter(letter: char) -> String {
         '"' => "''".into(),
         '−' => "$-$".into(),
         '–' => "--".into(),
-        '₀'..='₉' => format!("$_{{{}}}$", letter as u32 - '₀' as u32),
         _ if MARKS.contains(&letter) => String::new(),
         _ if letter.is_control() => " ".into(),
         _ if letter.is_ascii() => letter.into(),
-        _ => command(letter).map_or_else(|| letter.into(), |name| format!("${{\\{name}}}$")),
+        _ => tex_text::letter(letter).unwrap_or_else(|| letter.into()),
     }
 }
 
@@ -184,6 +203,16 @@ mod tests {
         );
         assert_eq!(latex("--tol 1–2 ?`"), r"-{}-tol 1--2 ?\textasciigrave{}");
         assert_eq!(plain(&prose(&format!("x^{{2}} {}", math(r"\tau")))), r"x^{2} \tau");
+    }
+
+    #[test]
+    fn only_a_foreign_script_stays_beyond_ascii() {
+        assert_eq!(latex("10⁻⁸ λₘ ℏ"), r"10$^{-8}$ ${\lambda}{}_{m}$ ${\hbar}$");
+        assert_eq!(latex("Łí o\u{30B} ặ"), r"{\L}{\'{\i}} {\H{o}} {\d{\u{a}}}");
+        assert!(
+            latex("Nguyễn Đặng Hải Dương, Wałęsa, Ștefan, 3 Å, 5 µm, 20 °C, “x′ ∈ ℝ”").is_ascii()
+        );
+        assert_eq!(latex("Чебышёв"), "Чебышёв");
     }
 
     #[test]

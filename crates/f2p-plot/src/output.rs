@@ -4,7 +4,7 @@ use std::{io::Write, path::Path};
 
 use atomic_write_file::AtomicWriteFile;
 
-use crate::{Error, Figure, figure::panel_letter, markup, pgfplots, render};
+use crate::{Axis, Error, Figure, figure::panel_letter, markup, pgfplots, render};
 
 const FORMATS: &str =
     if cfg!(feature = "export") { ".svg, .pdf, .png, .tex or .csv" } else { ".svg, .tex or .csv" };
@@ -39,24 +39,38 @@ impl Figure {
     }
 
     /// The data as CSV with columns `series,x,y`, and `x_end,y_end` for the far corner of ranges,
-    /// bars and bands if there are any. With panels, a last column `panel` has the letter.
+    /// bars, bands and cells if there are any. Cells add `z`. With panels, a last column `panel` has the
+    /// letter.
     pub fn to_csv(&self) -> Result<String, Error> {
         let items = || {
             let layers = self.layers.iter();
-            layers.flat_map(|layer| layer.shape.items().into_iter().map(move |i| (layer, i)))
+            layers.flat_map(|layer| {
+                layer.shape.items().into_iter().enumerate().map(move |i| (layer, i))
+            })
         };
-        let columns = 1 + 2 * items().map(|(_, item)| item.len()).max().unwrap_or(1);
+        let columns = 1 + 2 * items().map(|(_, (_, item))| item.len()).max().unwrap_or(1);
         let mut table = csv::Writer::from_writer(Vec::new());
         let has_panels = !self.panels.is_empty();
         let header = ["series", "x", "y", "x_end", "y_end"].into_iter().take(columns);
-        let header = header.chain(has_panels.then_some("panel"));
+        let has_cells = self.layers.iter().any(|layer| layer.shape.values().is_some());
+        let header = header.chain(has_cells.then_some("z")).chain(has_panels.then_some("panel"));
         table.write_record(header).map_err(Error::draw)?;
-        for (layer, item) in items() {
+        for (layer, (index, item)) in items() {
             let mut row = vec![markup::csv_field(&layer.label)];
-            for &(x, y) in item {
-                row.extend([self.x.field(x), self.y.field(y)]);
+            let value = layer.shape.values().map(|values| values[index]);
+            // Both corners of a category's cell bear its name.
+            let place = |axis: &Axis, own: f64, other: f64| {
+                axis.field(if value.is_some() && axis.names().is_some() {
+                    own.midpoint(other)
+                } else {
+                    own
+                })
+            };
+            for (&(x, y), other) in item.iter().zip(item.iter().rev()) {
+                row.extend([place(&self.x, x, other.0), place(&self.y, y, other.1)]);
             }
             row.resize(columns, String::new());
+            row.extend(has_cells.then(|| self.z.field(value.unwrap_or(f64::NAN))));
             row.extend(has_panels.then(|| panel_letter(layer.panel)));
             table.write_record(row).map_err(Error::draw)?;
         }

@@ -3,7 +3,7 @@
 use plotters::style::RGBColor;
 
 use crate::{
-    Figure, Font, Marker,
+    Figure, Font, Marker, heat,
     layer::Point,
     layout::{Label, Layout, Panel},
     legend::{COLUMN_GAP, Entry, SAMPLE, SAMPLE_GAP},
@@ -19,6 +19,16 @@ pub(crate) fn picture(figure: &Figure) -> String {
         "\\begin{tikzpicture}[x=1bp, y=1bp]".to_owned(),
         format!("\\useasboundingbox (0,0) rectangle ({:.2},{:.2});", layout.width, -layout.height),
     ];
+    for (ink, rectangles) in heat::patches(figure, &layout) {
+        let path = |[(x0, y0), (x1, y1)]: &[Point; 2]| {
+            format!("\n  ({x0:.2},{:.2}) rectangle ({x1:.2},{:.2})", -y0, -y1)
+        };
+        lines.push(format!(
+            "\\path[{}]{};",
+            fill(ink),
+            rectangles.iter().map(path).collect::<String>()
+        ));
+    }
     for (index, panel) in layout.panels.iter().enumerate() {
         lines.push(format!("\\begin{{axis}}[\n  {}]", axis_options(&layout, panel).join(",\n  ")));
         let [shading, data] = marks::of_panel(figure, &layout, index);
@@ -145,7 +155,7 @@ fn plot_through(layout: &Layout, options: &str, places: &[Point], ending: &str) 
 
 fn legend(layout: &Layout, figure: &Figure) -> Vec<String> {
     let entry = |Entry { layer, lines }: &Entry| {
-        let Look { ink, pen, fill: shade } = Look::of(layer, figure.style.palette);
+        let Look { ink, pen, fill: shade } = Look::of(layer, &figure.style);
         let mut sample = match (shade, pen) {
             (Some(shade), _) => {
                 format!("\\path[{}] (0bp,-3bp) rectangle ({SAMPLE}bp,3bp);", fill(shade))

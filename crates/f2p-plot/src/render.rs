@@ -5,7 +5,7 @@ use plotters::style::BLACK;
 use crate::{
     Error, Figure,
     canvas::{self, Anchor, Canvas},
-    fonts,
+    fonts, heat,
     layout::{Label, Layout, PAD, Panel, inside},
     legend::{Entry, SAMPLE, SAMPLE_GAP},
     marks::{self, Look, Mark, Pen, rectangle, tint},
@@ -16,6 +16,11 @@ pub(crate) fn svg(figure: &Figure) -> Result<String, Error> {
     let layout = Layout::of(figure);
     let families = fonts::upright(figure.style.font).families;
     canvas::page((layout.width, layout.height), families, |canvas| {
+        for (color, rectangles) in heat::patches(figure, &layout) {
+            rectangles
+                .into_iter()
+                .try_for_each(|corners| canvas.fill(&rectangle(corners), color))?;
+        }
         for (index, panel) in layout.panels.iter().enumerate() {
             let [shading, data] = marks::of_panel(figure, &layout, index);
             shading.iter().try_for_each(|mark| draw(canvas, &layout, panel, mark))?;
@@ -89,7 +94,7 @@ fn legend(canvas: &mut Canvas, layout: &Layout, figure: &Figure) -> Result<(), E
     let line_height = layout.small.line_height();
     for (Entry { layer, lines }, (x, top)) in layout.key.places(layout.key_corner) {
         let y = top + line_height / 2.0;
-        let Look { ink, pen, fill } = Look::of(layer, figure.style.palette);
+        let Look { ink, pen, fill } = Look::of(layer, &figure.style);
         match (fill, pen) {
             (Some(fill), _) => {
                 canvas.fill(&rectangle([(x, y - 3.0), (x + SAMPLE, y + 3.0)]), fill)?

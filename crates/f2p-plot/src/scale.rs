@@ -29,7 +29,10 @@ impl<'a> Scale<'a> {
             axis,
             low: 0.0,
             high: 1.0,
-            whole_numbers: finite().all(|value| value.fract() == 0.0),
+            // Cells about whole numbers have their edges halfway between them.
+            whole_numbers: [0.0, 0.5]
+                .iter()
+                .any(|&part| finite().all(|value| value.fract() == part)),
         };
         let shown = || finite().filter_map(|value| scale.coordinate(value));
         let fixed =

@@ -19,6 +19,7 @@ pub struct Style {
     pub(crate) height_mm: Option<f64>,
     pub(crate) font: Font,
     pub(crate) font_size: f64,
+    pub(crate) line_width: Option<f64>,
     pub(crate) palette: Palette,
 }
 
@@ -29,6 +30,7 @@ impl Default for Style {
             height_mm: None,
             font: Font::Serif,
             font_size: 9.0,
+            line_width: None,
             palette: Palette::Color,
         }
     }
@@ -55,6 +57,11 @@ impl Style {
     /// one point smaller.
     pub fn font_size(self, points: f64) -> Self {
         Self { font_size: within(points, 5.0, 24.0).unwrap_or(self.font_size), ..self }
+    }
+
+    /// Sets the width of curves, within 0.1 to 5 points. By default it is 0.9, or 0.7 with markers.
+    pub fn line_width(self, points: f64) -> Self {
+        Self { line_width: within(points, 0.1, 5.0), ..self }
     }
 
     /// Sets the palette.

@@ -7,7 +7,9 @@ const SYMBOLS: &str = "αalpha βbeta γgamma δdelta εvarepsilon ϵepsilon ζz
     κkappa λlambda μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi ϕphi χchi ψpsi ωomega ΓGamma \
     ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ×times ≤leq ≤le ≥geq ≥ge ≈approx ≠neq ≠ne \
     ±pm ∞infty ·cdot →to ∈in √surd ≪ll ≫gg ‖Vert ‖lVert ‖rVert ∼sim ℓell ∂partial ∇nabla ∑sum ∏prod \
-    ∫int …ldots …dots ⟨langle ⟩rangle ⊤top ⊥perp";
+    ∫int …ldots …dots ⟨langle ⟩rangle ⊤top ⊥perp ℏhbar ϑvartheta ςvarsigma ΥUpsilon ≡equiv ∝propto \
+    ≃simeq ∓mp ÷div ⋅cdot ←leftarrow ↔leftrightarrow ⇒Rightarrow ↦mapsto ∉notin ⊂subset ⊆subseteq ∪cup \
+    ∩cap ∅emptyset ∀forall ∃exists ⊗otimes ⊕oplus ∘circ ⌊lfloor ⌋rfloor ⌈lceil ⌉rceil";
 const SPACED: &str = "=<>≤≥≈≠→∈≪≫∼+−×±";
 /// Deeper groups are read as if they had no braces.
 const MOST_DEPTH: usize = 32;
@@ -26,8 +28,8 @@ pub enum Level {
 /// A letter, its level, and whether it is italic.
 pub(crate) type Letter = (char, Level, bool);
 
-fn entries() -> impl Iterator<Item = (char, &'static str)> {
-    SYMBOLS.split(' ').filter_map(|entry| {
+fn entries(table: &'static str) -> impl Iterator<Item = (char, &'static str)> {
+    table.split(' ').filter_map(|entry| {
         let mut letters = entry.chars();
         Some((letters.next()?, letters.as_str()))
     })
@@ -35,7 +37,12 @@ fn entries() -> impl Iterator<Item = (char, &'static str)> {
 
 /// The name of the command that sets `symbol`.
 pub(crate) fn command(symbol: char) -> Option<&'static str> {
-    entries().find(|entry| entry.0 == symbol).map(|entry| entry.1)
+    named(SYMBOLS, symbol)
+}
+
+/// What follows `symbol` in a `table` that is laid out as [`SYMBOLS`] is.
+pub(crate) fn named(table: &'static str, symbol: char) -> Option<&'static str> {
+    entries(table).find(|entry| entry.0 == symbol).map(|entry| entry.1)
 }
 
 pub(crate) fn is_small_greek(letter: char) -> bool {
@@ -132,7 +139,7 @@ impl Reader<'_> {
                 self.upright("√", level);
                 self.operand(level, is_text);
             }
-            _ => match entries().find(|entry| entry.1 == name) {
+            _ => match entries(SYMBOLS).find(|entry| entry.1 == name) {
                 Some((symbol, _)) => self.symbol(symbol, level),
                 // This is right for \log and \max, and leaves any other command recognizable.
                 None => {

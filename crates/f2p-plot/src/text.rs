@@ -59,7 +59,7 @@ impl Type {
         self.size * self.shape(text).iter().map(ems).sum::<f64>()
     }
 
-    /// Breaks `text` at spaces into lines no wider than `limit`.
+    /// Breaks `text` into lines no wider than `limit`: at spaces, and within a word that is wider.
     pub(crate) fn wrap(self, text: &str, limit: f64) -> Vec<String> {
         let mut lines: Vec<String> = Vec::new();
         for word in markup::words(text) {
@@ -67,10 +67,25 @@ impl Type {
                 Some(line) if self.width(&format!("{line} {word}")) <= limit => {
                     *line = format!("{line} {word}");
                 }
+                _ if markup::has_no_markup(word) => lines.extend(self.cut(word, limit)),
                 _ => lines.push(word.to_owned()),
             }
         }
         lines
+    }
+
+    fn cut(self, word: &str, limit: f64) -> Vec<String> {
+        let (mut pieces, mut used) = (vec![String::new()], 0.0);
+        for letter in word.chars() {
+            let width = self.width(&letter.to_string());
+            if used > 0.0 && used + width > limit {
+                pieces.push(String::new());
+                used = 0.0;
+            }
+            pieces.last_mut().into_iter().for_each(|piece| piece.push(letter));
+            used += width;
+        }
+        pieces
     }
 
     /// The content of an SVG `text` element.
