@@ -91,14 +91,14 @@ pub struct Settings {
 #[derive(clap::Args, Clone, Serialize, Deserialize)]
 #[command(next_help_heading = "The paper's methods")]
 struct Paper {
-    /// auto, or f2p, feast2 or feast as Yeung and Lee print them
+    /// auto, or f2p, feast2 or feast as Yeung and Lee print them, or our variant f2p-lo
     #[arg(long, value_name = "M", default_value = "auto")]
     #[serde(with = "values::as_text")]
     method: Method,
     /// The number of columns, m [default: 1.5 times the count, and 8 more]
     #[arg(long, short = 'm', value_name = "M", value_parser = values::count)]
     subspace: Option<usize>,
-    /// The radius of the two circles, r [default: twice the interval's width]
+    /// The radius of the two circles, r [default: twice the interval's width; for f2p-lo, from the density]
     #[arg(long, short = 'r', value_name = "R", value_parser = values::positive)]
     radius: Option<f64>,
     /// The number of quadrature nodes on a half circle, q [default: 8]

@@ -67,6 +67,7 @@ def test_the_options_reach_the_solver():
     assert (polynomial.engine, polynomial.certified) == ("chebyshev", False)
     assert run(engine="chebyshev", certify=True).certified
     assert run(method="feast2", subspace=24, radius=1.0, nodes=10).method == "feast2"
+    assert run(method="f2p-lo").method == "f2p-lo"
     direct = run(engine="direct")
     assert direct.work.factorizations > 0
     assert run(engine="direct", start=polynomial.eigenvectors).work.solves < direct.work.solves

@@ -84,7 +84,7 @@ fn a_mass_matrix_gives_the_generalized_pairs() {
 #[test]
 fn the_papers_methods_need_no_settings() {
     let sandbox = Sandbox::new();
-    for method in ["f2p", "feast2", "feast"] {
+    for method in ["f2p", "feast2", "feast", "f2p-lo"] {
         let answer =
             sandbox.json(&format!("solve laplace:20x20 --interval 1 1.3 --method {method}"));
         assert_values(&answer, &between(square_laplacian(20), 1.0, 1.3));

@@ -3,12 +3,13 @@
 use f2p_linalg::error::require_size;
 use f2p_linalg::ldl::{Elimination, Graph};
 
-use super::interface::{Engine, EngineKind, NO_MASS, Work};
+use super::interface::{Engine, EngineKind, Work};
 use super::resolvents::{Resolvents, TYPICAL_RUN, demand};
 use crate::filter::Filter;
 use crate::{Block, Problem, Result};
 
-/// Applies a filter through sparse LDLᵀ factors of A − zI, made once and kept.
+/// Applies a filter through sparse LDLᵀ factors of A − zI, made once and kept. With a mass matrix it
+/// factors A − zB, and applies the filter of B⁻¹A.
 pub struct Direct<'a> {
     resolvents: Resolvents<'a>,
     filter: Filter,
@@ -18,7 +19,6 @@ pub struct Direct<'a> {
 impl<'a> Direct<'a> {
     /// Factors at every pole. If that would take more than `memory_limit` bytes, it refuses first.
     pub fn new(problem: &Problem<'a>, filter: &Filter, memory_limit: Option<u64>) -> Result<Self> {
-        problem.require_standard(NO_MASS)?;
         let demand = demand(filter.poles().count(), TYPICAL_RUN);
         let order = demand.order(Graph::of(problem)?, f64::INFINITY)?;
         Self::with_order(problem, filter, &order, memory_limit)

@@ -4,7 +4,7 @@ use f2p_linalg::named;
 
 use crate::{Block, Result};
 
-pub(super) const NO_MASS: &str = "the paper's filters have no mass matrix";
+pub(super) const NO_MASS: &str = "this engine's filter has no mass matrix";
 
 /// A filter of one matrix, ready to be applied.
 pub trait Engine {

@@ -66,8 +66,11 @@ impl<'a> Resolvents<'a> {
         Ok((self.factors.len() - kept) as u64)
     }
 
-    /// Replaces `block` by Σ Re{weight·(zI − A)⁻¹} times it.
+    /// Replaces `block` by Σ Re{weight·(zB − A)⁻¹B} times it, where B is any mass matrix.
     pub fn apply(&self, poles: &[Pole], block: &mut Block) -> Result<()> {
+        if let Some(mass) = self.problem.mass() {
+            *block = mass.times(block);
+        }
         let halves = (0..block.ncols().div_ceil(STRIP)).into_par_iter();
         let sums =
             halves.map(|half| self.filter_half(poles, &block.panels()[half / 2], half % 2 * STRIP));
@@ -91,10 +94,13 @@ impl<'a> Resolvents<'a> {
         factor.solve(&b.panels()[0], &mut x.panels_mut()[0], &mut Panel::zeros(b.nrows()));
         let mut residual = self.problem.times(&x);
         residual.add_multiple(&b, -1.0);
-        residual.add_multiple(&x, -z.re);
-        let swapped = x.select(&Vec::from_iter((0..2 * STRIP).map(|j| j ^ STRIP)));
+        let weighted = self.problem.mass().map_or_else(|| x.clone(), |mass| mass.times(&x));
+        residual.add_multiple(&weighted, -z.re);
+        let swapped = weighted.select(&Vec::from_iter((0..2 * STRIP).map(|j| j ^ STRIP)));
         residual.add_scaled(&swapped, [[z.im; STRIP], [-z.im; STRIP]].as_flattened());
-        let allowed = BACKWARD_ERROR * (self.problem.scale() + z.norm()) * x.to_mat().norm_l2();
+        let mass_size = self.problem.mass().map_or(1.0, |mass| mass.root_mean_square());
+        let allowed =
+            BACKWARD_ERROR * (self.problem.scale() + z.norm() * mass_size) * x.to_mat().norm_l2();
         if residual.to_mat().norm_l2() <= allowed {
             Ok(())
         } else {

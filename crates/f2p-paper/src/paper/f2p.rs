@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use f2p_linalg::error::require_size;
 
+use super::pencil::Pencil;
 use super::psi::Ending;
 use super::{F2p, Outcome, Pairs, State, Stop, best_iteration, check_start};
 use crate::engine::Engine;
@@ -24,6 +25,7 @@ impl F2p {
         require_size("the start block's width", self.m, state.block.ncols())?;
         let (mu, num_out) = (self.mu(problem), self.num_out.unwrap_or(self.num_cmp));
         state.block = state.block.with_simd(problem.simd());
+        let pencil = Pencil::new(problem)?;
         let mut observed = ControlFlow::Continue(());
         let stop = loop {
             let pass = state.history.len();
@@ -42,7 +44,7 @@ impl F2p {
             // Lines 7-15: the power steps, and their record.
             let unwatched = &mut |_: &_| ControlFlow::Continue(());
             let Ending { last, advanced, .. } =
-                self.power_iterate(problem, state.block, mu, state.eigm_history, pass, unwatched)?;
+                self.power_iterate(&pencil, state.block, mu, state.eigm_history, pass, unwatched)?;
             let iteration = last.found.iteration(last.power_steps);
 
             // Lines 17-20: keep the pairs with the least error.

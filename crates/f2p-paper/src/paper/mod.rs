@@ -8,6 +8,9 @@
 //! | Algorithm 5 | [`F2p::run`] |
 //! | §3.4, all eigenvalues of an interval | [`sweep`] |
 //!
+//! [`F2pLo`] is our own variant. It and [`F2p`] take a positive definite mass matrix, with the
+//! [`Direct`](crate::engine::Direct) engine.
+//!
 //! ```
 //! use std::ops::ControlFlow;
 //! use f2p::engine::Chebyshev;
@@ -31,11 +34,13 @@
 mod f2p;
 mod history;
 mod parameters;
+mod pencil;
 mod psi;
 mod ritz;
 mod state;
 mod subspace;
 mod sweep;
+mod variant;
 
 use f2p_linalg::error::{require, require_size};
 use f2p_linalg::random;
@@ -45,6 +50,7 @@ pub use parameters::F2p;
 pub use state::State;
 pub use subspace::SubspaceIteration;
 pub use sweep::{Sweep, sweep};
+pub use variant::{Circles, F2pLo};
 
 use crate::{Block, Problem, Result};
 
@@ -56,7 +62,6 @@ pub fn scale_factor(problem: &Problem<'_>, seed: u64) -> f64 {
 }
 
 fn check_start(problem: &Problem<'_>, start: &Block) -> Result<()> {
-    problem.require_standard("the paper's methods have no mass matrix")?;
     let (n, m) = (problem.dim(), start.ncols());
     require_size("the start block's vector", n, start.nrows())?;
     require(

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use f2p_linalg::error::require_size;
 use f2p_linalg::random;
 
+use super::pencil::Pencil;
 use super::ritz::{Projection, Selection};
 use super::{F2p, Iteration, Outcome, Pairs, Stop, check_start};
 use crate::{Block, Problem, Result};
@@ -49,8 +50,9 @@ impl F2p {
             }
             observed
         };
+        let pencil = Pencil::new(problem)?;
         let Ending { last, stop, .. } =
-            self.power_iterate(problem, start, self.mu(problem), Vec::new(), 0, &mut watch)?;
+            self.power_iterate(&pencil, start, self.mu(problem), Vec::new(), 0, &mut watch)?;
         Ok(Outcome { pairs: last.found.pairs(&last.basis, self.num_cmp), history, stop })
     }
 
@@ -65,15 +67,18 @@ impl F2p {
     ) -> Result<(Pairs, Option<f64>, Block)> {
         self.check()?;
         check_start(problem, &block)?;
-        let ritz = Projection::new(problem, block, self.seed)?;
+        let pencil = Pencil::new(problem)?;
+        let ritz = Projection::new(&pencil, block, self.seed)?;
         let inside = ritz.inside(self.interval);
-        let found = ritz.select(&inside[..inside.len().min(self.num_cmp)], self.mu(problem));
-        let Projection { basis, mut image, values, .. } = ritz;
+        let found =
+            ritz.select(&pencil, &inside[..inside.len().min(self.num_cmp)], self.mu(problem));
+        let Projection { basis, image, values, .. } = ritz;
         let pairs = found.pairs(&basis, self.num_cmp);
         let Some(&smallest) = inside.last().filter(|_| self.are_enough(inside.len())) else {
             return Ok((pairs, None, basis));
         };
         let sigma = self.shift(eigm_history, values[smallest]);
+        let mut image = pencil.unweighted(image);
         image.add_multiple(&basis, -sigma);
         Ok((pairs, Some(sigma), image))
     }
@@ -95,7 +100,7 @@ impl F2p {
     /// no other crate's code again.
     pub(super) fn power_iterate(
         &self,
-        problem: &Problem<'_>,
+        pencil: &Pencil<'_>,
         mut block: Block,
         mu: f64,
         mut eigm_history: Vec<f64>,
@@ -107,9 +112,9 @@ impl F2p {
         loop {
             // Lines 3-23: the largest `num_cmp` Ritz pairs in (a, b).
             let seed = random::derive(self.seed, &[pass as u64, power_steps as u64]);
-            let ritz = Projection::new(problem, block, seed)?;
+            let ritz = Projection::new(pencil, block, seed)?;
             let inside = ritz.inside(self.interval);
-            let found = ritz.select(&inside[..inside.len().min(self.num_cmp)], mu);
+            let found = ritz.select(pencil, &inside[..inside.len().min(self.num_cmp)], mu);
 
             // Lines 25-37: go back a step if the count changed or the error grew.
             let was_better = |kept: &mut Accepted| {
@@ -135,7 +140,7 @@ impl F2p {
 
             // Lines 47-55: the power step.
             let sigma = self.shift(&mut eigm_history, values[smallest]);
-            block = image;
+            block = pencil.unweighted(image);
             block.add_multiple(&last.basis, -sigma);
 
             power_steps += 1;

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use f2p_linalg::error::require;
 
+use super::pencil::Pencil;
 use super::ritz::Projection;
 use super::{Iteration, Outcome, Stop, check_start};
 use crate::engine::Engine;
@@ -92,14 +93,16 @@ impl<'a> SubspaceIteration<'a> {
         mut filter: impl FnMut(&mut Block, usize) -> Result<()>,
         next: impl Fn(Projection) -> Block,
     ) -> Result<Outcome> {
+        self.problem.require_standard("Algorithms 1 to 3 have no mass matrix")?;
         check_start(self.problem, &self.start)?;
+        let pencil = Pencil::new(self.problem)?;
         require(self.max_it > 0, "max_it", "must be at least 1")?;
         let (mut block, mut history) = (self.start.with_simd(self.problem.simd()), Vec::new());
         loop {
             filter(&mut block, history.len())?;
             check_start(self.problem, &block)?;
-            let ritz = Projection::new(self.problem, block, history.len() as u64)?;
-            let found = ritz.select(&ritz.inside(wanted), 1.0);
+            let ritz = Projection::new(&pencil, block, history.len() as u64)?;
+            let found = ritz.select(&pencil, &ritz.inside(wanted), 1.0);
             let iteration = found.iteration(0);
             let observed = (self.observer)(&iteration);
             history.push(iteration);

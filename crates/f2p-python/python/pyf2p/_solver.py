@@ -204,7 +204,8 @@ def solve(
         takes the fastest. The paper's methods run on "direct", "chebyshev", "hybrid", "bicg" and
         "diagonal".
     method : str
-        "auto", or one of the paper's slower methods: "f2p", "feast2" or "feast".
+        "auto", or one of the paper's slower methods: "f2p", "feast2" or "feast". Our
+        variant of the first is "f2p-lo".
     subspace, radius, nodes : optional
         The block width m, the radius r and the quadrature order q of the paper's methods.
     start : array, optional

@@ -241,7 +241,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.with(|options| options.subspace = Some(m))
     }
 
-    /// The radius r of F₂P and FEAST₂; by default twice the interval's width.
+    /// The radius r of F₂P and FEAST₂; by default twice the interval's width. That of F₂P-LO follows
+    /// the density by default.
     pub fn radius(self, radius: f64) -> Self {
         self.with(|options| options.radius = Some(radius))
     }

@@ -124,7 +124,7 @@ impl<'a> Options<'a> {
         let requirement = "of FEAST is set by the interval: leave it out, or choose feast2";
         require(self.method != Method::Feast || self.radius.is_none(), "the radius", requirement)?;
         let tuned = self.subspace.is_some() || self.radius.is_some() || self.nodes.is_some();
-        let requirement = "belong to the paper's methods: choose f2p, feast2 or feast";
+        let requirement = "belong to the paper's methods: choose f2p, f2p-lo, feast2 or feast";
         require(
             self.method != Method::Auto || !tuned,
             "the subspace, radius and nodes",

@@ -166,9 +166,19 @@ pub enum Method {
     Feast2,
     /// FEAST.
     Feast,
+    /// F₂P-LO, our [variant](crate::paper::F2pLo) of F₂P.
+    F2pLo,
 }
 
-named!(Method, "the method", Auto = "auto", F2p = "f2p", Feast2 = "feast2", Feast = "feast");
+named!(
+    Method,
+    "the method",
+    Auto = "auto",
+    F2p = "f2p",
+    Feast2 = "feast2",
+    Feast = "feast",
+    F2pLo = "f2p-lo"
+);
 
 /// How many eigenvalues an interval holds.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -149,11 +149,11 @@ fn direct_engine_keeps_a_shared_circle_and_respects_memory() {
 }
 
 #[test]
-fn every_engine_refuses_a_mass_matrix() {
-    use EngineKind::{Auto, Bicg, Chebyshev, Diagonal, Direct, Hybrid};
+fn every_engine_but_the_direct_one_refuses_a_mass_matrix() {
+    use EngineKind::{Auto, Bicg, Chebyshev, Diagonal, Hybrid};
     for matrix in [banded(20, 2, 1), diagonal(&[1.0; 20])] {
         let pencil = Problem::new(&matrix).unwrap().with_mass(&diagonal(&[2.0; 20])).unwrap();
-        for kind in [Auto, Bicg, Chebyshev, Diagonal, Direct, Hybrid] {
+        for kind in [Auto, Bicg, Chebyshev, Diagonal, Hybrid] {
             let refusal = kind.build(&pencil, &filter(5.0, 7.0, 3.0), 4, 5, None).err().unwrap();
             assert!(matches!(refusal, Error::Unsupported { .. }), "{kind}: {refusal}");
             assert!(refusal.to_string().contains("no mass matrix"), "{kind}: {refusal}");

@@ -19,7 +19,7 @@ use crate::truth::{ROUTES, assert_enclosed, assert_true_pairs, inside, interval,
 fn a_subspace_below_the_count_is_told_a_size_that_works() {
     let (matrix, values) = grid(14);
     let (problem, expected) = (Problem::new(&matrix).unwrap(), inside(&values, 1.0, 1.9));
-    for method in [Method::F2p, Method::Feast2, Method::Feast] {
+    for method in [Method::F2p, Method::Feast2, Method::Feast, Method::F2pLo] {
         for engine in ROUTES {
             let solver = Solver::new(&problem, interval(1.0, 1.9)).method(method).engine(engine);
             let status = solver.clone().subspace(expected.len() / 2).solve().unwrap().status;

@@ -19,3 +19,4 @@ mod slices;
 mod solver;
 mod solver_faults;
 mod truth;
+mod variant;

@@ -144,7 +144,7 @@ fn a_nearly_dependent_basis_is_right_or_refused_by_name() {
 #[test]
 fn a_papers_method_with_two_columns_never_takes_the_second_largest_for_the_largest() {
     let problem = Problem::diagonal(&[-70.0, -30.0, 4.5, 5.5, 9.998, 40.0, 80.0]).unwrap();
-    for method in [Method::Feast, Method::Feast2, Method::F2p] {
+    for method in [Method::Feast, Method::Feast2, Method::F2p, Method::F2pLo] {
         let solver = Solver::new(&problem, interval(0.0, 10.0))
             .method(method)
             .engine(EngineKind::Chebyshev)

@@ -206,7 +206,7 @@ fn the_papers_methods_choose_their_own_parameters() {
     let matrix = banded(400, 3, 2);
     let (problem, values) =
         (Problem::new(&matrix).unwrap(), inside(&spectrum(&matrix), 18.0, 21.0));
-    for (method, engine) in [Method::F2p, Method::Feast2, Method::Feast]
+    for (method, engine) in [Method::F2p, Method::Feast2, Method::Feast, Method::F2pLo]
         .into_iter()
         .flat_map(|m| ROUTES.map(|e| (m, e)))
     {

@@ -1,4 +1,4 @@
-//! The paper's methods as solvers, with their parameters taken from the count.
+//! The paper's methods and our variant as solvers, with their parameters taken from the count.
 
 mod judge;
 
@@ -9,9 +9,9 @@ use f2p_linalg::error::require;
 
 use judge::Judge;
 
-use crate::engine::{Bicg, EngineKind};
+use crate::engine::{Bicg, Engine, EngineKind};
 use crate::filter::{Filter, Quadrature};
-use crate::paper::{F2p, State};
+use crate::paper::{Circles, F2p, F2pLo, State};
 use crate::solver::accuracy::Certificate;
 use crate::solver::counting::{Counting, estimate};
 use crate::solver::{Flow, Halt, Locked, Method, Options, Setup, Shortfall, Side, Stage, Window};
@@ -21,7 +21,9 @@ use crate::{Block, Error, Interval};
 pub const NODES: usize = 8;
 
 /// Blocks of m vectors that an iteration holds at once.
-const BLOCKS_HELD: usize = 6;
+fn blocks_held(method: Method) -> usize {
+    if method == Method::F2pLo { 10 } else { 6 }
+}
 
 /// A subspace that is enough for so many eigenvalues.
 fn ample(count: usize) -> usize {
@@ -30,7 +32,8 @@ fn ample(count: usize) -> usize {
 
 /// The vectors that a run holds, if the interval has this `count`.
 pub fn vectors_held(options: &Options<'_>, count: usize) -> usize {
-    BLOCKS_HELD.saturating_mul(options.subspace.unwrap_or(ample(count).min(options.problem.dim())))
+    let m = options.subspace.unwrap_or(ample(count).min(options.problem.dim()));
+    blocks_held(options.method).saturating_mul(m)
 }
 
 pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
@@ -65,12 +68,13 @@ pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
     }
     monitor.expected.set(Some(most));
 
-    // Only F₂P can do with fewer vectors than eigenvalues, and it converges best with nearly as many.
+    // F₂P can do with fewer vectors than eigenvalues, but converges best with nearly as many. The
+    // variant needs only room beside the wanted pairs.
     let ample = ample(most);
-    let few = if options.method == Method::F2p {
-        options.most().saturating_mul(4).max(most).saturating_add(8)
-    } else {
-        ample
+    let few = match options.method {
+        Method::F2p => options.most().saturating_mul(4).max(most).saturating_add(8),
+        Method::F2pLo => options.most().saturating_mul(4).saturating_add(8),
+        _ => ample,
     };
     let m = options.subspace.unwrap_or(ample.min(few).min(problem.dim()));
     require(
@@ -79,54 +83,49 @@ pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
         format_args!("must have from 1 to {} vectors, not {m}", problem.dim()),
     )?;
     let interval = Interval::new(window.lower, window.upper)?;
-    let filter = match (options.method, options.radius) {
-        (Method::Feast, _) => Filter::one_circle(interval, &rule)?,
-        (_, None) => Filter::two_circles(interval, 2.0 * window.width(), &rule)?,
-        (_, Some(radius)) => {
-            // Checked in the user's units, and without the margins that the search adds.
-            let inner = Interval::new(
-                0.0,
-                window.width().min(setup.interval.width()) * setup.scaling.unit.abs(),
-            )?;
-            Filter::two_circles(inner, radius, &rule)?;
-            Filter::two_circles(
-                interval,
-                (radius / setup.scaling.unit.abs()).max(window.width() / 2.0),
-                &rule,
-            )?
+    let spare = monitor.spare_bytes(setup.bytes(blocks_held(options.method).saturating_mul(m)))?;
+    let radius =
+        options.radius.map(|radius| scaled_radius(setup, window, radius, &rule)).transpose()?;
+    let variant = F2pLo::new(interval, m)
+        .num_out(options.most().min(m))
+        .max_it(usize::MAX)
+        .scale(problem.scale())
+        .seed(options.seed);
+    let filter = match options.method {
+        Method::Feast => Filter::one_circle(interval, &rule)?,
+        Method::F2pLo => {
+            let variant = radius.into_iter().fold(variant.clone(), F2pLo::radius);
+            let circles = circles(&variant, setup, &counting, spare)?;
+            Filter::two_circles(circles.overlap, circles.radius, &rule)?
         }
+        _ => Filter::two_circles(interval, radius.unwrap_or(2.0 * window.width()), &rule)?,
     };
-    let spare = monitor.spare_bytes(setup.bytes(BLOCKS_HELD.saturating_mul(m)))?;
     monitor.begin(Stage::Factoring)?;
-    let mut engine = match options.engine {
+    let mut engine: Box<dyn Engine> = match options.engine {
         EngineKind::Bicg => Box::new(Bicg::new(problem, &filter)?.for_residual(options.tolerance)),
         kind => kind.build(problem, &filter, m, 10, Some(spare))?,
     };
     monitor.engine.set(engine.name().parse()?);
-    let method = F2p::new(interval, m)
-        .num_cmp(options.most().saturating_add(m / 4).clamp(m / 2, m))
-        // A power step damps the bottom of the interval, so with every pair wanted take one only while
-        // the block is too small to hold them all.
-        .theta(if options.most() < most { 3.0 } else { 1.0 })
-        .sub_max_it(if options.method == Method::F2p { 100 } else { 1 })
-        .max_it(usize::MAX)
-        .scale(problem.scale())
-        .seed(options.seed);
 
     let mut judge = Judge::new(setup, window, counting);
     let mut verdict = monitor.begin(Stage::Iterating).map(|()| None);
     if verdict.is_ok() {
-        let observer = |state: &State| {
-            verdict = judge.verdict(state.block(), locked);
+        let mut observe = |block: &Block| {
+            verdict = judge.verdict(block, locked);
             if matches!(verdict, Ok(None)) {
                 ControlFlow::Continue(())
             } else {
                 ControlFlow::Break(())
             }
         };
-        if let Err(error) =
-            method.run(problem, &mut *engine, State::new(start_block(setup, m)), observer)
-        {
+        let (engine, start) = (&mut *engine, start_block(setup, m));
+        let outcome = if options.method == Method::F2pLo {
+            variant.run(problem, engine, |x| filter.eval(x), start, |_, block| observe(block))
+        } else {
+            let method = printed(setup, interval, m, most);
+            method.run(problem, engine, State::new(start), |state| observe(state.block()))
+        };
+        if let Err(error) = outcome {
             verdict = Err(error.into());
         }
     }
@@ -150,6 +149,47 @@ pub fn cover(locked: &mut Locked<'_>) -> Flow<Option<Certificate>> {
         }
         Err(halt) => Err(halt),
     }
+}
+
+/// The user's radius in the problem's units. It is checked in the user's, and without the margins that
+/// the search adds.
+fn scaled_radius(setup: &Setup<'_>, window: Window, radius: f64, rule: &Quadrature) -> Flow<f64> {
+    let unit = setup.scaling.unit.abs();
+    let inner = Interval::new(0.0, window.width().min(setup.interval.width()) * unit)?;
+    Filter::two_circles(inner, radius, rule)?;
+    Ok((radius / unit).max(window.width() / 2.0))
+}
+
+/// Algorithm 5 with `m` vectors, for an interval that holds `count` eigenvalues.
+fn printed(setup: &Setup<'_>, interval: Interval, m: usize, count: usize) -> F2p {
+    let options = setup.options;
+    F2p::new(interval, m)
+        .num_cmp(options.most().saturating_add(m / 4).clamp(m / 2, m))
+        // A power step damps the bottom of the interval, so with every pair wanted take one only while
+        // the block is too small to hold them all.
+        .theta(if options.most() < count { 3.0 } else { 1.0 })
+        .sub_max_it(if options.method == Method::F2p { 100 } else { 1 })
+        .max_it(usize::MAX)
+        .scale(setup.problem.scale())
+        .seed(options.seed)
+}
+
+/// The variant's circles, placed by the solver's own way of counting.
+fn circles(
+    variant: &F2pLo,
+    setup: &Setup<'_>,
+    counting: &Counting<'_>,
+    spare_bytes: u64,
+) -> Flow<Circles> {
+    let kind = match counting {
+        Counting::Inertia(_) => EngineKind::Direct,
+        Counting::Estimate(_) => EngineKind::Chebyshev,
+    };
+    setup.monitor.begin(Stage::Counting)?;
+    let circles = variant.circles(&setup.problem, kind, Some(spare_bytes))?;
+    let seconds = circles.work.products as f64 * cost::product(&setup.problem);
+    setup.monitor.tally(seconds, |work| work.add(circles.work));
+    Ok(circles)
 }
 
 /// Random vectors, the first of them replaced by the user's.
