@@ -13,7 +13,7 @@ use xxhash_rust::xxh3::Xxh3;
 /// one names is left to that one.
 const LAYERS: [(&str, &[&str]); 3] = [
     ("HARNESS", &["../f2p-linalg/src", "src/method", "src/run", "src/spec/parameters.rs"]),
-    ("PAPER", &["../f2p-paper/src", "src/method/paper.rs"]),
+    ("PAPER", &["../f2p-paper/src", "src/method/paper.rs", "src/method/variant.rs"]),
     ("SOLVER", &["../f2p/src", "src/method/automatic.rs", "src/run/reference/solved.rs"]),
 ];
 const NUMERICAL_CRATES: [&str; 8] =

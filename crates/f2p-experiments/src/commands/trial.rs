@@ -129,18 +129,20 @@ impl Trial<'_> {
     pub fn true_values(&self, case: usize, observer: Observer) -> Result<TrueValues> {
         let job = self.job(case)?;
         let matrix = job.matrix(&job.runs)?;
-        let reference = job.reference(&matrix, &job.runs, observer)?;
-        Ok(TrueValues { case: job.runs[0].case.clone(), matrix, reference })
+        let runs = job.resolved(&matrix, &job.runs, observer)?;
+        let reference = job.reference(&matrix, &runs, observer)?;
+        Ok(TrueValues { case: runs[0].case.clone(), matrix, reference })
     }
 
     /// Runs a case, and stops it once its solve has taken `limit`.
     pub fn run(&self, case: usize, limit: Duration) -> Result<Outcome> {
         let (workspace, job) = (self.workspace, self.job(case)?);
-        let (run, matrix) = (&job.runs[0], job.matrix(&job.runs)?);
+        let matrix = job.matrix(&job.runs)?;
+        let run = &job.resolved(&matrix, &job.runs, &|_| ())?[0];
         let method = self.spec.method_of(&run.case)?;
         // Only hints need the truth, which would otherwise take memory from the run.
         let reference = match method.program().is_some_and(|program| program.takes_hints) {
-            true => job.reference(&matrix, &job.runs, &|_| ())?,
+            true => job.reference(&matrix, std::slice::from_ref(run), &|_| ())?,
             false => Reference::whole(Vec::new(), ReferenceSource::File),
         };
         let problems = Problems::new(matrix, &[], workspace.simd)?;
@@ -150,6 +152,7 @@ impl Trial<'_> {
             seed: run.seed,
             method,
             time_limit: Some(TimeLimit { length: limit, is_for_solve: true }),
+            extras: &Default::default(),
             folder: &scratch.path().join("run"),
         };
         let runner = Runner { workspace, problems, reference, observer: &|_| () };

@@ -12,7 +12,7 @@ use crate::store::row::Row;
 use crate::store::summary;
 
 /// A p-value up to this rejects.
-const LEVEL: f64 = 0.05;
+pub(crate) const LEVEL: f64 = 0.05;
 
 /// One number of one row: that of the run under test, and that of each seed.
 struct Sample {

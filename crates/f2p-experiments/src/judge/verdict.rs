@@ -13,8 +13,8 @@ pub(crate) const RULE: &str = "A row of the paper is one random draw. Its counts
     our runs. Its τ_{r} and τ_{λ} agree if they lie within a factor of 3 of the range of our ensemble, and its \
     power steps if they lie in that range. Values below 1e-10 for τ_{r}, the accuracy of the paper's solves, \
     and below 1e-13 for τ_{λ} count as equal. A range that covers half of the possible values is too wide to \
-    test anything: 4 decades of τ_{r}, 5.5 of τ_{λ}, or one power step in two iterations. Without an ensemble \
-    only the counts are judged, and the verdict is “one seed”.";
+    test anything: 4 decades of τ_{r}, 5.5 of τ_{λ}, or one power step in two iterations. A row is flagged if an \
+    error of our own run is further outside the range than that factor. Without an ensemble only the counts are judged, and the verdict is “one seed”.";
 
 /// A quantity on which rows are judged.
 pub(crate) struct Measure {
@@ -33,6 +33,8 @@ pub(crate) const MEASURES: [Measure; 3] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
     Agrees,
+    /// The paper agrees with the seeds, but our own run does not.
+    OursOutside,
     TooWide,
     PaperBetter,
     PaperWorse,
@@ -48,6 +50,7 @@ impl Verdict {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Agrees => "agrees",
+            Self::OursOutside => "agrees, but our run does not",
             Self::TooWide => "range too wide to test",
             Self::PaperBetter => "paper better than every seed",
             Self::PaperWorse => "paper worse than every seed",
@@ -121,8 +124,19 @@ impl Judgement<'_> {
     pub(crate) fn verdict(&self, measure: &Measure) -> Option<Verdict> {
         self.settled.or_else(|| {
             measure.in_paper(self.paper, self.sample?)?;
-            Some(self.standing(measure).map_or(Verdict::CountsDiffer, |standing| standing.verdict))
+            Some(match self.standing(measure).map(|standing| standing.verdict) {
+                Some(Verdict::Agrees) if self.excess(measure).is_some() => Verdict::OursOutside,
+                verdict => verdict.unwrap_or(Verdict::CountsDiffer),
+            })
         })
+    }
+
+    /// How many times an error of our own run lies outside the seeds' range, if beyond the margin.
+    pub(crate) fn excess(&self, measure: &Measure) -> Option<f64> {
+        let ours = measure.of(self.ours?).filter(|_| measure.quantity.is_error())?;
+        let seeds = || self.ensemble.iter().filter_map(|row| measure.of(row));
+        let (least, largest) = (seeds().reduce(f64::min)?, seeds().reduce(f64::max)?);
+        Some((least / ours).max(ours / largest)).filter(|&excess| excess > MARGIN)
     }
 
     /// How many times larger or smaller our own run's τ_r is than the paper's.

@@ -1,5 +1,6 @@
 //! What a method returns.
 
+use f2p::Block;
 use f2p::faer::Mat;
 use f2p::num_complex::Complex64;
 use f2p::paper::Pairs;
@@ -62,6 +63,13 @@ impl Answer {
 }
 
 impl Vectors {
+    pub(crate) fn of(block: &Block) -> Self {
+        match block.layout().complex {
+            true => Self::Complex(block.to_matrix()),
+            false => Self::Real(block.to_mat()),
+        }
+    }
+
     pub(crate) fn shape(&self) -> (usize, usize) {
         match self {
             Self::Real(vectors) => vectors.shape(),

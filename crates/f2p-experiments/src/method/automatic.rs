@@ -139,6 +139,16 @@ impl Call {
         }
     }
 
+    /// The eigenvalues of the range in so many `bins`.
+    pub(crate) fn density(&self, matrix: &Matrix, bins: usize) -> Result<f2p::Density> {
+        Ok(match &matrix.entries {
+            AnyMatrix::Real(_) => self.solver(&matrix.problem()?)?.density(bins),
+            AnyMatrix::Complex(entries) => {
+                self.solver(&matrix.complex_problem(entries)?)?.density(bins)
+            }
+        }?)
+    }
+
     /// Whether the range is known to hold no eigenvalue.
     pub(crate) fn is_empty(&self, matrix: &Matrix) -> Result<bool> {
         let count = match &matrix.entries {

@@ -5,6 +5,8 @@ use std::time::Instant;
 use f2p::paper::Iteration;
 use serde::{Deserialize, Serialize};
 
+use crate::spec::Parameters;
+
 /// The state of a method after one iteration.
 #[derive(Clone, Debug)]
 pub struct Iterate {
@@ -41,13 +43,27 @@ impl Iterate {
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Cost {
     pub seconds: f64,
-    /// Matrix-vector products; for the paper's methods, those inside the filter.
+    /// Matrix-vector products; for the paper's methods, those of the filter and the power steps.
     pub products: u64,
     /// Right-hand sides solved for.
     pub solves: u64,
     /// The longest Krylov solve.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub krylov_steps: Option<usize>,
+}
+
+/// Two circles that a method has placed itself.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Contour {
+    pub overlap: [f64; 2],
+    pub radius: f64,
+}
+
+impl Contour {
+    /// The case that has this filter.
+    pub(crate) fn applied_to(self, case: &Parameters) -> Parameters {
+        Parameters { interval: self.overlap, radius: self.radius, ..case.clone() }
+    }
 }
 
 pub(crate) struct Journal {
@@ -62,6 +78,7 @@ pub(crate) struct Journal {
     pub peak_bytes: Option<u64>,
     /// The last lines of a program's log.
     pub log_end: String,
+    pub contour: Option<Contour>,
     pub(super) spent: Cost,
     /// The products and solves that the method has counted itself.
     pub(super) own_counts: [u64; 2],
@@ -77,6 +94,7 @@ impl Journal {
             last_choice: (0, Vec::new()),
             peak_bytes: None,
             log_end: String::new(),
+            contour: None,
             spent: Cost::default(),
             own_counts: [0; 2],
             clock: Instant::now(),

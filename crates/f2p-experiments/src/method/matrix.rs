@@ -7,7 +7,7 @@ use f2p::num_complex::Complex64;
 use f2p::sprs::CsMat;
 use f2p_matrices::{AnyMatrix, Fingerprint, Loaded, Loader, Source};
 
-use super::pencil;
+use super::{pencil, real_form};
 use crate::error::{Error, Result};
 use crate::spec::{Identity, MatrixSpec};
 
@@ -116,13 +116,38 @@ impl Matrix {
         }
     }
 
+    /// A real problem whose filters act as this matrix's do, if that is complex.
+    pub(super) fn real_form(&self) -> Result<Problem<'static>> {
+        let form = |matrix: &AnyMatrix| match matrix {
+            AnyMatrix::Real(matrix) => matrix.clone(),
+            AnyMatrix::Complex(matrix) => real_form::of_matrix(matrix),
+        };
+        let problem = Problem::new(&form(&self.entries))?;
+        Ok(self.mass.iter().try_fold(problem, |problem, mass| problem.with_mass(&form(mass)))?)
+    }
+
+    /// The problem as it is, real or complex.
+    pub(super) fn own_problem(&self) -> Result<Problem<'static>> {
+        match &self.entries {
+            AnyMatrix::Real(_) => self.problem(),
+            AnyMatrix::Complex(entries) => Ok(self.complex_problem(entries)?.retyped()),
+        }
+    }
+
+    /// Whether a method with a filter runs on the standard form, and not on the matrix as it is.
+    pub(crate) fn is_reduced(&self) -> bool {
+        let is_affordable =
+            |mass| self.identity.n <= pencil::REDUCTION_LIMIT || pencil::diagonal(mass).is_some();
+        self.real_parts().is_ok_and(|(_, mass)| mass.is_none_or(is_affordable))
+    }
+
     /// A real matrix with the same eigenvalues and no mass matrix.
     pub(crate) fn standard_form(&self) -> Result<&CsMat<f64>> {
         let (entries, mass) = self.real_parts()?;
         let Some(mass) = mass else { return Ok(entries) };
         self.reduced.get_or_init(|| pencil::reduce(entries, mass)).as_ref().map_err(|cause| {
             Error::Request(format!(
-                "the paper's methods run on the standard form of a pencil, which the mass matrix \
+                "this method runs on the standard form of a pencil, which the mass matrix \
                  of {} does not allow: {cause}. Use `method = \"auto\"`, or a positive diagonal mass",
                 self.identity.source
             ))

@@ -9,6 +9,7 @@ use f2p::engine::{self, Recycler, Work};
 use super::engines::CaseEngine;
 use super::journal::Journal;
 use super::memory::memory_limit;
+use super::real_form;
 use crate::error::{Error, Result};
 
 /// A recycler starts afresh once it holds this many blocks.
@@ -45,10 +46,10 @@ impl engine::Engine for Metered<'_> {
 
     fn apply(&mut self, block: &mut Block, pass: usize) -> f2p::Result<()> {
         let before = self.work();
-        match &self.recycler {
-            Some(recycler) => recycler.borrow_mut().apply(self.engine.as_engine(), block, pass)?,
-            None => self.engine.as_engine().apply(block, pass)?,
-        }
+        real_form::apply(block, |block| match &self.recycler {
+            Some(recycler) => recycler.borrow_mut().apply(self.engine.as_engine(), block, pass),
+            None => self.engine.as_engine().apply(block, pass),
+        })?;
         let (after, spent) = (self.work(), &mut self.journal.borrow_mut().spent);
         spent.products += after.products - before.products;
         spent.solves += after.solves - before.solves;

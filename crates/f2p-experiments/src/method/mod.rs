@@ -1,5 +1,5 @@
-//! A method, and what it is handed. The paper's three, the automatic solver, a program and a type
-//! from another crate all implement [`Method`].
+//! A method, and what it is handed. The paper's three, our variant, the automatic solver, a program and
+//! a type from another crate all implement [`Method`].
 
 pub(crate) mod answer;
 pub(crate) mod automatic;
@@ -14,7 +14,9 @@ pub(crate) mod paper;
 pub(crate) mod pencil;
 pub(crate) mod problems;
 pub(crate) mod program;
+mod real_form;
 pub(crate) mod task;
+pub(crate) mod variant;
 
 pub use answer::Answer;
 pub use interface::Method;

@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 
+use f2p::engine;
 use f2p::filter::Filter;
 use f2p::paper::{F2p, State};
-use f2p::{Block, engine};
 
 use super::answer::{Answer, Ending};
 use super::checkpoint::Checkpoint;
@@ -34,8 +34,15 @@ impl Method for Papers {
 
         let (recycler, mut failure) = (engine.recycler.clone(), None);
         let outcome = algorithm(task)?.run(problem, &mut engine, state, |state| {
-            state.history().last().into_iter().for_each(|last| task.record(last.clone(), None));
+            if let Some(last) = state.history().last() {
+                task.journal.borrow_mut().spent.products += (last.power_steps * task.case.m) as u64;
+                task.record(last.clone(), None);
+            }
             let saved = task.untimed(|| {
+                // The stored form of a state is real.
+                if problem.is_complex() {
+                    return Ok(());
+                }
                 let recycler = recycler.as_ref().map(|recycler| recycler.borrow());
                 checkpoint.save_if_due(state, &task.journal.borrow().costs, recycler.as_deref())
             });
@@ -90,11 +97,9 @@ fn krylov_steps(task: &Task, filter: &Filter) -> Result<Option<(usize, Option<us
     match task.case.engine {
         Engine::Bicg => Ok(task.journal.borrow().spent.krylov_steps.map(|steps| (steps, None))),
         Engine::Eigenbasis => Ok(None),
-        _ if sample == 0 => Ok(None),
+        _ if sample == 0 || task.problem()?.has_mass() => Ok(None),
         _ => {
-            let start = task.start()?;
-            let entry = |row, column| start.get(row, column).unwrap_or_default();
-            let columns = Block::from_fn(start.nrows(), sample, entry);
+            let columns = task.start()?.select(&Vec::from_iter(0..sample));
             Ok(Some((engine::krylov_steps(task.problem()?, filter, &columns)?, Some(sample))))
         }
     }

@@ -1,7 +1,7 @@
 //! The standard form L⁻¹AL⁻ᵀ of a pencil (A, B), where B = LLᵀ.
 //!
-//! The paper's methods have no mass matrix. On this form they take the steps that they would take
-//! on the pencil in the inner product of B.
+//! Only the direct engine takes a mass matrix, and every engine takes this form. On it the paper's
+//! methods take the steps that they take on the pencil in the inner product of B.
 
 use f2p::faer::{Mat, Side};
 use f2p::sprs::CsMat;

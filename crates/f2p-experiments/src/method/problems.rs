@@ -16,6 +16,7 @@ pub(crate) struct Problems {
     /// With its mass matrix.
     pencil: OnceCell<Problem<'static>>,
     standard: OnceCell<Problem<'static>>,
+    real_form: OnceCell<Problem<'static>>,
     /// For each case that is a model run, the diagonal matrix of its eigenvalues.
     models: Vec<(Parameters, Problem<'static>)>,
     pub(super) last_engine: Cell<Option<CaseEngine<'static>>>,
@@ -35,6 +36,7 @@ impl Problems {
             simd,
             pencil: OnceCell::new(),
             standard: OnceCell::new(),
+            real_form: OnceCell::new(),
             models: models.iter().map(model).collect::<Result<_>>()?,
             last_engine: Cell::new(None),
         })
@@ -44,8 +46,21 @@ impl Problems {
     pub(super) fn of(&self, case: &Parameters) -> Result<&Problem<'static>> {
         match self.model(case) {
             Some(model) => Ok(model),
+            None if case.has_filter() && !self.matrix.is_reduced() => {
+                self.kept(&self.pencil, Matrix::own_problem)
+            }
             None if case.has_filter() || self.matrix.mass.is_none() => self.standard(),
+            // Only a filter's method is given a complex problem.
+            None if self.matrix.is_complex() => self.standard(),
             None => self.kept(&self.pencil, Matrix::problem),
+        }
+    }
+
+    /// What the engine of `case` works on.
+    pub(super) fn for_engine(&self, case: &Parameters) -> Result<&Problem<'static>> {
+        match self.of(case)? {
+            problem if problem.is_complex() => self.kept(&self.real_form, Matrix::real_form),
+            problem => Ok(problem),
         }
     }
 
@@ -58,7 +73,9 @@ impl Problems {
     pub(super) fn scale(&self, case: &Parameters, seed: u64) -> Result<f64> {
         let (matrix, n) = (&self.matrix, self.matrix.identity.n);
         let is_standard = matrix.mass.is_none() && !matrix.is_complex();
-        if case.has_filter() || is_standard && case.method != MethodName::AUTO {
+        if case.has_filter() && matrix.is_reduced()
+            || is_standard && case.method != MethodName::AUTO
+        {
             let whole = self.model(case).filter(|model| model.dim() == n);
             return Ok(f2p::paper::scale_factor(whole.map_or_else(|| self.standard(), Ok)?, seed));
         }

@@ -116,6 +116,10 @@ impl<'a> Task<'a> {
         if self.case.m == 0 {
             return Err(Error::Request("this method needs `m`; set it in the case".into()));
         }
+        if self.case.has_filter() && self.problem()?.is_complex() {
+            let problem = self.problem()?;
+            return Ok(self.untimed(|| problem.random_block(self.case.m, self.seed)));
+        }
         let rows = self.problems.order(self.case);
         Ok(self.untimed(|| Block::random(rows, self.case.m, self.seed)))
     }
@@ -249,7 +253,7 @@ impl<'a> Task<'a> {
     }
 
     pub(super) fn metered(&self, filter: &Filter) -> Result<Metered<'_>> {
-        let (problem, case) = (self.problem()?, self.case);
+        let (problem, case) = (self.untimed(|| self.problems.for_engine(self.case))?, self.case);
         self.journal.borrow_mut().tick();
         let last = &self.problems.last_engine;
         let engine = CaseEngine::after(last.take(), problem, case, filter, self.seed)?;

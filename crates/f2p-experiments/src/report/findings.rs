@@ -1,48 +1,13 @@
-//! Claims, ensembles and remarks as tables and one-line tallies.
+//! Claims and remarks as tables and one-line tallies.
 
 use std::collections::BTreeSet;
 
-use super::grid::{Column, Grid};
+use super::grid::Grid;
 use crate::judge::claims::{self, Finding};
-use crate::spec::Quantity;
 use crate::store::cell::Cell;
 use crate::store::record::Record;
 use crate::store::results::Results;
 use crate::store::row::Row;
-use crate::store::summary;
-use crate::store::trace::spread;
-
-/// Each row's errors over the seeds of the ensemble; none without one.
-pub(super) fn ranges(results: &Results) -> Option<Grid> {
-    let groups = summary::by_reading(&results.ensemble);
-    let firsts: Vec<&Row> = groups.iter().map(|seeds| seeds[0]).collect();
-    let mut grid = Grid::new(&["Case", "Row", "Seeds"], Vec::new());
-    let mut quantities = vec![Quantity::TauR, Quantity::TauLambda];
-    quantities.extend(
-        firsts.iter().any(|row| row.parameters.tol.is_some()).then_some(Quantity::Iterations),
-    );
-    for quantity in &quantities {
-        grid.columns.extend(
-            ["min", "median", "max"].map(|heading| Column::new(quantity.heading(), heading)),
-        );
-    }
-    for (seeds, name) in groups.iter().zip(Quantity::names(&firsts, &[])) {
-        let mut cells = vec![
-            seeds[0].case.into(),
-            name.into(),
-            seeds.iter().filter(|row| row.has_answer()).count().into(),
-        ];
-        for quantity in &quantities {
-            let values = spread(seeds.iter().filter_map(|row| quantity.of(row).number()));
-            let cell = if quantity.is_error() { Cell::Scientific } else { Cell::Exact };
-            cells.extend(
-                [0, 1, 2].map(|index| Cell::from(values.map(|values| cell(values[index])))),
-            );
-        }
-        grid.rows.push(cells);
-    }
-    (!grid.rows.is_empty()).then_some(grid)
-}
 
 pub(super) fn claims(results: &Results) -> Option<Grid> {
     let has_ensemble = !results.ensemble.is_empty();
@@ -76,23 +41,27 @@ pub(super) fn wording(finding: &Finding) -> String {
     }
 }
 
+/// How many claims hold, fail, and were not checked.
+pub(super) fn claim_counts<'a>(all: impl IntoIterator<Item = &'a Results<'a>>) -> [usize; 3] {
+    let mut counts = [0; 3];
+    for results in all {
+        for claim in &results.spec.claims {
+            counts[match claims::on_run(results, claim) {
+                Finding::Holds => 0,
+                Finding::Fails(_) => 1,
+                Finding::Unchecked(_) => 2,
+            }] += 1;
+        }
+    }
+    counts
+}
+
 /// `hold: 3; fail: 1`.
 pub(super) fn claim_tally(results: &Results) -> Option<String> {
-    let mut counts = [("hold", 0), ("fail", 0), ("not checked", 0)];
-    for claim in &results.spec.claims {
-        counts[match claims::on_run(results, claim) {
-            Finding::Holds => 0,
-            Finding::Fails(_) => 1,
-            Finding::Unchecked(_) => 2,
-        }]
-        .1 += 1;
-    }
-    let parts: Vec<String> = counts
-        .iter()
-        .filter(|(_, count)| *count > 0)
-        .map(|(name, count)| format!("{name}: {count}"))
-        .collect();
-    (!parts.is_empty()).then(|| parts.join("; "))
+    let counts = ["hold", "fail", "not checked"].into_iter().zip(claim_counts([results]));
+    let parts =
+        counts.filter(|(_, count)| *count > 0).map(|(name, count)| format!("{name}: {count}"));
+    Some(Vec::from_iter(parts).join("; ")).filter(|tally| !tally.is_empty())
 }
 
 /// Names the cases whose cost of reaching their `tol` says little about their filter.

@@ -1,5 +1,7 @@
 //! Tables as booktabs LaTeX, and an article that shows them with the figures.
 
+use std::collections::BTreeSet;
+
 use f2p_plot::markup;
 
 use super::figures::Captioned;
@@ -53,9 +55,16 @@ pub(super) fn figure(experiment: &str, captioned: &Captioned) -> String {
     )
 }
 
-/// A document to compile in the experiment's folder.
+/// The letters of a LaTeX `source` that pdfLaTeX cannot set. All others have become commands.
+pub(super) fn foreign_letters(source: &str) -> impl Iterator<Item = char> {
+    source.chars().filter(|letter| !letter.is_ascii())
+}
+
+/// A document to compile in the experiment's folder. Under pdfLaTeX it prints ? for each of the
+/// `foreign` letters.
 pub(super) fn article(
     title: &str,
+    foreign: &BTreeSet<char>,
     has_values: bool,
     sheets: &[Sheet],
     drawn: &[Captioned],
@@ -67,9 +76,15 @@ pub(super) fn article(
         |names: &[String]| names.iter().map(|name| format!("\\input{{{name}.tex}}\n")).collect();
     // LaTeX can hold back only so many floats.
     let body = floats.chunks(16).map(inputs).collect::<Vec<String>>().join("\\clearpage\n");
+    let stand_in =
+        |&letter: &char| format!("\\DeclareUnicodeCharacter{{{:04X}}}{{?}}\n", u32::from(letter));
+    let stand_ins = match foreign.iter().map(stand_in).collect::<String>() {
+        none if none.is_empty() => none,
+        lines => format!("\\ifdefined\\pdftexversion\n{lines}\\fi\n"),
+    };
     format!(
         "\\documentclass{{article}}\n\\usepackage[a4paper,margin=17mm]{{geometry}}\n\
-         \\usepackage{{amsmath,amssymb,booktabs,graphicx,pgfplots}}\n\\pgfplotsset{{compat=1.16}}\n{}\
+         \\usepackage{{amsmath,amssymb,booktabs,graphicx,pgfplots}}\n\\pgfplotsset{{compat=1.16}}\n{stand_ins}{}\
          \\begin{{document}}\n\\section*{{{}}}\n{body}\\end{{document}}\n",
         if has_values { "\\input{values.tex}\n" } else { "" },
         text(title)
@@ -105,19 +120,8 @@ fn tabular(grid: &Grid) -> String {
     format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{body}\\bottomrule\n\\end{{tabular}}")
 }
 
-/// A cell as a formula, if it is a number.
-pub(super) fn number(cell: &Cell) -> Option<String> {
-    let digits = cell.number().filter(|_| !matches!(cell, Cell::Flag(_))).map(|_| cell.csv())?;
-    Some(match digits.split_once('e').map(|(mantissa, power)| (mantissa, power.parse::<i32>())) {
-        _ if cell.number() == Some(0.0) => "0".into(),
-        Some(("1", Ok(power))) => format!("10^{{{power}}}"),
-        Some((mantissa, Ok(power))) => format!("{mantissa}{{\\times}}10^{{{power}}}"),
-        _ => digits,
-    })
-}
-
 fn cell(cell: &Cell) -> String {
-    match (cell, number(cell)) {
+    match (cell, cell.formula()) {
         // A blank digit keeps the mantissas of a column in line.
         (&Cell::Scientific(value), Some(number))
             if value != 0.0 && decompose(value, 3).1.abs() < 10 =>
@@ -131,6 +135,6 @@ fn cell(cell: &Cell) -> String {
 }
 
 /// Text as it must be written for LaTeX to print it unchanged.
-fn text(text: &str) -> String {
+pub(super) fn text(text: &str) -> String {
     markup::latex(&one_line(text))
 }

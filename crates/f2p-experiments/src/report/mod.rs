@@ -2,6 +2,7 @@
 
 mod comparison;
 mod console;
+mod ensemble;
 mod figures;
 mod findings;
 mod grid;
@@ -9,6 +10,7 @@ mod history;
 mod html;
 mod latex;
 mod markdown;
+mod opening;
 mod orthogonality;
 mod output;
 mod pages;

@@ -1,5 +1,6 @@
 //! Writes a folder's generated files, and never touches one that it did not write.
 
+use std::collections::BTreeSet;
 use std::path::{Component, Path};
 
 use super::figures::Captioned;
@@ -14,16 +15,24 @@ const MANIFEST: &str = ".generated";
 pub(super) struct Output<'a> {
     folder: &'a Path,
     written: Vec<String>,
+    /// The letters in its floats that pdfLaTeX cannot set.
+    pub foreign: BTreeSet<char>,
 }
 
 impl<'a> Output<'a> {
     pub(super) fn new(folder: &'a Path) -> Self {
-        Self { folder, written: Vec::new() }
+        Self { folder, written: Vec::new(), foreign: BTreeSet::new() }
     }
 
     pub(super) fn write(&mut self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
         self.written.push(name.into());
         files::write(&self.folder.join(name), contents)
+    }
+
+    /// Writes a table or a figure in LaTeX.
+    pub(super) fn float(&mut self, name: &str, source: &str) -> Result<()> {
+        self.foreign.extend(latex::foreign_letters(source));
+        self.write(name, source)
     }
 
     /// Writes a page unless a file of its name is someone's own; says whether it did.
@@ -41,7 +50,7 @@ impl<'a> Output<'a> {
         self.write(&format!("figures/{name}.svg"), figure.to_svg()?)?;
         self.write(&format!("figures/{name}.pdf"), figure.to_pdf()?)?;
         self.write(&format!("figures/{name}.png"), figure.to_png()?)?;
-        self.write(&format!("figures/{name}.tex"), latex::figure(experiment, captioned))?;
+        self.float(&format!("figures/{name}.tex"), &latex::figure(experiment, captioned))?;
         self.write(&format!("figures/{name}.csv"), figure.to_csv()?)
     }
 

@@ -4,7 +4,7 @@ use f2p_plot::markup::prose;
 
 use super::figures::{self, Captioned};
 use super::grid::{Grid, Sheet};
-use super::{findings, tables, verdicts};
+use super::{ensemble, findings, opening, tables, verdicts};
 use crate::error::Result;
 use crate::judge::claims::{self, Finding};
 use crate::judge::history::History;
@@ -53,12 +53,10 @@ pub(super) fn experiment(results: &Results, level: usize) -> Result<Vec<Block>> 
     if let Some(claims) = findings::claims(results) {
         blocks.extend([section("Claims"), Block::Table(claims)]);
     }
-    if !results.rows.is_empty() {
-        blocks.push(section("Tables"));
-        blocks.extend(
-            tables::all(results).into_iter().map(|layouts| Block::Sheet(layouts.fullest())),
-        );
-    }
+    let sheets = tables::all(results).into_iter().map(|layouts| layouts.fullest());
+    let sheets = Vec::from_iter(sheets.chain(ensemble::sheets(results)).map(Block::Sheet));
+    blocks.extend((!sheets.is_empty()).then(|| section("Tables")));
+    blocks.extend(sheets);
     // Without an ensemble only the counts are judged, which one table shows.
     let measures = &MEASURES[..if results.ensemble.is_empty() { 1 } else { MEASURES.len() }];
     let mut judged =
@@ -113,7 +111,7 @@ fn method(results: &Results) -> Vec<String> {
             };
             format!("The reference eigenvalues of {} {origin}.", prose(source))
         }));
-        if matrix.mass.is_some() && record.parameters.has_filter() {
+        if record.is_of_standard_form() {
             remarks.push("With a mass matrix B, the paper's methods ran on the standard form that B's Cholesky factor gives. Their residuals, products and times are those of that form.".into());
         }
         if record.parameters.method.is_added() && record.has_answer() {
@@ -141,8 +139,12 @@ fn method(results: &Results) -> Vec<String> {
     sentences
 }
 
-/// The verdicts at a glance.
-pub(super) fn overview(all: &[Results]) -> Vec<Block> {
+/// The finding with its `figure`, any `links`, and the verdicts at a glance.
+pub(super) fn overview(
+    all: &[Results],
+    figure: Option<Captioned>,
+    links: Option<Block>,
+) -> Vec<Block> {
     let line = |results: &Results| -> Vec<Cell> {
         let time = (!results.rows.is_empty()).then(|| {
             let saving = results.rows.iter().find_map(|row| row.parameters.saving());
@@ -152,7 +154,7 @@ pub(super) fn overview(all: &[Results]) -> Vec<Block> {
         vec![
             results.spec.heading().into(),
             results.status().into(),
-            (!results.records.is_empty())
+            (!results.records.is_empty() || !results.ensemble.is_empty())
                 .then(|| {
                     if results.other_solvers().is_empty() { "today's" } else { "another (stale)" }
                 })
@@ -165,11 +167,14 @@ pub(super) fn overview(all: &[Results]) -> Vec<Block> {
     };
     let headings =
         ["Experiment", "Status", "Solver", "Time", "Ensemble", "The paper's τ_{r}", "Claims"];
-    let mut blocks = vec![
-        Block::Heading(1, TITLE.into()),
+    let mut blocks = vec![Block::Heading(1, TITLE.into())];
+    blocks.extend(opening::finding(all));
+    blocks.extend(figure.map(|figure| Block::Figures(vec![figure])));
+    blocks.extend(links);
+    blocks.extend([
         Block::Paragraph("Everything here is rendered from the records of the runs. A solver is today's if the code of each method that ran is as it was when this page was rendered.".into()),
         Block::Table(Grid::new(&headings, all.iter().map(line).collect())),
-    ];
+    ]);
     let reproductions = || all.iter().filter(|results| !results.spec.is_control);
     let tally = |measure: &Measure| {
         Some(vec![

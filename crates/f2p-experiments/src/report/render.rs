@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::output::Output;
 use super::pages::{self, Block};
-use super::{figures, html, latex, markdown, tables, value_keys, values};
+use super::{ensemble, figures, html, latex, markdown, opening, tables, value_keys, values};
 use crate::error::{Error, Result};
 use crate::files::{self, same_place};
 use crate::judge::baseline;
@@ -90,28 +90,41 @@ pub(crate) fn render_experiment(
         output.write("ensemble.csv", tables::cases(&results.ensemble, &spec.name).to_csv())?;
     }
     let layouts = tables::all(results).into_iter();
-    let sheets: Vec<_> =
-        layouts.flat_map(|layouts| [Some(layouts.alone), layouts.compared]).flatten().collect();
+    let sheets = layouts.flat_map(|layouts| [Some(layouts.alone), layouts.compared]).flatten();
+    let sheets = Vec::from_iter(sheets.chain(ensemble::sheets(results)));
     for sheet in &sheets {
         output.write(&format!("tables/{}.csv", sheet.name), sheet.data.to_csv())?;
         output.write(&format!("tables/{}.md", sheet.name), markdown::sheet(sheet))?;
-        output.write(&format!("tables/{}.tex", sheet.name), latex::table(&spec.name, sheet))?;
+        output.float(&format!("tables/{}.tex", sheet.name), &latex::table(&spec.name, sheet))?;
     }
     let drawn = figures::all(results)?;
     drawn.iter().try_for_each(|captioned| output.figure(&spec.name, captioned))?;
     let has_values = !results.records.is_empty();
-    for name in spec.figures.iter().map(|figure| figure.name.get_ref()).filter(|_| has_values) {
+    for figure in spec.figures.iter().filter(|_| has_values) {
+        let name = figure.name.get_ref();
         if drawn
             .iter()
             .all(|captioned| captioned.name != *name && captioned.name != format!("{name}-1"))
         {
             observer(Event::Note(&format!(
-                "{}: the figure `{name}` is left out, since no case that ran has what it shows",
-                spec.name
+                "{}: the figure `{name}` is left out, since no case that ran has what it shows{}",
+                spec.name,
+                if figure.show.is_some() { "; if it is new, run the experiment again" } else { "" }
             )));
         }
     }
-    output.write("article.tex", latex::article(&spec.title, has_values, &sheets, &drawn))?;
+    let mut foreign = output.foreign.clone();
+    foreign.extend(latex::foreign_letters(&latex::text(&spec.title)));
+    if !foreign.is_empty() {
+        observer(Event::Note(&format!(
+            "warning: pdflatex cannot set the letters {} of {}, and prints ? for them in article.tex. \
+             Spell them in Latin letters, or use lualatex with a font that has them.",
+            String::from_iter(&foreign),
+            spec.name
+        )));
+    }
+    output
+        .write("article.tex", latex::article(&spec.title, &foreign, has_values, &sheets, &drawn))?;
     output.page("README.md", &markdown::page(&pages::experiment(results, 1)?))?;
     output.finish()
 }
@@ -136,11 +149,13 @@ pub(crate) fn render_overview(
     let rendered = specs.iter().filter(|spec| root.join(&spec.name).join("README.md").is_file());
     let mut links = vec![("The whole report as one page".to_owned(), "report.html".to_owned())];
     links.extend(rendered.map(|spec| (spec.name.clone(), format!("{}/README.md", spec.name))));
-    let mut readme = pages::overview(&all);
-    readme.insert(2, Block::Links(links));
+    let agreement = figures::agreement(&all);
+    agreement.iter().try_for_each(|captioned| output.figure("all", captioned))?;
+    let mut readme = pages::overview(&all, agreement.clone(), Some(Block::Links(links)));
     readme.extend(pages::baselines(&history));
 
-    let mut whole = pages::overview(&all);
+    let figure = agreement.map_or_else(|| opening::first_figure(&all), |own| Ok(Some(own)))?;
+    let mut whole = pages::overview(&all, figure, None);
     for results in &all {
         whole.extend(pages::experiment(results, 2)?);
     }

@@ -20,6 +20,9 @@ pub(super) fn all(results: &Results) -> Vec<Layouts> {
         let (name, columns) = (table.name.get_ref(), columns(table, &rows));
         let mut caption =
             results.caption(table.caption.as_ref().map_or("", |text| text.get_ref()), &rows);
+        if let Some(seeds @ 2..) = rows.iter().map(|row| results.attempts_of(row).len()).max() {
+            caption += &format!(" [Seed {} alone, of {seeds} seeds.]", rows[0].seed);
+        }
         let has_costs = columns.iter().any(|column| column.is_cost());
         caption.extend(
             findings::savings(rows.iter().copied())
@@ -89,14 +92,18 @@ fn has_faults(rows: &[&Row]) -> bool {
 }
 
 /// The spec's columns, after whichever settings are still needed to tell the rows apart, and
-/// before the status if any row has a fault.
+/// before whatever else is needed not to mislead: whether an effort led to convergence, and any fault.
 fn columns(table: &Table, rows: &[&Row]) -> Vec<Quantity> {
     let mut columns = chosen_columns(&table.columns(), rows);
+    let falls_short = rows.iter().any(|row| row.has_answer() && row.converged == Some(false));
+    let has_effort = columns.iter().any(|column| column.is_effort());
+    columns
+        .extend((falls_short && has_effort && !columns.contains(&Converged)).then_some(Converged));
     columns.extend((has_faults(rows) && !columns.contains(&Status)).then_some(Status));
     columns
 }
 
-fn chosen_columns(asked: &[Quantity], rows: &[&Row]) -> Vec<Quantity> {
+pub(super) fn chosen_columns(asked: &[Quantity], rows: &[&Row]) -> Vec<Quantity> {
     let mut settings: Vec<Quantity> = Vec::new();
     settings.extend(Matrix.varies(rows).then_some(Matrix));
     // Its options may tell an added method from the others, but do not name it.
@@ -119,7 +126,7 @@ fn chosen_columns(asked: &[Quantity], rows: &[&Row]) -> Vec<Quantity> {
     [&settings[..], &[S, EigOut, TauR, TauLambda], effort].concat()
 }
 
-fn plain(rows: &[&Row], columns: &[Quantity], heading: fn(Quantity) -> String) -> Grid {
+fn plain(rows: &[&Row], columns: &[Quantity], heading: impl Fn(Quantity) -> String) -> Grid {
     let cells = |row: &&Row| columns.iter().map(|column| column.of(row)).collect();
     let columns = columns.iter().map(|&column| Column::new("", heading(column))).collect();
     Grid { columns, rows: rows.iter().map(cells).collect() }
@@ -164,7 +171,7 @@ fn data(rows: &[&Row], columns: &[Quantity], paper: Option<&Table>) -> Grid {
 fn beside_paper(table: &Table, rows: &[&Row], columns: &[Quantity]) -> Grid {
     let mut grid = Grid { columns: Vec::new(), rows: vec![Vec::new(); rows.len()] };
     for &quantity in columns {
-        let (heading, paired) = (&quantity.symbol(), paper_has(table, quantity));
+        let (heading, paired) = (&table.heading(quantity), paper_has(table, quantity));
         if paired {
             grid.columns.extend([Column::new(heading, "ours"), Column::new(heading, "paper")]);
         } else {
@@ -180,14 +187,19 @@ fn beside_paper(table: &Table, rows: &[&Row], columns: &[Quantity]) -> Grid {
 
 fn panels(table: &Table, rows: &[&Row], columns: &[Quantity]) -> Vec<Grid> {
     if table.panels.is_empty() {
-        return vec![plain(rows, columns, Quantity::symbol)];
+        return vec![plain(rows, columns, |column| table.heading(column))];
     }
-    let panels = table.panels.iter().map(|methods| side_by_side(methods, rows, columns));
+    let panels = table.panels.iter().map(|methods| side_by_side(table, methods, rows, columns));
     panels.filter(|panel| !panel.rows.is_empty()).collect()
 }
 
 /// One line for each setting, with a group of columns for each of `methods`.
-fn side_by_side(methods: &[MethodName], rows: &[&Row], columns: &[Quantity]) -> Grid {
+fn side_by_side(
+    table: &Table,
+    methods: &[MethodName],
+    rows: &[&Row],
+    columns: &[Quantity],
+) -> Grid {
     let shown = columns.iter().copied().filter(|&column| column != Method);
     let (settings, outcomes): (Vec<_>, Vec<_>) = shown.partition(|column| column.is_setting());
     let key = |row: &Row| -> Vec<Cell> { settings.iter().map(|setting| setting.of(row)).collect() };
@@ -197,14 +209,14 @@ fn side_by_side(methods: &[MethodName], rows: &[&Row], columns: &[Quantity]) -> 
             lines.push(row);
         }
     }
-    let mut grid = plain(&lines, &settings, Quantity::symbol);
+    let mut grid = plain(&lines, &settings, |setting| table.heading(setting));
     for &method in methods {
         let own = rows.iter().find(|row| row.parameters.method == method);
         let label = own.map_or_else(|| method.label(), |row| Method.of(row).marked_up());
         for &outcome in
             outcomes.iter().filter(|&&outcome| outcome != PowerSteps || method == MethodName::F2P)
         {
-            grid.columns.push(Column::new(&label, outcome.symbol()));
+            grid.columns.push(Column::new(&label, table.heading(outcome)));
             for (cells, line) in grid.rows.iter_mut().zip(&lines) {
                 let row = rows
                     .iter()

@@ -1,7 +1,7 @@
 //! What the commands print: the list of experiments, and one experiment's results.
 
 use super::grid::{Grid, Layouts};
-use super::{findings, tables, text, verdicts};
+use super::{ensemble, findings, tables, text, verdicts};
 use crate::error::Result;
 use crate::judge::claims;
 use crate::judge::verdict::MEASURES;
@@ -59,7 +59,10 @@ pub(crate) fn for_terminal(results: &Results) -> String {
     lines.extend(findings::savings(&results.rows));
     if let Some(label) = results.ensemble_label() {
         lines.push(format!("Ensemble: {label}."));
-        lines.extend(findings::ranges(results).as_ref().map(text::table));
+        for sheet in ensemble::sheets(results) {
+            lines.push(text::plain(&sheet.caption));
+            lines.extend(sheet.panels.iter().map(text::table));
+        }
         lines.extend(verdicts::rows(results, &MEASURES[0]).as_ref().map(text::table));
         lines.extend(verdicts::tests(std::slice::from_ref(results)).as_ref().map(text::table));
     }

@@ -2,12 +2,12 @@
 
 use f2p_plot::markup;
 
-use super::{findings, latex, value_keys};
+use super::{ensemble, findings, latex, value_keys};
 use crate::spec::{Quantity, Table};
 use crate::store::cell::Cell;
+use crate::store::censored;
 use crate::store::results::Results;
 use crate::store::row::Row;
-use crate::store::trace::spread;
 
 const PREAMBLE: &str = r"% \ftwopvalue{EXPERIMENT/TABLE/CASE/QUANTITY} sets a number, in text or in mathematics.
 % CASE is any key from the list below. Prefer one made of settings: a number moves when a case is added.
@@ -51,6 +51,7 @@ fn cited(results: &Results, table: &Table, row: &Row) -> Vec<(String, String)> {
     // A range over the seeds that survived would flatter the method.
     let seeds = if seeds.iter().all(|row| row.has_answer()) { seeds } else { Vec::new() };
     let is_model = seeds.iter().any(|row| row.is_model());
+    let model = if is_model { "model-" } else { "" };
     let is_cited = |quantity: &Quantity| {
         use Quantity::*;
         let is_main = matches!(quantity, N | A | B | M | Radius | NumOut | Choice(_));
@@ -61,19 +62,21 @@ fn cited(results: &Results, table: &Table, row: &Row) -> Vec<(String, String)> {
     for quantity in Quantity::ALL.iter().copied().chain(options).filter(is_cited) {
         let mut define = |ending: &str, cell: Cell| {
             cited.extend(
-                latex::number(&cell).map(|number| (format!("{}{ending}", quantity.name()), number)),
+                cell.formula().map(|number| (format!("{}{ending}", quantity.name()), number)),
             );
         };
         define("", quantity.of(row));
         define("/paper", table.paper_row(row).map(|paper| quantity.in_paper(paper)).into());
-        let over_seeds = spread(seeds.iter().filter_map(|row| quantity.of(row).number()));
-        let values = over_seeds.filter(|_| quantity.is_error()).into_iter().flatten();
-        for (value, name) in values.zip(["min", "median", "max"]) {
-            define(
-                &format!("/{}{name}", if is_model { "model-" } else { "" }),
-                Cell::Scientific(value),
-            );
+        let is_spent = quantity.is_effort() && row.parameters.tol.is_some() && !is_model;
+        let over_seeds =
+            censored::spread(&seeds, quantity).filter(|_| quantity.is_error() || is_spent);
+        for (statistic, name) in over_seeds.into_iter().flatten().zip(ensemble::STATISTICS) {
+            define(&format!("/{model}{name}"), ensemble::cell(statistic, quantity));
         }
+    }
+    if let Some(converged) = ensemble::converged(&seeds) {
+        cited.push((format!("converged/{model}count"), converged.to_string()));
+        cited.push((format!("{model}seeds"), seeds.len().to_string()));
     }
     cited
 }

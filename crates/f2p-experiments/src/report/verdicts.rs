@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use f2p_plot::markup::prose;
+
 use super::grid::{Column, Grid};
 use crate::judge::ranks::{self, Test, Tester};
 use crate::judge::verdict::{self, Judgement, MEASURES, Measure, Verdict};
@@ -59,7 +61,10 @@ pub(super) fn rows(results: &Results, measure: &Measure) -> Option<Grid> {
             ];
             let mut cells: Vec<Cell> = vec![table.name.get_ref().as_str().into(), label.into()];
             cells.extend(values.into_iter().take(shown));
-            cells.push(verdict.name().into());
+            let flag = judgement.excess(measure).map(|excess| {
+                format!(" (ours is {} times outside the range)", Cell::Rounded(excess, 2).csv())
+            });
+            cells.push((verdict.name().to_owned() + &flag.unwrap_or_default()).into());
             grid.rows.push(cells);
         }
     }
@@ -78,6 +83,34 @@ pub(super) fn tally<'a>(
     let parts: Vec<String> =
         counts.iter().map(|(verdict, count)| format!("{}: {count}", verdict.name())).collect();
     (!parts.is_empty()).then(|| parts.join("; "))
+}
+
+/// How the paper's rows fare, in sentences; none if there are none.
+pub(super) fn finding(all: &[Results]) -> Option<String> {
+    let reproductions = || all.iter().filter(|results| !results.spec.is_control);
+    let mut finding = format!(
+        "The paper's rows, judged by their residual τ_{{r}}: {}.",
+        tally(reproductions(), &MEASURES[0])?
+    );
+    let mut tester = Tester::default();
+    let tested = reproductions().filter_map(|results| Some((results, tester.test(results).paper?)));
+    let tested = Vec::from_iter(tested);
+    if !tested.is_empty() {
+        let p = ranks::combined(&Vec::from_iter(tested.iter().map(|own| own.1)));
+        let rejected = tested.iter().filter(|own| own.1 <= ranks::LEVEL);
+        let rejected = Vec::from_iter(rejected.map(|own| prose(&own.0.spec.name))).join(", ");
+        finding += &format!(
+            " A rank test of all of them {} them as one more seed of our runs (p = {}){}.",
+            if p <= ranks::LEVEL { "rejects" } else { "does not reject" },
+            Cell::Rounded(p, 2).csv(),
+            if rejected.is_empty() {
+                rejected
+            } else {
+                format!("; taken alone, it rejects {rejected}")
+            },
+        );
+    }
+    Some(finding)
 }
 
 /// Of how many rows our real run's τ_r is near the paper's.

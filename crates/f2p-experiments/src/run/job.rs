@@ -72,31 +72,70 @@ impl<'a> Job<'a> {
     pub(crate) fn matrix(&self, runs: &[Run]) -> Result<Matrix> {
         let (index, draw) = runs.first().map(|run| matrix_of(self.spec, run)).unwrap_or_default();
         let matrix = Matrix::load(&self.spec.matrices[index], draw, &self.workspace.loader)?;
-        let (n, source) = (matrix.identity.n, &matrix.identity.source);
-        for Run { number, case, .. } in runs {
-            if case.has_filter() {
-                matrix.standard_form()?;
-            }
-            if case.m > n {
-                return Err(Error::Request(format!(
-                    "case {number} has m = {}, but {source} has only {n} rows; lower m",
-                    case.m
-                )));
-            }
-            if !case.question.is_interval() && case.num_out > n {
-                return Err(Error::Request(format!(
-                    "case {number} asks for {} pairs, but {source} has only {n} rows; lower `{}`",
-                    case.num_out,
-                    case.question.name()
-                )));
-            }
-            if case.engine == Engine::Diagonal && matrix.diagonal().is_none() {
-                return Err(Error::Request(format!(
-                    "{source} is not diagonal; `eigenbasis` runs the diagonal engine on its spectrum"
-                )));
-            }
-        }
+        runs.iter().try_for_each(|run| self.check(&matrix, run))?;
         Ok(matrix)
+    }
+
+    fn check(&self, matrix: &Matrix, Run { number, case, .. }: &Run) -> Result<()> {
+        let (n, source) = (matrix.identity.n, &matrix.identity.source);
+        let takes_any_matrix = case.method.is_papers()
+            || case.method == MethodName::F2P_LO && self.workspace.method(case.method).is_none();
+        let is_filtered_as_it_is = case.has_filter() && takes_any_matrix && !matrix.is_reduced();
+        if case.has_filter() && !is_filtered_as_it_is {
+            matrix.standard_form()?;
+        }
+        let takes_mass = matches!(case.engine, Engine::Direct | Engine::Eigenbasis);
+        let plots = self.spec.extras(*number).eigenvectors;
+        let misfit = plots.iter().find(|plot| plot.points() != Some(n));
+        Err(Error::Request(if case.m > n {
+            format!("case {number} has m = {}, but {source} has only {n} rows; lower m", case.m)
+        } else if !case.question.is_interval() && case.num_out > n {
+            format!(
+                "case {number} asks for {} pairs, but {source} has only {n} rows; lower `{}`",
+                case.num_out,
+                case.question.name()
+            )
+        } else if case.engine == Engine::Diagonal && matrix.diagonal().is_none() {
+            format!(
+                "{source} is not diagonal; `eigenbasis` runs the diagonal engine on its spectrum"
+            )
+        } else if is_filtered_as_it_is && matrix.mass.is_some() && !takes_mass {
+            format!(
+                "only factors can filter {source} with its mass matrix; give case {number} `engine = \"direct\"`"
+            )
+        } else if is_filtered_as_it_is && case.sweep {
+            format!(
+                "a sweep needs a real matrix with a small or diagonal mass; remove `sweep` from case {number}"
+            )
+        } else if let Some(plot) = misfit {
+            format!(
+                "a figure puts case {number} on the grid {:?}, but {source} has {n} rows; correct its `grid` or its `cases`",
+                plot.grid
+            )
+        } else {
+            return Ok(());
+        }))
+    }
+
+    /// `runs` with the settings that follow from the true count s.
+    pub(crate) fn resolved(
+        &self,
+        matrix: &Matrix,
+        runs: &[Run],
+        observer: Observer,
+    ) -> Result<Vec<Run>> {
+        let mut resolved = runs.to_vec();
+        if runs.iter().all(|run| run.case.relative.is_none()) {
+            return Ok(resolved);
+        }
+        resolved.iter_mut().for_each(|run| run.case = run.case.for_count(1));
+        let reference = self.reference(matrix, &resolved, observer)?;
+        for run in resolved.iter_mut().filter(|run| run.case.relative.is_some()) {
+            run.case = run.case.for_count(reference.count_and_below(matrix, run.case.interval)?.0);
+            run.case.check_shares(run.number)?;
+            self.check(matrix, run)?;
+        }
+        Ok(resolved)
     }
 
     pub(crate) fn reference(
@@ -116,7 +155,8 @@ impl<'a> Job<'a> {
     pub(crate) fn prepare(&self, observer: Observer) -> Result<Vec<String>> {
         let prepare = |runs| {
             let matrix = self.matrix(runs)?;
-            self.reference(&matrix, runs, observer).map(|_| matrix.identity.content())
+            let runs = self.resolved(&matrix, runs, observer)?;
+            self.reference(&matrix, &runs, observer).map(|_| matrix.identity.content())
         };
         self.groups().map(prepare).collect()
     }
@@ -132,13 +172,16 @@ impl<'a> Job<'a> {
         self.groups().skip(1).try_for_each(|runs| self.matrix(runs).map(drop))?;
         let (workspace, mut records) = (self.workspace, Vec::new());
         let provenance = Provenance::current(workspace, &workspace.repository_of(self.spec));
+        let mut all = self.runs.clone();
         for runs in self.groups() {
             let matrix = self.matrix(runs)?;
+            let runs = &self.resolved(&matrix, runs, observer)?;
+            all[records.len()..][..runs.len()].clone_from_slice(runs);
             let reference = self.reference(&matrix, runs, observer)?;
             let problems = Problems::new(matrix, &reference.models, workspace.simd)?;
             let runner = Runner { workspace, problems, reference, observer };
             for run in runs {
-                observer(Event::Started(Place::new(&self.spec.name, &self.runs, records.len())));
+                observer(Event::Started(Place::new(&self.spec.name, &all, records.len())));
                 let record = runner.record(self.spec, run, &provenance, fresh)?;
                 keep(&record)?;
                 observer(record.fault().map_or(Event::Finished, |fault| Event::Faulted {

@@ -21,8 +21,9 @@ impl Runner<'_> {
         let Run { number, ref case, seed } = *run;
         let (method, matrix) = (spec.method_of(case)?, self.problems.matrix.identity.clone());
         let (code, simd, truth) = (method.fingerprint(), &provenance.simd, &self.reference.choice);
+        let (content, extras) = (matrix.content(), &spec.extras(number));
         let key =
-            files::digest(format!("{case:?} {seed} {} {code} {simd} {truth}", matrix.content()));
+            files::digest(format!("{case:?} {seed} {content} {code} {simd} {truth} {extras:?}"));
         let unfinished = self.workspace.scratch("runs").join(&key);
         let finished = unfinished.with_extension("json");
         let _lock = files::lock(&unfinished.with_extension("lock"), || {
@@ -39,7 +40,7 @@ impl Runner<'_> {
         }
         let time_limit = spec.origin(number).and_then(|origin| origin.time_limit);
         let time_limit = time_limit.map(|length| TimeLimit { length, is_for_solve: false });
-        let assignment = Assignment { case, seed, method, time_limit, folder: &unfinished };
+        let assignment = Assignment { case, seed, method, time_limit, extras, folder: &unfinished };
         let (windows, sweep) = match case.sweep {
             true => self.run_sweep(&assignment)?,
             false => (vec![self.run_window(&assignment, case.interval, 0)?.0], None),

@@ -10,8 +10,9 @@ use crate::method::paper::Papers;
 use crate::method::problems::Problems;
 use crate::method::program::Outside;
 use crate::method::task::TimeLimit;
+use crate::method::variant::Variant;
 use crate::method::{Answer, Method, Task};
-use crate::spec::{Declaration, MethodName, Parameters};
+use crate::spec::{Declaration, Extras, MethodName, Parameters};
 use crate::store::workspace::Workspace;
 
 pub(crate) struct Runner<'a> {
@@ -27,6 +28,7 @@ pub(crate) struct Assignment<'a> {
     pub seed: u64,
     pub method: &'a Declaration,
     pub time_limit: Option<TimeLimit>,
+    pub extras: &'a Extras,
     /// A folder for its state while it is unfinished. Its log stands beside that.
     pub folder: &'a Path,
 }
@@ -47,6 +49,7 @@ impl Runner<'_> {
                 })
             }
             None if name.is_papers() => Papers(name).run(task),
+            None if name == MethodName::F2P_LO => Variant.run(task),
             None if name == MethodName::AUTO => Automatic.run(task),
             None => Err(Error::Request(format!("this workspace has no method `{}`", name.name()))),
         }

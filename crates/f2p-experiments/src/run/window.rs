@@ -2,16 +2,21 @@
 
 use f2p::paper::{Iteration, Pairs};
 
+use super::extras;
 use super::measure::{Entries, Gauge, Measured};
 use super::progress::Event;
 use super::runner::{Assignment, Runner};
 use crate::error::{Error, Result};
 use crate::method::answer::{Ending, Vectors};
+use crate::method::automatic::Call;
 use crate::method::journal::Journal;
 use crate::method::task::{Hints, Surroundings};
 use crate::method::{Answer, Task, memory};
-use crate::spec::{Engine, Parameters, Question, wanted};
-use crate::store::record::{Fault, FaultKind, KrylovSteps, Step, Window};
+use crate::spec::{EigenvectorPlot, Engine, Parameters, Question, wanted};
+use crate::store::record::{Fault, FaultKind, Histogram, KrylovSteps, Step, Window};
+
+/// The bars of a density, which stay apart at the width of a column.
+const BINS: usize = 48;
 
 impl Runner<'_> {
     /// Runs on `range`, which is the window of that `index` in a sweep. The paper's methods also
@@ -22,7 +27,7 @@ impl Runner<'_> {
         range: [f64; 2],
         index: usize,
     ) -> Result<(Window, Option<Pairs>)> {
-        let Assignment { case, seed, method, time_limit, folder } = *assignment;
+        let Assignment { case, seed, method, time_limit, extras, folder } = *assignment;
         let takes_hints = method.program().is_some_and(|program| program.takes_hints);
         let checkpoint = folder.join(format!("window-{index}.state"));
         let surroundings = Surroundings {
@@ -53,21 +58,31 @@ impl Runner<'_> {
             setup_seconds: journal.setup_seconds,
             peak_bytes: journal.peak_bytes,
             was_hinted: takes_hints,
+            contour: journal.contour,
+            is_unreduced: case.has_filter() && !self.problems.matrix.is_reduced(),
             ..Window::default()
         };
-        let pairs = match answer.and_then(|answer| self.accept(case, answer, journal, &mut window))
-        {
-            Ok(pairs) => pairs,
-            Err(failure) => {
-                let kind = match failure {
-                    Error::TimeLimit { .. } => FaultKind::Stopped,
-                    _ if case.method.is_added() => FaultKind::Failed,
-                    _ => return Err(failure),
-                };
-                window.fault = Some(Fault { kind, cause: format!("{failure}{log_end}") });
-                None
-            }
-        };
+        let pairs =
+            match answer.and_then(|answer| self.accept(assignment, answer, journal, &mut window)) {
+                Ok(pairs) => pairs,
+                Err(failure) => {
+                    let kind = match failure {
+                        Error::TimeLimit { .. } => FaultKind::Stopped,
+                        _ if case.method.is_added() => FaultKind::Failed,
+                        _ => return Err(failure),
+                    };
+                    window.fault = Some(Fault { kind, cause: format!("{failure}{log_end}") });
+                    None
+                }
+            };
+        if extras.density && index == 0 {
+            let radius = window.contour.map_or(case.radius, |contour| contour.radius);
+            let range = Parameters { radius, ..case.clone() }.neighbourhood();
+            let density =
+                Call::new(Question::Interval, range, 0).density(&self.problems.matrix, BINS)?;
+            let (edges, counts, is_exact) = (density.edges, density.counts, density.exact);
+            window.density = Some(Histogram { edges, counts, is_exact });
+        }
         // The reference is consulted only now that the method has finished.
         let found = window.history.last().map_or(&[][..], |last| &last.values);
         let truth = self.reference.answer(&self.problems.matrix, case, range, found)?;
@@ -80,11 +95,12 @@ impl Runner<'_> {
     /// Fills in the `window` from an answer, once its pairs have been measured.
     fn accept(
         &self,
-        case: &Parameters,
+        assignment: &Assignment,
         answer: Answer,
         mut journal: Journal,
         window: &mut Window,
     ) -> Result<Option<Pairs>> {
+        let case = assignment.case;
         (window.shortfall, window.detail) = (answer.shortfall, answer.detail);
         let (mut kept_pairs, history) = (None, &mut journal.history);
         let contradiction = match answer.ending {
@@ -105,8 +121,8 @@ impl Runner<'_> {
                     )));
                 }
                 self.verify(
-                    case,
-                    window.mu,
+                    assignment,
+                    window,
                     last,
                     &vectors,
                     Some(&columns[..]).filter(|_| found == expected),
@@ -125,10 +141,10 @@ impl Runner<'_> {
                         let columns = Vec::from_iter(0..pairs.values.len());
                         best.values.truncate(columns.len());
                         self.verify(
-                            case,
-                            window.mu,
+                            assignment,
+                            window,
                             best,
-                            &Vectors::Real(pairs.vectors.to_mat()),
+                            &Vectors::of(&pairs.vectors),
                             Some(&columns),
                         )?
                     }
@@ -146,19 +162,21 @@ impl Runner<'_> {
 
     /// Measures the pairs of an `iteration`, whose vectors are those `columns`, or else are to be
     /// found among all. It takes the measured figures, unless they only confirm a built-in method.
+    /// The `window` gets the pictures of those vectors that a figure shows.
     fn verify(
         &self,
-        case: &Parameters,
-        scale: f64,
+        assignment: &Assignment,
+        window: &mut Window,
         iteration: &mut Iteration,
         vectors: &Vectors,
         columns: Option<&[usize]>,
     ) -> Result<Option<String>> {
+        let (case, scale) = (assignment.case, window.mu);
         if case.engine == Engine::Eigenbasis || iteration.values.is_empty() {
             return Ok(None);
         }
         let given = &self.problems.matrix;
-        let (matrix, mass) = match case.has_filter() {
+        let (matrix, mass) = match case.has_filter() && given.is_reduced() {
             true => (Entries::Real(given.standard_form()?), None),
             false => ((&given.entries).into(), given.mass.as_ref().map(Entries::from)),
         };
@@ -169,6 +187,11 @@ impl Runner<'_> {
         let is_added = case.method.is_added();
         let Measured { iteration: measured, contradiction } =
             gauge.measure(iteration, !is_added).map_err(Error::Request)?;
+        let draw = |plot: &EigenvectorPlot| {
+            let (&value, &column) = iteration.values.iter().zip(&columns).nth(plot.pair - 1)?;
+            Some(extras::picture(plot, value, &vectors.column(column)))
+        };
+        window.pictures = assignment.extras.eigenvectors.iter().filter_map(draw).collect();
         if is_added || contradiction.is_some() {
             *iteration = measured;
         }

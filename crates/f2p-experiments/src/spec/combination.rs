@@ -12,6 +12,7 @@ use super::method_name::MethodName;
 use super::methods::{Declaration, Setting};
 use super::parameters::{Engine, Parameters, Rule};
 use super::question::Question;
+use super::relative::{Relative, multiple_of};
 use crate::error::{Error, Result, unknown_name};
 
 /// What the key of an option starts with.
@@ -21,6 +22,8 @@ const MOST_THREADS: usize = 1_024;
 /// The Zolotarev filter is sharp to 0.2% of the radius, as Güttel et al. have it with R = 10⁶.
 const DEFAULT_GAP: f64 = 0.998;
 const AUTO_TOLERANCE: f64 = 1e-12;
+/// Stands for an m that follows s while a case is checked. Any fixed count fits in it.
+const UNKNOWN_M: usize = usize::MAX;
 
 /// A number of columns: `15`, or a share of the subspace such as `"m/4"`, rounded down.
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -80,11 +83,63 @@ impl Combination<'_> {
             case.tol.is_none_or(|tol| 0.0 < tol && tol < 1.0),
             "must lie between 0 and 1",
         )?;
-        match name {
+        self.with_relative_m(match name {
             MethodName::AUTO => self.automatic(case),
             _ if name.is_papers() => self.papers(case),
             _ => self.added(case, &method.uses),
+        }?)
+    }
+
+    /// The factor of a `key` that is written as a multiple of `unit`.
+    fn multiple(&self, key: &str, unit: &str) -> Result<Option<f64>> {
+        let Some(text) = self.values.get(key).and_then(|(value, _)| value.as_str()) else {
+            return Ok(None);
+        };
+        let expected = format!("expected a number, or a multiple such as \"2*{unit}\"");
+        multiple_of(unit, text).map(Some).ok_or_else(|| self.mistake(key, &expected))
+    }
+
+    fn m(&self) -> Result<Option<usize>> {
+        self.multiple("m", "s")?.map_or_else(|| self.get("m"), |_| Ok(Some(UNKNOWN_M)))
+    }
+
+    fn required_m(&self) -> Result<usize> {
+        self.m()?.map_or_else(|| self.required("m"), Ok)
+    }
+
+    /// `case`, with those of its settings marked that follow from an `m` such as "0.5*s".
+    fn with_relative_m(&self, case: Parameters) -> Result<Parameters> {
+        let Some(m_per_s) = self.multiple("m", "s")? else { return Ok(case) };
+        let num_cmp = self.get("num_cmp")?.unwrap_or(Columns::Share(2));
+        let num_out = self.get("num_out")?.unwrap_or(num_cmp);
+        let divisor = |columns, is_used: bool| match columns {
+            Columns::Share(divisor) if is_used => Some(divisor),
+            _ => None,
+        };
+        let relative = Relative {
+            m_per_s,
+            m: divisor(Columns::Share(1), case.m > 0),
+            num_cmp: divisor(num_cmp, case.num_cmp > 0),
+            num_out: divisor(num_out, case.num_out > 0 && case.question.is_interval()),
+        };
+        if relative.m.or(relative.num_out).is_none() {
+            return Ok(case);
         }
+        self.ensure(
+            "m",
+            case.question.is_interval(),
+            "s is the count of an `interval`; give a number",
+        )?;
+        Ok(Parameters { relative: Some(relative), ..case }.unresolved())
+    }
+
+    /// The radius, or 0 if the case has none.
+    fn radius(&self, case: &Parameters) -> Result<f64> {
+        let Some(factor) = self.multiple("radius", "(b-a)")? else {
+            return self.size("radius", 0.0);
+        };
+        self.ensure("radius", case.question.is_interval(), "needs an `interval`; give a number")?;
+        Ok(factor * (case.interval[1] - case.interval[0]))
     }
 
     /// A case with its question and nothing else.
@@ -107,11 +162,11 @@ impl Combination<'_> {
 
     fn papers(&self, case: Parameters) -> Result<Parameters> {
         self.ensure_interval(&case)?;
-        let m: usize = self.required("m")?;
+        let m = self.required_m()?;
         let (num_cmp, num_out) = self.columns(m)?;
         let radius = match case.method {
             MethodName::FEAST => (case.interval[1] - case.interval[0]) / 2.0,
-            _ => self.required("radius")?,
+            _ => self.required::<Value>("radius").and_then(|_| self.radius(&case))?,
         };
         let sub_max_it = self.count("sub_max_it", 100)?;
         self.with_filter(Parameters {
@@ -134,15 +189,19 @@ impl Combination<'_> {
     fn automatic(&self, case: Parameters) -> Result<Parameters> {
         let engine = self.get::<Engine>("engine")?.filter(|engine| engine.suits_auto());
         let solver_method = self.get("solver_method")?.filter(|&name| name != MethodName::AUTO);
-        let is_known = matches!(solver_method, None | Some(MethodName::F2P | MethodName::FEAST));
-        self.ensure("solver_method", is_known, "expected \"auto\", \"f2p\" or \"feast\"")?;
-        let has_radius = solver_method == Some(MethodName::F2P);
+        let has_radius = matches!(solver_method, Some(MethodName::F2P | MethodName::F2P_LO));
+        let is_known = has_radius || matches!(solver_method, None | Some(MethodName::FEAST));
+        self.ensure(
+            "solver_method",
+            is_known,
+            "expected \"auto\", \"f2p\", \"f2p-lo\" or \"feast\"",
+        )?;
         Ok(Parameters {
             engine: engine.unwrap_or(Engine::Auto),
             solver_method,
             certify: self.get("certify")?.unwrap_or(false),
-            m: solver_method.and(self.get("m")?).unwrap_or(0),
-            radius: if has_radius { self.size("radius", 0.0)? } else { 0.0 },
+            m: solver_method.and(self.m()?).unwrap_or(0),
+            radius: if has_radius { self.radius(&case)? } else { 0.0 },
             num_out: self.pairs_sought(&case)?,
             tol: case.tol.or(Some(AUTO_TOLERANCE)),
             threads: self.threads()?,
@@ -154,7 +213,7 @@ impl Combination<'_> {
     fn added(&self, mut case: Parameters, uses: &[Setting]) -> Result<Parameters> {
         let has_engine = uses.contains(&Setting::Engine);
         if has_engine || uses.contains(&Setting::NumCmp) || self.values.contains_key("m") {
-            case.m = self.required("m")?;
+            case.m = self.required_m()?;
             self.ensure("m", case.m > 0, "must be at least 1")?;
         }
         case.num_out = self.pairs_sought(&case)?;
@@ -164,7 +223,7 @@ impl Combination<'_> {
             case.num_cmp = self.columns(case.m)?.0;
         }
         if uses.contains(&Setting::Radius) {
-            case.radius = self.size("radius", 0.0)?;
+            case.radius = self.radius(&case)?;
         }
         if uses.contains(&Setting::Nodes) {
             case.nodes = self.nodes()?;
@@ -173,6 +232,8 @@ impl Combination<'_> {
             return Ok(case);
         }
         self.ensure_interval(&case)?;
+        let fits = case.method != MethodName::F2P_LO || case.num_out <= case.m;
+        self.ensure("num_out", fits, &format!("must not exceed m = {}", case.m))?;
         self.with_filter(case)
     }
 
@@ -190,12 +251,12 @@ impl Combination<'_> {
             return Ok(case.num_out);
         }
         let stated = self.get("num_out")?.or(self.get("num_cmp")?);
-        Ok(match (self.get::<usize>("m")?, stated) {
+        Ok(match (self.m()?, stated) {
             _ if self.get("sweep")?.unwrap_or(false) => 0,
             (None, None) => 0,
             (_, Some(Columns::Fixed(count))) => count,
             (Some(m @ 1..), Some(share)) => share.of(m),
-            _ => self.columns(self.required("m")?)?.1,
+            _ => self.columns(self.required_m()?)?.1,
         })
     }
 
@@ -291,7 +352,7 @@ impl Combination<'_> {
         let num_out = self.get("num_out")?.map_or(num_cmp, |columns: Columns| columns.of(m));
         self.ensure(
             "num_out",
-            num_out <= num_cmp,
+            num_out <= num_cmp || m == UNKNOWN_M,
             &format!("must not exceed num_cmp = {num_cmp}"),
         )?;
         Ok((num_cmp, num_out))

@@ -7,7 +7,7 @@ use std::time::Duration;
 use f2p_plot::markup::prose;
 use toml::Spanned;
 
-use super::figure::Figure;
+use super::figure::{Extras, Figure, Subject};
 use super::folder::Folder;
 use super::matrix::MatrixSpec;
 use super::method_name::MethodName;
@@ -166,6 +166,19 @@ impl Spec {
         match cases.numbers.as_ref().or(table.cases.numbers.as_ref()) {
             Some(numbers) => numbers.get_ref().clone(),
             None => self.origins.iter().map(|origin| origin.first).collect(),
+        }
+    }
+
+    /// What the figures need of case `number`.
+    pub(crate) fn extras(&self, number: usize) -> Extras {
+        let shows = |figure: &&Figure| {
+            let table = self.table(figure.table.as_ref());
+            figure.show.is_some() && figure.cases.contains(number) && table.cases.contains(number)
+        };
+        let figures = || self.figures.iter().filter(shows);
+        Extras {
+            density: figures().any(|figure| figure.subject() == Some(Subject::Density)),
+            eigenvectors: figures().filter_map(Figure::eigenvector).collect(),
         }
     }
 

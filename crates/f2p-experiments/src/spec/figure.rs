@@ -1,11 +1,12 @@
-//! `[[figure]]`: curves of convergence, one quantity against another, or a performance profile.
+//! `[[figure]]`: curves of convergence, one quantity against one or two others, a performance
+//! profile, or a view of one run.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use toml::{Spanned, Value};
 
 use super::quantity::Quantity;
 use super::selection::Selection;
-use super::style::{Font, Legend, Millimetres, Palette, Points, Style};
+use super::style::{Font, Legend, LineWidth, Millimetres, Palette, Points, Style};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,6 +20,11 @@ pub(crate) struct Figure {
     pub markers: Vec<Marker>,
     pub x: Option<Spanned<Quantity>>,
     pub y: Option<Spanned<Quantity>>,
+    /// The colour of a heat map.
+    pub z: Option<Spanned<Quantity>>,
+    pub show: Option<Spanned<Subject>>,
+    pub grid: Option<Spanned<Vec<usize>>>,
+    pub pair: Option<Spanned<usize>>,
     pub along: Option<Spanned<Along>>,
     pub profile: Option<Spanned<Along>>,
     /// The residual at which a profile counts a problem as solved.
@@ -26,15 +32,19 @@ pub(crate) struct Figure {
     pub panels: Option<Spanned<Panels>>,
     pub xlabel: Option<Spanned<String>>,
     pub ylabel: Option<Spanned<String>>,
+    pub zlabel: Option<Spanned<String>>,
     pub xlim: Option<Spanned<Limits>>,
     pub ylim: Option<Spanned<Limits>>,
+    pub zlim: Option<Spanned<Limits>>,
     pub xscale: Option<Scale>,
     pub yscale: Option<Scale>,
+    pub zscale: Option<Scale>,
     // The keys of a style. Flattening one into this struct would cost errors their lines.
     width: Option<Millimetres<30>>,
     height: Option<Millimetres<20>>,
     font: Option<Font>,
     font_size: Option<Points>,
+    line_width: Option<LineWidth>,
     palette: Option<Palette>,
     legend: Option<Legend>,
     math: Option<bool>,
@@ -47,7 +57,8 @@ impl Figure {
     pub(crate) fn has_cost_axis(&self) -> bool {
         let is_along_cost =
             self.along.as_ref().is_some_and(|along| *along.get_ref() != Along::Iteration);
-        is_along_cost || self.x.iter().chain(&self.y).any(|axis| axis.get_ref().is_cost())
+        is_along_cost
+            || self.x.iter().chain(&self.y).chain(&self.z).any(|axis| axis.get_ref().is_cost())
     }
 
     /// A figure of this name with no other key.
@@ -60,20 +71,28 @@ impl Figure {
             markers: Vec::new(),
             x: None,
             y: None,
+            z: None,
+            show: None,
+            grid: None,
+            pair: None,
             along: None,
             profile: None,
             tol: None,
             panels: None,
             xlabel: None,
             ylabel: None,
+            zlabel: None,
             xlim: None,
             ylim: None,
+            zlim: None,
             xscale: None,
             yscale: None,
+            zscale: None,
             width: None,
             height: None,
             font: None,
             font_size: None,
+            line_width: None,
             palette: None,
             legend: None,
             math: None,
@@ -83,13 +102,55 @@ impl Figure {
 
     /// The spec's style with this figure's changes.
     pub(crate) fn style(&self, base: Style) -> Style {
-        let Self { width, height, font, font_size, palette, legend, math, .. } = *self;
-        Style { width, height, font, font_size, palette, legend, math }.or(self.style).or(base)
+        let Self { width, height, font, font_size, line_width, palette, legend, math, .. } = *self;
+        Style { width, height, font, font_size, line_width, palette, legend, math }
+            .or(self.style)
+            .or(base)
     }
 
     pub(crate) fn y(&self) -> Quantity {
         self.y.as_ref().map_or(Quantity::TauR, |y| *y.get_ref())
     }
+
+    pub(crate) fn subject(&self) -> Option<Subject> {
+        self.show.as_ref().map(|subject| *subject.get_ref())
+    }
+
+    pub(crate) fn eigenvector(&self) -> Option<EigenvectorPlot> {
+        let pair = self.pair.as_ref().map_or(1, |pair| *pair.get_ref());
+        Some(EigenvectorPlot { pair, grid: self.grid.as_ref()?.get_ref().clone() })
+    }
+}
+
+/// What a figure shows of one run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Subject {
+    Ritz,
+    Residuals,
+    Density,
+    Eigenvector,
+}
+
+/// One vector of an answer, on a grid of up to three sides.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct EigenvectorPlot {
+    /// Counted from 1 at the largest value.
+    pub pair: usize,
+    pub grid: Vec<usize>,
+}
+
+impl EigenvectorPlot {
+    pub(crate) fn points(&self) -> Option<usize> {
+        self.grid.iter().copied().try_fold(1, usize::checked_mul)
+    }
+}
+
+/// What the figures need of a run beside its history.
+#[derive(Debug, Default)]
+pub(crate) struct Extras {
+    pub density: bool,
+    pub eigenvectors: Vec<EigenvectorPlot>,
 }
 
 /// A measure of what a run has spent.

@@ -69,7 +69,9 @@ fn fields((case, matrix): (&Parameters, &str)) -> Fields {
     if let Some(Value::Array(ends)) = settings.remove("interval") {
         settings.extend(["a", "b"].map(String::from).into_iter().zip(ends));
     }
-    settings.retain(|name, _| name != "method" && (name != "m" || case.m > 0));
+    settings.retain(|name, _| {
+        name != "method" && (name != "m" || case.m > 0 || case.relative.is_some())
+    });
     settings.insert("matrix".into(), matrix.into());
     settings.into_iter().map(|(name, value)| (name, spelling(&value))).collect()
 }

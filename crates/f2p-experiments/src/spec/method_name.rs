@@ -11,6 +11,7 @@ impl MethodName {
     pub(crate) const FEAST: Self = Self("feast");
     pub(crate) const FEAST2: Self = Self("feast2");
     pub(crate) const F2P: Self = Self("f2p");
+    pub(crate) const F2P_LO: Self = Self("f2p-lo");
     pub(crate) const AUTO: Self = Self("auto");
 
     pub(crate) fn new(name: &str) -> Self {
@@ -26,7 +27,7 @@ impl MethodName {
         matches!(self, Self::FEAST | Self::FEAST2 | Self::F2P)
     }
 
-    /// Whether it came from a study, as a program or as a Rust type.
+    /// Whether it reports through the public trait alone: a study's program or Rust type, or our variant.
     pub(crate) fn is_added(self) -> bool {
         !self.is_papers() && self != Self::AUTO
     }
@@ -37,6 +38,7 @@ impl MethodName {
             Self::FEAST => "FEAST".into(),
             Self::FEAST2 => "FEAST_{2}".into(),
             Self::F2P => "F_{2}P".into(),
+            Self::F2P_LO => "F_{2}P-LO".into(),
             Self::AUTO => "automatic".into(),
             _ => f2p_plot::markup::prose(self.0),
         }

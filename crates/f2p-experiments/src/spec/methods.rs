@@ -60,6 +60,12 @@ impl Declaration {
         [MethodName::FEAST, MethodName::FEAST2, MethodName::F2P, MethodName::AUTO].map(declare)
     }
 
+    /// Our variant. A method that a study has under its name takes its place.
+    pub(super) fn variant() -> Self {
+        let (name, uses) = (MethodName::F2P_LO, vec![Setting::Engine, Setting::Radius]);
+        Self { name, label: name.label(), uses, code: Code::Linked(fingerprints::paper()) }
+    }
+
     /// Stands for all the code that decides its numbers.
     pub(crate) fn fingerprint(&self) -> &str {
         match &self.code {

@@ -20,6 +20,7 @@ mod program;
 mod prose;
 mod quantity;
 mod question;
+mod relative;
 mod sections;
 mod selection;
 mod style;
@@ -28,7 +29,9 @@ mod validate;
 pub(crate) use as_run::AsRun;
 pub(crate) use condition::{Condition, Factor, Product};
 pub use experiment::Spec;
-pub(crate) use figure::{Along, Figure, Limits, Marker, Panels, Scale};
+pub(crate) use figure::{
+    Along, EigenvectorPlot, Extras, Figure, Limits, Marker, Panels, Scale, Subject,
+};
 pub(crate) use matrix::{Identity, MatrixSpec, Truth};
 pub(crate) use method_name::MethodName;
 pub use methods::Setting;

@@ -10,6 +10,7 @@ use serde_json::Value;
 
 use super::method_name::MethodName;
 use super::question::Question;
+use super::relative::Relative;
 use crate::error::{Error, Result, unknown_name};
 
 /// How a run applies its filter.
@@ -160,6 +161,8 @@ pub(crate) struct Parameters {
     pub certify: bool,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub options: BTreeMap<String, Value>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relative: Option<Relative>,
 }
 
 impl Parameters {
@@ -193,6 +196,7 @@ impl Parameters {
             solver_method: None,
             certify: false,
             options: BTreeMap::new(),
+            relative: None,
         }
     }
 
@@ -243,19 +247,33 @@ impl Parameters {
         }?)
     }
 
+    /// The factor by which the filter of the interval multiplies an eigenvector, by its eigenvalue.
+    pub(crate) fn gain(&self) -> Result<impl Fn(f64) -> f64 + use<>> {
+        let (filter, (_, constant)) = (self.filter(self.interval()?)?, self.unit_filter()?);
+        Ok(move |x| filter.circles().iter().map(|circle| circle.eval(x) + constant).product())
+    }
+
+    /// A range in which the interval and the edges of its filter can be seen.
+    pub(crate) fn neighbourhood(&self) -> [f64; 2] {
+        let [a, b] = self.interval;
+        // With eight nodes a circle's edge is blurred over about a fifth of its radius.
+        let margin = (b - a).max(0.2 * self.radius);
+        [a - margin, b + margin]
+    }
+
     /// What saves work beside the printed method, as a label.
     pub(crate) fn saving(&self) -> Option<&'static str> {
         (self.recycle.then_some("recycled")).or(self.condense.then_some("condensed"))
     }
 
     /// The case without the settings that its method ignores. FEAST and FEAST₂ take no power
-    /// steps, though their records hold the settings for them.
+    /// steps, though their records hold the settings for them. What follows from s is left out too.
     pub(crate) fn effective(&self) -> Self {
         match self.method {
             MethodName::FEAST | MethodName::FEAST2 => {
-                Self { num_eigm: 0, theta: 0.0, shift_fraction: 0.0, ..self.clone() }
+                Self { num_eigm: 0, theta: 0.0, shift_fraction: 0.0, ..self.unresolved() }
             }
-            _ => self.clone(),
+            _ => self.unresolved(),
         }
     }
 
@@ -264,7 +282,10 @@ impl Parameters {
         let Ok(Value::Object(mut settings)) = serde_json::to_value(self) else {
             return serde_json::Map::new();
         };
-        settings.retain(|key, _| key != "options" && key != "question");
+        settings.retain(|key, _| !["options", "question", "relative"].contains(&&key[..]));
+        if let Some(relative) = self.relative {
+            settings.insert("m".into(), format!("{}s", relative.m_per_s).into());
+        }
         if !self.question.is_interval() {
             settings.retain(|key, _| key != "interval" && key != "num_out");
             settings.insert(self.question.name().into(), self.num_out.into());
@@ -280,7 +301,9 @@ impl Parameters {
 
     /// Whether the two are one case: they differ at most in what their method ignores.
     pub(crate) fn same_settings(&self, other: &Self) -> bool {
-        (self.method, self.m) == (other.method, other.m) && self.effective() == other.effective()
+        self.method == other.method
+            && (self.m == other.m || self.relative.is_some())
+            && self.effective() == other.effective()
     }
 
     /// Whether the two describe one case, perhaps run on another engine or for another length.

@@ -14,6 +14,7 @@ use super::figure::{Figure, Panels};
 use super::folder::Folder;
 use super::keys;
 use super::matrix::{self, MatrixSpec};
+use super::method_name::MethodName;
 use super::methods::{self, Declaration};
 use super::parameters::Parameters;
 use super::sections::{Check, Claim, Table};
@@ -99,6 +100,9 @@ impl Spec {
         for section in std::mem::take(&mut file.method) {
             methods.push(section.declare(&document, &folder, &methods, math)?);
         }
+        if methods.iter().all(|method| method.name != MethodName::F2P_LO) {
+            methods.push(Declaration::variant());
+        }
         let (cases, mut origins): (Vec<_>, Vec<_>) =
             file.cases(&document, &matrices, &methods)?.into_iter().unzip();
         give_keys(&cases, &matrices, &mut origins);
@@ -149,13 +153,16 @@ impl File {
         ];
         texts.extend(self.claim.iter_mut().map(|claim| ("text", Some(&mut claim.text), math)));
         for table in &mut self.table {
-            texts.push(("caption", table.caption.as_mut(), table.math.unwrap_or(math)));
+            let math = table.math.unwrap_or(math);
+            texts.push(("caption", table.caption.as_mut(), math));
+            texts.extend(table.headings.values_mut().map(|text| ("headings", Some(text), math)));
         }
         for figure in &mut self.figure {
             let math = figure.style(self.style).has_math();
             texts.push(("caption", figure.caption.as_mut(), math));
             texts.push(("xlabel", figure.xlabel.as_mut(), math));
             texts.push(("ylabel", figure.ylabel.as_mut(), math));
+            texts.push(("zlabel", figure.zlabel.as_mut(), math));
         }
         texts.into_iter().try_for_each(|(key, text, math)| {
             text.map_or(Ok(()), |text| document.mark_up(key, text, math))

@@ -61,6 +61,7 @@ quantities! {
     Gap "gap" "gap",
     Tol "tol" "tol",
     M "m" "m",
+    MPerS "m/s" "m/s",
     NumCmp "num_cmp" "nc",
     NumOut "num_out" "no",
     NumEigm "num_eigm" "num_eigm",
@@ -151,8 +152,14 @@ impl Quantity {
 
     /// What can tell `cases` apart, the most telling first.
     pub(crate) fn settings<'a>(cases: impl IntoIterator<Item = &'a Parameters>) -> Vec<Self> {
-        let [fixed @ .., number] = Self::SETTINGS;
-        [&fixed[..], &Self::options(cases), &[number]].concat()
+        let ([fixed @ .., number], cases) = (Self::SETTINGS, Vec::from_iter(cases));
+        // An m that follows s differs from matrix to matrix, where its share of s does not.
+        let is_relative = cases.iter().any(|case| case.relative.is_some());
+        let with_share = |setting| match setting {
+            Self::M if is_relative => vec![Self::MPerS, Self::M],
+            _ => vec![setting],
+        };
+        fixed.into_iter().flat_map(with_share).chain(Self::options(cases)).chain([number]).collect()
     }
 
     /// The options that any of `cases` has.
@@ -204,6 +211,11 @@ impl Quantity {
         matches!(self, Self::Products | Self::Solves | Self::Seconds)
     }
 
+    /// Whether this is spent on the way to a tolerance, and so says little of a run that fell short.
+    pub(crate) fn is_effort(self) -> bool {
+        self.is_cost() || self == Self::Iterations
+    }
+
     /// Whether this says which run a row is, and not how it went.
     pub(crate) fn is_setting(self) -> bool {
         Self::SETTINGS.contains(&self)
@@ -212,6 +224,7 @@ impl Quantity {
                 Self::Window
                     | Self::Seed
                     | Self::N
+                    | Self::MPerS
                     | Self::A
                     | Self::B
                     | Self::Work
@@ -225,6 +238,7 @@ impl Quantity {
     pub(crate) fn symbol(self) -> String {
         match self {
             Self::PowerSteps => markup::math(r"\#(A-\sigma I)Y"),
+            Self::MPerS => markup::math("m/s"),
             Self::RadiusDensity => format!("{} × density", markup::math("r")),
             Self::Choice(_) => markup::prose(self.heading()),
             _ if self.heading().len() == 1 => markup::math(self.heading()),
@@ -243,6 +257,7 @@ impl Quantity {
             NumOut => case.num_out > 0,
             Gap => case.gap.is_some(),
             M => case.m > 0,
+            MPerS => case.m > 0 && case.question.is_interval(),
             NumCmp => case.num_cmp > 0,
             Nodes => case.nodes > 0,
             Threads => case.threads.is_some(),

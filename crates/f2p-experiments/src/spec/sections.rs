@@ -1,5 +1,7 @@
 //! The sections of a spec that describe its tables, claims and checks.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -25,6 +27,9 @@ pub(crate) struct Table {
     pub num_out: Option<Spanned<Columns>>,
     #[serde(default)]
     pub(super) columns: Vec<Spanned<Quantity>>,
+    /// The author's own, by the name of the quantity.
+    #[serde(default)]
+    pub(super) headings: BTreeMap<String, Spanned<String>>,
     /// Panels, one below the other, of methods that stand side by side.
     #[serde(default)]
     pub panels: Vec<Vec<MethodName>>,
@@ -45,6 +50,7 @@ impl Table {
             max_it: None,
             num_out: None,
             columns: Vec::new(),
+            headings: BTreeMap::new(),
             panels: Vec::new(),
             paper: Vec::new(),
             paper_orthogonality: Vec::new(),
@@ -55,10 +61,17 @@ impl Table {
         self.columns.iter().map(|column| *column.get_ref()).collect()
     }
 
+    /// What readers see above the column of `quantity`.
+    pub(crate) fn heading(&self, quantity: Quantity) -> String {
+        let own = self.headings.iter().find(|(name, _)| Quantity::named(name) == quantity);
+        own.map_or_else(|| quantity.symbol(), |(_, heading)| heading.get_ref().clone())
+    }
+
     /// The `num_out` and `max_it` with which this table reads a run.
     pub(crate) fn reading(&self, run: &Parameters) -> (usize, usize) {
         let fewer = self.num_out.as_ref().filter(|_| run.can_show_fewer());
-        let num_out = fewer.map_or(run.num_out, |columns| columns.get_ref().of(run.m));
+        let num_out =
+            fewer.map_or(run.num_out, |columns| columns.get_ref().of(run.m).min(run.num_out));
         let max_it = self.max_it.as_ref().map_or(run.max_it, |cut| run.max_it.min(*cut.get_ref()));
         (num_out, max_it)
     }

@@ -12,6 +12,7 @@ pub(crate) struct Style {
     pub height: Option<Millimetres<20>>,
     pub font: Option<Font>,
     pub font_size: Option<Points>,
+    pub line_width: Option<LineWidth>,
     pub palette: Option<Palette>,
     pub legend: Option<Legend>,
     pub math: Option<bool>,
@@ -25,6 +26,7 @@ impl Style {
             height: self.height.or(base.height),
             font: self.font.or(base.font),
             font_size: self.font_size.or(base.font_size),
+            line_width: self.line_width.or(base.line_width),
             palette: self.palette.or(base.palette),
             legend: self.legend.or(base.legend),
             math: self.math.or(base.math),
@@ -41,6 +43,7 @@ impl Style {
         style = self.height.map_or(style, |height| style.height_mm(height.0));
         style = self.font.map_or(style, |font| style.font(font.0));
         style = self.font_size.map_or(style, |size| style.font_size(size.0));
+        style = self.line_width.map_or(style, |width| style.line_width(width.0));
         style = self.palette.map_or(style, |palette| style.palette(palette.0));
         figure.style(style).legend(self.legend.map_or(f2p_plot::Legend::Above, |legend| legend.0))
     }
@@ -80,10 +83,26 @@ impl TryFrom<Value> for Points {
     type Error = &'static str;
 
     fn try_from(value: Value) -> Result<Self, Self::Error> {
-        let size = with_unit(&value, "pt").or_else(|| value.try_into().ok());
-        let size = size.filter(|size| (5.0..=24.0).contains(size));
+        let size = points(value).filter(|size| (5.0..=24.0).contains(size));
         size.map(Self).ok_or("expected a size from 5 to 24 points, such as 9 or \"9pt\"")
     }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "Value")]
+pub(crate) struct LineWidth(f64);
+
+impl TryFrom<Value> for LineWidth {
+    type Error = &'static str;
+
+    fn try_from(value: Value) -> Result<Self, Self::Error> {
+        let width = points(value).filter(|width| (0.1..=5.0).contains(width));
+        width.map(Self).ok_or("expected a width from 0.1 to 5 points, such as 1.2 or \"1.2pt\"")
+    }
+}
+
+fn points(value: Value) -> Option<f64> {
+    with_unit(&value, "pt").or_else(|| value.try_into().ok())
 }
 
 /// Declares a choice among names. The first spelling of each is the one that errors list.

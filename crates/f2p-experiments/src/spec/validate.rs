@@ -5,7 +5,7 @@ use toml::Spanned;
 use super::condition::Factor;
 use super::document::Document;
 use super::experiment::Spec;
-use super::figure::{Along, Figure, Panels, Scale};
+use super::figure::{Along, Figure, Panels, Scale, Subject};
 use super::methods::is_plain_name;
 use super::parameters::Engine;
 use super::quantity::Quantity;
@@ -74,6 +74,9 @@ impl Validator<'_> {
         for column in &table.columns {
             self.quantity(column, *column.get_ref(), false)?;
         }
+        for (name, heading) in &table.headings {
+            self.quantity(heading, Quantity::named(name), false)?;
+        }
         let methods = Vec::from_iter(self.spec.methods.iter().map(|method| method.name.name()));
         for name in table.panels.iter().flatten().map(|method| method.name()) {
             let message = format!("`panels`: {}", unknown_name("value", name, &methods));
@@ -125,14 +128,18 @@ impl Validator<'_> {
 
     fn figure(&self, figure: &Figure) -> Result<()> {
         let table = self.rows(figure.table.as_ref(), &figure.cases)?;
-        for (key, axis) in [("x", &figure.x), ("y", &figure.y)] {
+        self.view(figure, table)?;
+        self.heat_map(figure)?;
+        for (key, axis) in [("x", &figure.x), ("y", &figure.y), ("z", &figure.z)] {
             let Some(axis) = axis else { continue };
-            self.quantity(axis, *axis.get_ref(), true)?;
+            // The rows and columns of a heat map may be names.
+            let is_scale = figure.z.is_none() || key == "z";
+            self.quantity(axis, *axis.get_ref(), is_scale)?;
             let name = axis.get_ref().name();
             let message = format!(
                 "`{key}`: must be a number, which `{name}` is not; `panels = \"{name}\"` parts a figure by it"
             );
-            self.ensure(axis, axis.get_ref().is_number(), &message)?;
+            self.ensure(axis, !is_scale || axis.get_ref().is_number(), &message)?;
         }
         if let Some(y) = figure.y.as_ref().filter(|_| figure.x.is_none()) {
             let has_curve = matches!(y.get_ref(), Quantity::TauR | Quantity::TauLambda);
@@ -191,7 +198,8 @@ impl Validator<'_> {
             );
             self.ensure(cost, cases.iter().any(counts), &message)?;
         }
-        let y = figure.y();
+        let has_error_axis =
+            figure.show.is_none() && figure.profile.is_none() && figure.y().is_error();
         let is_error = |axis: &Spanned<Quantity>| axis.get_ref().is_error();
         for (axis, limits, scale, is_log) in [
             (
@@ -200,7 +208,8 @@ impl Validator<'_> {
                 figure.xscale,
                 figure.profile.is_some() || figure.x.as_ref().is_some_and(is_error),
             ),
-            ('y', &figure.ylim, figure.yscale, figure.profile.is_none() && y.is_error()),
+            ('y', &figure.ylim, figure.yscale, has_error_axis),
+            ('z', &figure.zlim, figure.zscale, figure.z.as_ref().is_some_and(is_error)),
         ] {
             let Some(limits) = limits else { continue };
             let is_log = scale.map_or(is_log, |scale| scale == Scale::Log);
@@ -231,6 +240,49 @@ impl Validator<'_> {
             )?;
         }
         Ok(())
+    }
+
+    /// The keys of a figure that shows one run.
+    fn view(&self, figure: &Figure, table: &Table) -> Result<()> {
+        let is_eigenvector = figure.subject() == Some(Subject::Eigenvector);
+        if let Some(grid) = &figure.grid {
+            self.ensure(grid, is_eigenvector, "`grid`: needs `show = \"eigenvector\"`")?;
+            let is_grid = (1..=3).contains(&grid.get_ref().len()) && !grid.get_ref().contains(&0);
+            self.ensure(grid, is_grid, "`grid`: expected 1 to 3 sides, such as [40, 30]")?;
+        }
+        if let Some(pair) = &figure.pair {
+            self.ensure(pair, is_eigenvector, "`pair`: needs `show = \"eigenvector\"`")?;
+            self.ensure(pair, *pair.get_ref() > 0, "`pair`: counts from 1, at the largest value")?;
+        }
+        let Some(show) = &figure.show else { return Ok(()) };
+        let has_others = [&figure.x, &figure.y, &figure.z].iter().any(|axis| axis.is_some())
+            || figure.along.is_some()
+            || figure.profile.is_some()
+            || figure.panels.is_some();
+        let message =
+            "`show`: has its own axes; remove `x`, `y`, `z`, `along`, `profile` and `panels`";
+        self.ensure(show, !has_others, message)?;
+        let message = "`show`: an eigenvector needs its `grid`, such as [40, 30]";
+        self.ensure(show, !is_eigenvector || figure.grid.is_some(), message)?;
+        let chosen = self.spec.chosen(table, &figure.cases);
+        let mut cases = chosen.iter().filter_map(|&number| self.spec.case(number));
+        let suits =
+            *show.get_ref() != Subject::Density || cases.all(|case| case.question.is_interval());
+        self.ensure(show, suits, "`show`: a density needs an `interval`; choose such `cases`")
+    }
+
+    fn heat_map(&self, figure: &Figure) -> Result<()> {
+        let Some(z) = &figure.z else {
+            let is_unused =
+                figure.zlabel.is_none() && figure.zlim.is_none() && figure.zscale.is_none();
+            return self.ensure(&figure.name, is_unused, "`zlabel`, `zlim` and `zscale` need `z`");
+        };
+        self.ensure(z, figure.x.is_some() && figure.y.is_some(), "`z`: needs both `x` and `y`")?;
+        let has_scales = figure.xlim.is_some()
+            || figure.ylim.is_some()
+            || figure.xscale.or(figure.yscale).is_some();
+        let message = "`z`: a heat map has a cell for each value; remove the limits and scales of `x` and `y`";
+        self.ensure(z, !has_scales, message)
     }
 
     fn claim(&self, claim: &Claim) -> Result<()> {

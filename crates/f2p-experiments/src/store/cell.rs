@@ -20,6 +20,8 @@ pub(crate) enum Cell {
     Rounded(f64, usize),
     /// An error, shown as the paper does: `2.07e-03`.
     Scientific(f64),
+    /// A number that is known only to be larger than this one.
+    Above(Box<Cell>),
 }
 
 impl Cell {
@@ -44,6 +46,23 @@ impl Cell {
         }
     }
 
+    /// As a LaTeX formula, if it is a number.
+    pub(crate) fn formula(&self) -> Option<String> {
+        if let Self::Above(bound) = self {
+            return Some(format!("{{>}}{}", bound.formula()?));
+        }
+        let digits =
+            self.number().filter(|_| !matches!(self, Self::Flag(_))).map(|_| self.csv())?;
+        Some(
+            match digits.split_once('e').map(|(mantissa, power)| (mantissa, power.parse::<i32>())) {
+                _ if self.number() == Some(0.0) => "0".into(),
+                Some(("1", Ok(power))) => format!("10^{{{power}}}"),
+                Some((mantissa, Ok(power))) => format!("{mantissa}{{\\times}}10^{{{power}}}"),
+                _ => digits,
+            },
+        )
+    }
+
     /// For programs.
     pub(crate) fn csv(&self) -> String {
         match *self {
@@ -51,6 +70,7 @@ impl Cell {
             Self::Text(ref text) => text.clone(),
             Self::Method(method, _) => method.name().into(),
             Self::Interval(a, b) => format!("({}, {})", exact(a), exact(b)),
+            Self::Above(ref bound) => format!(">{}", bound.csv()),
             Self::Count(count) => count.to_string(),
             Self::Flag(flag) => flag.to_string(),
             Self::Exact(number) => exact(number),

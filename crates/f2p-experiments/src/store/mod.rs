@@ -1,6 +1,7 @@
 //! What runs leave on disk, and the rows that are read from it.
 
 pub(crate) mod cell;
+pub(crate) mod censored;
 pub(crate) mod git;
 pub(crate) mod matching;
 mod naming;

@@ -88,6 +88,9 @@ impl Quantity {
         match (self, self.of(row)) {
             (_, Cell::Missing) => format!("no {}", self.name()),
             (Self::Case, value) => format!("case {}", value.marked_up()),
+            (Self::MPerS, value) if row.parameters.relative.is_some() => {
+                format!("{} = {} (true {})", self.symbol(), value.csv(), Self::S.symbol())
+            }
             (Self::Choice(_), value) => format!("{} = {}", self.symbol(), value.csv()),
             (_, Cell::Flag(flag)) => format!("{} = {flag}", self.name()),
             (_, value) if self.is_number() => format!("{} = {}", self.symbol(), value.marked_up()),

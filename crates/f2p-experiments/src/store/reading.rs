@@ -75,6 +75,12 @@ impl Quantity {
             Self::Converged => row.converged.map(Cell::Flag).into(),
             Self::Nodes => case.nodes.into(),
             Self::M => case.m.into(),
+            Self::MPerS => match case.relative {
+                Some(relative) => Cell::Exact(round(relative.m_per_s, 10)),
+                None => {
+                    (row.s > 0).then(|| Cell::Exact(round(case.m as f64 / row.s as f64, 3))).into()
+                }
+            },
             Self::NumCmp => case.num_cmp.into(),
             Self::NumOut => row.num_out.into(),
             Self::NumEigm => case.num_eigm.into(),

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::provenance::Provenance;
 use crate::error::Result;
 use crate::files;
-use crate::method::journal::Cost;
-use crate::spec::{Identity, Parameters};
+use crate::method::journal::{Contour, Cost};
+use crate::spec::{EigenvectorPlot, Identity, Parameters};
 
 /// The largest order that is solved densely: 800 MB and a minute or two. Beyond it, a model run has
 /// only a part of the spectrum.
@@ -55,6 +55,13 @@ impl Record {
 
     pub(crate) fn has_answer(&self) -> bool {
         self.fault().is_none_or(|fault| fault.kind == FaultKind::Belied)
+    }
+
+    /// Whether its vectors, residuals and costs are those of a pencil's standard form.
+    pub(crate) fn is_of_standard_form(&self) -> bool {
+        self.matrix.mass.is_some()
+            && self.parameters.has_filter()
+            && self.windows.iter().all(|window| !window.is_unreduced)
     }
 
     pub(crate) fn paths(experiment: &Path) -> Result<Vec<PathBuf>> {
@@ -166,6 +173,40 @@ pub(crate) struct Window {
     /// Whether the method was told the count of the true answer, and where it lies.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub was_hinted: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub contour: Option<Contour>,
+    /// Whether a filter's method ran on a pencil as it is, and not on its standard form.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_unreduced: bool,
+    /// This and the pictures are kept only if a figure shows them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub density: Option<Histogram>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pictures: Vec<Picture>,
+}
+
+/// The eigenvalues near the interval, in bins.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Histogram {
+    pub edges: Vec<f64>,
+    pub counts: Vec<f64>,
+    /// Counted by inertia, and not estimated.
+    pub is_exact: bool,
+}
+
+/// An eigenvector on its grid.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Picture {
+    pub plot: EigenvectorPlot,
+    pub value: f64,
+    /// Of a grid with three sides, the plane that holds most of the vector, counted from 0.
+    pub plane: usize,
+    /// The points that a cell spans along each side.
+    pub step: usize,
+    /// Whether the cells are entries, and not their sizes.
+    pub is_signed: bool,
+    /// Row by row.
+    pub cells: Vec<Vec<f64>>,
 }
 
 /// The paper's #iter: the steps of the slowest Krylov solve.

@@ -181,17 +181,13 @@ impl<'a> Results<'a> {
         let mut departures = Vec::new();
         let (run, all) = (self.cases_run(), self.spec.numbered().count());
         if run == 0 {
-            departures.push("not run yet".into());
+            let status =
+                if self.ensemble.is_empty() { "not run yet" } else { "run as an ensemble only" };
+            departures.push(status.into());
         } else if run < all {
             departures.push(format!("{run} of {all} cases run"));
         }
-        for row in &self.rows {
-            for departure in self.departures_of(row) {
-                if !departures.contains(&departure) {
-                    departures.push(departure);
-                }
-            }
-        }
+        departures.extend(self.departures_among(&Vec::from_iter(&self.rows)));
         departures.extend(self.fault_notes(&Vec::from_iter(&self.rows)));
         if self.only_ensemble_outdated {
             departures
@@ -209,11 +205,12 @@ impl<'a> Results<'a> {
 
     /// `text`, and then how the runs behind `rows` depart from the spec.
     pub(crate) fn caption(&self, text: &str, rows: &[&Row]) -> String {
-        let mut departures: Vec<String> =
-            rows.iter().flat_map(|row| self.departures_of(row)).collect();
+        let mut departures = self.departures_among(rows);
         departures.sort();
-        departures.dedup();
         departures.extend(self.fault_notes(rows));
+        if rows.iter().any(|row| row.parameters.relative.is_some()) {
+            departures.push("m is set from the true count s".into());
+        }
         let text = if text.is_empty() { &self.spec.title } else { text };
         if departures.is_empty() {
             text.trim().into()
@@ -222,14 +219,29 @@ impl<'a> Results<'a> {
         }
     }
 
-    /// How the run behind `row` departs from the spec.
-    pub(crate) fn departures_of(&self, row: &Row) -> Vec<String> {
+    /// How the runs behind `rows` depart from the spec, each way once.
+    fn departures_among(&self, rows: &[&Row]) -> Vec<String> {
+        let are_models = rows.iter().all(|row| row.is_model() || !row.parameters.has_filter());
+        let mut departures = Vec::new();
+        for departure in rows.iter().flat_map(|row| self.departures_of(row, are_models)) {
+            if !departures.contains(&departure) {
+                departures.push(departure);
+            }
+        }
+        departures
+    }
+
+    /// A model run is named by its case, unless the others `are_models` too.
+    fn departures_of(&self, row: &Row, are_models: bool) -> Vec<String> {
         let (run, mut departures) = (&row.parameters, Vec::new());
         let Some(case) = self.spec.case(row.case) else {
             return departures;
         };
         if run.engine == Engine::Eigenbasis {
-            departures.push("model run in the eigenbasis, not a reproduction".into());
+            departures.push(match are_models {
+                true => "model run in the eigenbasis, not a reproduction".into(),
+                false => format!("case {} is a model run in the eigenbasis", row.case),
+            });
         } else if run.engine != case.engine {
             departures.push(format!("engine {}", run.engine.name()));
         } else if run.saving().is_none() && case.saving().is_some() {

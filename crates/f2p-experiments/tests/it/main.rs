@@ -17,3 +17,5 @@ mod shared;
 mod specs;
 mod studies;
 mod tracking;
+mod variant;
+mod views;

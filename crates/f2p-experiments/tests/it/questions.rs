@@ -67,9 +67,12 @@ fn a_complex_matrix_is_solved_and_the_papers_methods_say_that_they_cannot() {
 
     checkout.write(
         "experiments/mine.toml",
-        &format!("{spec}[[case]]\nmethod = 'feast'\nm = 2\ninterval = [1, 2]"),
+        &format!("{spec}[[case]]\nmethod = 'feast'\nm = 2\ninterval = [1, 2]\nsweep = true"),
     );
-    assert_says(&checkout.reproduce(&Request::default()).unwrap_err().to_string(), &["is complex"]);
+    assert_says(
+        &checkout.reproduce(&Request::default()).unwrap_err().to_string(),
+        &["a real matrix"],
+    );
 }
 
 #[test]

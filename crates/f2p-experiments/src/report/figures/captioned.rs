@@ -1,6 +1,6 @@
 //! A figure with its name and caption, and the axes that a spec asks for.
 
-use f2p_plot::markup::plain;
+use f2p_plot::markup::{math, plain};
 use f2p_plot::{Axis, Figure};
 use toml::Spanned;
 
@@ -10,6 +10,7 @@ use crate::store::results::Results;
 use crate::store::row::Row;
 
 /// A figure with its file name and caption.
+#[derive(Clone)]
 pub(in crate::report) struct Captioned {
     pub name: String,
     pub caption: String,
@@ -55,6 +56,10 @@ pub(super) struct AxisPlan {
 }
 
 impl AxisPlan {
+    pub(super) fn linear(label: &str) -> Self {
+        Self { label: label.into(), is_log: false, limits: None }
+    }
+
     /// Logarithmic for an error, or for `values` that span more than a factor of 20.
     pub(super) fn fitting(
         label: String,
@@ -66,7 +71,7 @@ impl AxisPlan {
         Self { label, is_log: is_error || (low > 0.0 && high > 20.0 * low), limits: None }
     }
 
-    fn with(
+    pub(super) fn with(
         self,
         label: &Option<Spanned<String>>,
         limits: &Option<Spanned<Limits>>,
@@ -83,6 +88,10 @@ impl AxisPlan {
     }
 }
 
+pub(super) fn iteration_axis() -> AxisPlan {
+    AxisPlan::linear(&format!("Outer iteration {}", math("k")))
+}
+
 /// An empty figure with these axes, as far as `wanted` does not change them.
 pub(super) fn frame(wanted: &spec::Figure, x: AxisPlan, y: AxisPlan) -> Figure {
     Figure::new(
@@ -97,6 +106,7 @@ pub(super) fn axis_title(quantity: Quantity) -> String {
         Quantity::Radius => "Radius ",
         Quantity::Nodes => "Quadrature nodes ",
         Quantity::M => "Subspace size ",
+        Quantity::MPerS => "Vectors per eigenvalue ",
         Quantity::N => "Order ",
         Quantity::PeakMb => return "Peak memory (MB)".into(),
         Quantity::S => "Eigenvalues in the interval ",

@@ -1,11 +1,10 @@
 //! τ_r or τ_λ along a run: by iteration, or by what the run has spent.
 
 use f2p_plot::Legend;
-use f2p_plot::markup::math;
 
-use super::captioned::{AxisPlan, Captioned, axis_title, frame};
+use super::captioned::{AxisPlan, Captioned, axis_title, frame, iteration_axis};
 use super::series::{self, Panel, Series};
-use crate::spec::{self, Along, Panels, Quantity};
+use crate::spec::{self, Along, Engine, Panels, Quantity};
 use crate::store::results::Results;
 use crate::store::row::Row;
 use crate::store::trace::spread;
@@ -36,11 +35,7 @@ pub(super) fn convergence(
         row.trace.iter().enumerate().map(|(index, point)| point.cost(index, along))
     });
     let x = match along {
-        Along::Iteration => AxisPlan {
-            label: format!("Outer iteration {}", math("k")),
-            is_log: false,
-            limits: None,
-        },
+        Along::Iteration => iteration_axis(),
         Along::Products => AxisPlan::fitting("Matrix-vector products".into(), false, costs),
         Along::Solves => AxisPlan::fitting("Linear solves".into(), false, costs),
         Along::Seconds => AxisPlan::fitting("Seconds".into(), false, costs),
@@ -91,10 +86,17 @@ fn remark(row: &Row) -> &'static str {
     if row.eig_out == 0 { ", no output" } else { "" }
 }
 
-/// The automatic solver's iterations are not those of the other methods.
+/// The automatic solver's iterations are not those of the other methods, and a few power steps are
+/// not the cost of a filter that takes no products.
 pub(super) fn has_cost(row: &Row, along: Along) -> bool {
     let spent = row.trace.last().map_or(0.0, |last| last.cost(0, along));
-    if along == Along::Iteration { !row.is_automatic() } else { spent > 0.0 }
+    let only_solves = row.parameters.method.is_papers()
+        && matches!(row.parameters.engine, Engine::Direct | Engine::Diagonal | Engine::Eigenbasis);
+    match along {
+        Along::Iteration => !row.is_automatic(),
+        Along::Products if only_solves => false,
+        _ => spent > 0.0,
+    }
 }
 
 /// The cost and the spread of the error at each iteration, while at least half of the seeds still
@@ -143,9 +145,11 @@ fn method(results: &Results, rows: &[&Row], y: Quantity) -> String {
 pub(super) fn omission(left_out: &[&Row], along: Along) -> String {
     let mut cases: Vec<String> = left_out.iter().map(|row| row.case.to_string()).collect();
     cases.dedup();
+    let has_power_steps = left_out.iter().any(|row| along == Along::Products && row.products > 0);
+    let what = if has_power_steps { "products in the filter" } else { along.name() };
     match cases.len() {
         0 => String::new(),
-        1 => format!(" Case {} has no {}, and is left out.", cases[0], along.name()),
-        _ => format!(" Cases {} have no {}, and are left out.", cases.join(", "), along.name()),
+        1 => format!(" Case {} has no {what}, and is left out.", cases[0]),
+        _ => format!(" Cases {} have no {what}, and are left out.", cases.join(", ")),
     }
 }

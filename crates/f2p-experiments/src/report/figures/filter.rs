@@ -124,24 +124,23 @@ fn circles(case: &Parameters) -> Result<Figure> {
     Ok(figure)
 }
 
+/// The graph of `function` over a range.
+pub(super) fn sampled([low, high]: [f64; 2], function: &dyn Fn(f64) -> f64) -> Vec<(f64, f64)> {
+    let xs = (0..=SAMPLES).map(|step| low + (high - low) * f64::from(step) / f64::from(SAMPLES));
+    xs.map(|x| (round(x, 12), round(function(x), 6))).collect()
+}
+
 fn shape(case: &Parameters) -> Result<Figure> {
     let filter = case.filter(case.interval()?)?;
     let [a, b] = case.interval;
-    // With eight nodes a circle's edge is blurred over about a fifth of its radius.
-    let margin = (b - a).max(0.2 * case.radius);
-    let (low, high) = (a - margin, b + margin);
-    let points = |function: &dyn Fn(f64) -> f64| {
-        let xs =
-            (0..=SAMPLES).map(|step| low + (high - low) * f64::from(step) / f64::from(SAMPLES));
-        xs.map(|x| (round(x, 12), round(function(x), 6))).collect::<Vec<_>>()
-    };
+    let [low, high] = case.neighbourhood();
+    let points = |function: &dyn Fn(f64) -> f64| sampled([low, high], function);
     let (_, constant) = case.unit_filter()?;
     let factor = |(index, (circle, name)): (usize, (&f2p::filter::Circle, &str))| {
         Layer::line(name, points(&|x| circle.eval(x) + constant)).dash(Dash::nth(index + 1))
     };
-    let product = |x| filter.circles().iter().map(|circle| circle.eval(x) + constant).product();
     Ok(Figure::new(Axis::linear("λ").range(low, high), Axis::linear("Gain ρ(λ)"))
         .layer(Layer::x_band(math("(a, b)"), a, b))
         .layers(filter.circles().iter().zip(CIRCLES).enumerate().map(factor))
-        .layer(Layer::line("product", points(&product)).color(Color::Black)))
+        .layer(Layer::line("product", points(&case.gain()?)).color(Color::Black)))
 }

@@ -1,14 +1,18 @@
 //! Which figures an experiment gets.
 
+mod agreement;
 mod captioned;
 mod curves;
 mod ensemble;
 mod filter;
+mod heat_map;
 mod history;
 mod profile;
 mod series;
 mod trend;
+mod views;
 
+pub(super) use agreement::agreement;
 pub(super) use captioned::Captioned;
 pub(super) use history::history;
 
@@ -27,9 +31,14 @@ pub(super) fn all(results: &Results) -> Result<Vec<Captioned>> {
         let of_case = |&case: &usize| in_table.iter().copied().filter(move |row| row.case == case);
         let rows: Vec<&Row> = spec.chosen(table, &wanted.cases).iter().flat_map(of_case).collect();
         let panels = wanted.panels.as_ref().map(|panels| panels.get_ref());
-        drawn.extend(match (&wanted.profile, &wanted.x) {
-            (Some(cost), _) => profile::profile(results, wanted, &rows, *cost.get_ref()),
-            (_, Some(x)) => of_answers(results, &rows, |rows| {
+        drawn.extend(match (wanted.subject(), &wanted.profile, &wanted.x, &wanted.z) {
+            (Some(subject), ..) => views::views(results, wanted, &rows, subject)?,
+            (_, Some(cost), ..) => profile::profile(results, wanted, &rows, *cost.get_ref()),
+            (.., Some(x), Some(z)) => of_answers(results, &rows, |rows| {
+                let axes = [*x.get_ref(), wanted.y(), *z.get_ref()];
+                heat_map::heat_map(results, wanted, panels, rows, axes)
+            }),
+            (.., Some(x), None) => of_answers(results, &rows, |rows| {
                 trend::trend(results, wanted, panels, rows, *x.get_ref())
             }),
             _ => of_answers(results, &rows, |rows| {
@@ -47,7 +56,10 @@ pub(super) fn all(results: &Results) -> Result<Vec<Captioned>> {
     let rows: Vec<&Row> = results.rows.iter().filter(is_last).collect();
     let by_matrix = Quantity::Matrix.varies(&rows).then_some(Panels::By(Quantity::Matrix));
     let is_free = |name: &str| spec.figures.iter().all(|figure| figure.name.get_ref() != name);
-    if spec.figures.iter().all(|figure| figure.x.is_some() || figure.profile.is_some())
+    if spec
+        .figures
+        .iter()
+        .all(|figure| figure.x.is_some() || figure.profile.is_some() || figure.show.is_some())
         && is_free("convergence")
     {
         let wanted = Figure::named("convergence");

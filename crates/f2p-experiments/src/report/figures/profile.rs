@@ -8,7 +8,6 @@ use super::captioned::{AxisPlan, Captioned, frame};
 use super::curves::{has_cost, omission};
 use super::series::{self, Series};
 use crate::report::findings;
-use crate::report::latex;
 use crate::spec::{self, Along, Limits, Quantity};
 use crate::store::cell::Cell;
 use crate::store::results::Results;
@@ -100,7 +99,7 @@ pub(super) fn profile(
             "Performance profile: the share of the {problems} problems on which the right pairs reach {} ≤ {} \
              within a factor {} of the fewest {}.",
             Quantity::TauR.heading(),
-            math(&latex::number(&Cell::Exact(tol)).unwrap_or_default()),
+            math(&Cell::Exact(tol).formula().unwrap_or_default()),
             math(r"\alpha"),
             along.name(),
         );

@@ -10,6 +10,21 @@ use crate::store::row::Row;
 /// More curves than the palette has colours cannot be told apart.
 pub(super) const MOST_SERIES: usize = 6;
 
+pub(super) const NOT_CONVERGED: &str = "not converged";
+
+/// The settings that an axis of this quantity shows, and that a name can therefore leave out.
+pub(super) fn varied(axis: Quantity) -> Vec<Quantity> {
+    match axis {
+        Quantity::RadiusDensity => vec![Quantity::Radius],
+        Quantity::N => vec![Quantity::Matrix],
+        _ if axis.is_count_sought() || axis == Quantity::Target => {
+            vec![Quantity::Interval, Quantity::NumOut]
+        }
+        _ if axis.is_setting() => vec![axis, Quantity::named(&format!("options.{}", axis.name()))],
+        _ => vec![Quantity::Interval],
+    }
+}
+
 pub(super) struct Panel<'a> {
     /// None for a figure of one plain panel.
     pub title: Option<String>,
