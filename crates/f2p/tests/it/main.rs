@@ -21,3 +21,4 @@ mod slices;
 mod solver;
 mod solver_faults;
 mod truth;
+mod variant;
