@@ -123,6 +123,17 @@ impl Demand {
         self.factorizations * factorization(elimination) + self.solved_columns * solve(elimination)
     }
 
+    /// A low estimate for a mesh, without an order. A sparser graph may be a tree, which has no fill.
+    pub fn least_seconds(self, graph: &Graph<'_>) -> f64 {
+        /// On meshes, the rough guess was 1.3 to 4 times the operations of a good order.
+        const OVERESTIMATE: f64 = 3.0;
+        const MESH_NEIGHBOURS: usize = 5;
+        if graph.edges() < MESH_NEIGHBOURS * graph.dim() {
+            return 0.0;
+        }
+        self.factorizations * graph.rough_flops() / OVERESTIMATE / DENSE_RATE
+    }
+
     /// The order that meets this demand soonest, if that beats a rival that takes `rival` seconds.
     pub fn order_against(self, graph: Graph<'_>, rival: f64) -> Result<Option<Elimination>> {
         if rival < 3.0 * minimum_degree(graph.dim(), graph.edges()) {
@@ -318,7 +329,15 @@ fn entries(problem: &Problem<'_>) -> f64 {
 pub fn multigrid(problem: &Problem<'_>, improved: bool) -> f64 {
     let once =
         problem.layout().parts() as f64 * (4e-8 * entries(problem) + 1e-6 * problem.dim() as f64);
-    if improved { 2.0 * once } else { once }
+    // A scattered matrix is renumbered first, and has larger coarse levels if it is no mesh.
+    let is_scattered = problem.csr().is_some_and(|csr| csr.is_scattered());
+    if is_scattered {
+        4.0 * once
+    } else if improved {
+        2.0 * once
+    } else {
+        once
+    }
 }
 
 /// A cycle of multigrid on a block of this `width`, which multiplies by so many `cycle_entries`.

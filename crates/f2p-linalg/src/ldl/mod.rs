@@ -10,6 +10,7 @@ mod factor;
 mod front;
 mod graph;
 mod inertia;
+mod level_sets;
 mod null_space;
 mod operand;
 mod ordering;

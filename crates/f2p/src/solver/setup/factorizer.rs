@@ -63,8 +63,8 @@ pub struct LazyFactorizer<'a> {
     problem: &'a Problem<'a>,
     monitor: &'a Monitor<'a>,
     demand: Demand,
-    /// The rival's seconds.
-    rival: f64,
+    /// Until it is made, the seconds that factoring is taken to exceed.
+    pub least: f64,
     pub made: Option<Factorizer>,
 }
 
@@ -77,18 +77,23 @@ impl<'a> LazyFactorizer<'a> {
     ) -> Flow<Self> {
         monitor.begin(Stage::Planning)?;
         let mut made = Factorizer::remembered(problem, monitor);
-        if made.is_none() && rival == f64::INFINITY {
-            made = Some(Factorizer::for_demand(problem, monitor, demand)?);
-        } else if made.is_none() && monitor.spare_bytes(cost::ordering_bytes(problem)).is_ok() {
-            let order = demand.order_against(Graph::of(problem)?, rival)?;
-            made = order.map(|order| Factorizer::new(problem, monitor, &order));
+        let mut least = rival.next_up();
+        if made.is_none()
+            && rival.is_finite()
+            && rival > 0.0
+            && monitor.spare_bytes(cost::ordering_bytes(problem)).is_ok()
+        {
+            least = demand.least_seconds(&Graph::of(problem)?);
         }
-        Ok(Self { problem, monitor, demand, rival, made })
+        if made.is_none() && least <= rival {
+            made = Some(Factorizer::for_demand(problem, monitor, demand)?);
+        }
+        Ok(Self { problem, monitor, demand, least, made })
     }
 
     /// The predicted cost of one factorization, or else what factoring is known to exceed.
     pub fn seconds(&self) -> f64 {
-        self.made.as_ref().map_or(self.rival.max(QUICK_PENCIL), |made| made.seconds.0)
+        self.made.as_ref().map_or(self.least.max(QUICK_PENCIL), |made| made.seconds.0)
     }
 
     pub fn inertia(

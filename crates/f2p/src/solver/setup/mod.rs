@@ -97,7 +97,7 @@ impl<'a> Setup<'a> {
             let rival = if suits_lobpcg { lobpcg::rival(options, &problem) } else { f64::INFINITY };
             let mut order = LazyFactorizer::new(&problem, monitor, demand, rival)?;
             metric = Metric::of(original, (matrix, mass), (&problem, &sizes), &mut order)?;
-            (factorizer, least_direct) = (order.made, rival.next_up());
+            (factorizer, least_direct) = (order.made, order.least);
         }
         let (norm, noise) = (
             Cell::new((2.0 * problem.scale()).max(if problem.has_mass() {

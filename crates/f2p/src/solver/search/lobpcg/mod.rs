@@ -40,6 +40,9 @@ const SLOW_STEPS: f64 = 45.0;
 /// After so many steps, the modes show what the coarse space lacks.
 const ROUGH_STEPS: usize = 5;
 
+/// The steps that its rotations save a compact body. A slender one converges slowly without them.
+const ROTATIONS_SAVE: f64 = 8.0;
+
 /// The columns of the first round's block, and their layout. Columns that only fill a panel cost nothing
 /// more, unless products are dear.
 pub fn shape(options: &Options<'_>, missing: usize) -> (usize, Layout) {
@@ -242,7 +245,8 @@ impl Search<'_, '_> {
             let seconds = cost::lobpcg_step(problem, width, locked.enclosures().len() + deflated);
             setup.monitor.tally(seconds, |work| work.products += 2 * width as u64);
             let steps_left = history.steps_left().unwrap_or(0.0);
-            if self.preconditioner.lacks_rotations() && history.steps() >= ROUGH_STEPS
+            let saves = ROTATIONS_SAVE * seconds > cost::multigrid(problem, true);
+            if self.preconditioner.lacks_rotations() && saves && history.steps() >= ROUGH_STEPS
                 || self.preconditioner.can_improve() && steps_left > SLOW_STEPS
             {
                 self.preconditioner.improve(values, |columns| {
