@@ -8,11 +8,21 @@ use crate::block::{Layout, TASK_ROWS};
 use crate::kernel::product::Step;
 use crate::kernel::single::{Product, Sparse};
 use crate::kernel::{Buffer, Row, rows, rows_mut, with_lanes};
+use crate::problem::Csr;
 
 /// Entries in one parallel task of a product.
 const TASK_ENTRIES: usize = 32_768;
 
-pub struct Matrix(Sparse);
+pub struct Matrix {
+    pattern: Pattern,
+    values: Vec<f32>,
+    imaginary: Vec<f32>,
+}
+
+enum Pattern {
+    Own { starts: Vec<usize>, columns: Vec<u32> },
+    Shared(Csr),
+}
 
 impl Matrix {
     /// The matrix whose row i has the `length(i)` entries of `row(i)`.
@@ -44,20 +54,33 @@ impl Matrix {
                 k += 1;
             });
         });
-        Self(Sparse { starts, columns, values, imaginary })
+        Self { pattern: Pattern::Own { starts, columns }, values, imaginary }
+    }
+
+    /// Frees its indices, for those of a matrix with the same pattern that is kept anyway.
+    pub fn share_pattern(&mut self, original: &Csr) {
+        self.pattern = Pattern::Shared(original.clone());
+    }
+
+    fn sparse(&self) -> Sparse<'_> {
+        let (starts, columns) = match &self.pattern {
+            Pattern::Own { starts, columns } => (&starts[..], &columns[..]),
+            Pattern::Shared(csr) => (csr.sparse().starts, csr.sparse().columns),
+        };
+        Sparse { starts, columns, values: &self.values, imaginary: &self.imaginary }
     }
 
     pub fn nrows(&self) -> usize {
-        self.0.starts.len() - 1
+        self.sparse().starts.len() - 1
     }
 
     pub fn entries(&self) -> usize {
-        self.0.columns.len()
+        self.values.len()
     }
 
     /// One fused step, its rows shared among the threads.
     pub fn step(&self, step: Step, x: &Panel, source: &Panel, out: &mut Panel) {
-        let (matrix, layout) = (&self.0, x.layout);
+        let (matrix, layout) = (self.sparse(), x.layout);
         let task_rows =
             (TASK_ENTRIES * self.nrows() / (self.entries() + 4 * self.nrows() + 1)).max(1);
         with_lanes!(layout.lanes, L => {

@@ -8,18 +8,19 @@ use super::product::{ROWS_AHEAD, Step};
 use super::{prefetch, prefetch_run};
 
 /// The arrays of a sparse matrix, by rows. It need not be square.
-pub struct Sparse {
-    pub starts: Vec<usize>,
-    pub columns: Vec<u32>,
-    pub values: Vec<f32>,
+#[derive(Clone, Copy)]
+pub struct Sparse<'a> {
+    pub starts: &'a [usize],
+    pub columns: &'a [u32],
+    pub values: &'a [f32],
     /// Empty if the matrix is real.
-    pub imaginary: Vec<f32>,
+    pub imaginary: &'a [f32],
 }
 
 /// One [`Step`] on the rows of `out`, which start at `first`. A term whose factor is zero is not read.
 /// A complex column takes two lanes side by side.
 pub struct Product<'a, const L: usize> {
-    pub matrix: &'a Sparse,
+    pub matrix: Sparse<'a>,
     pub step: Step,
     pub x: &'a [[f32; L]],
     pub source: &'a [[f32; L]],

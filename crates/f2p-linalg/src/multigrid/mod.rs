@@ -105,7 +105,10 @@ impl Multigrid {
             let scaled =
                 |i: usize| matrix.row_entries(i).map(move |(j, x)| (j, x * scales[i] * scales[j]));
             let length = |i: usize| matrix.row_columns(i).len();
-            let matrix = Matrix::from_rows(matrix.dim(), matrix.is_complex(), length, scaled);
+            let mut matrix = Matrix::from_rows(matrix.dim(), matrix.is_complex(), length, scaled);
+            if levels.is_empty() {
+                matrix.share_pattern(&grid.matrix);
+            }
             let radius = spectral_radius(&matrix, layout);
             let transfer;
             (grid, transfer) = grid.coarsen(radius, layout, stop)?;

@@ -81,7 +81,7 @@ impl Csr {
     }
 
     /// The stored entries, without the factor.
-    pub(super) fn sparse(&self) -> Sparse<'_> {
+    pub(crate) fn sparse(&self) -> Sparse<'_> {
         let Arrays { starts, columns, values, imaginary, scattered } = &*self.arrays;
         Sparse { starts, columns, values, imaginary, scattered: *scattered }
     }

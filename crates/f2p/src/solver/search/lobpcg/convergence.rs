@@ -38,16 +38,20 @@ impl<'a> Gauges<'a> {
         Self { setup, weights, norms: Vec::new(), panels: Vec::new() }
     }
 
-    /// The pairs with these `values` and `residuals`, of which so many are `sought`.
+    /// Takes the norms of new `residuals`.
+    pub fn read(&mut self, residuals: &Block) {
+        self.norms = residuals.weighted_norms(self.weights.as_deref());
+    }
+
+    /// Their pairs, which have these `values`, in panels of this `width`. So many are `sought`.
     pub fn estimate(
         &mut self,
         values: &[f64],
-        residuals: &Block,
+        width: usize,
         sought: usize,
         mut measure: impl FnMut(Range<usize>) -> Vec<Pair>,
     ) -> Vec<Pair> {
-        self.norms = residuals.weighted_norms(self.weights.as_deref());
-        let (width, mut all) = (residuals.layout().width(), Vec::new());
+        let mut all = Vec::new();
         for (panel, first) in (0..values.len()).step_by(width).enumerate() {
             let columns = first..values.len().min(first + width);
             let mut measured = || {

@@ -194,14 +194,17 @@ impl Search<'_, '_> {
         let (mut deflated, mut is_measured) = (0, false);
         loop {
             setup.monitor.begin(Stage::Iterating)?;
-            let mut residuals = lobpcg.residuals();
-            let (values, width) = (&lobpcg.values.clone(), residuals.ncols());
+            let mut residuals = Some(lobpcg.residuals());
+            residuals.iter().for_each(|residuals| gauges.read(residuals));
+            let (values, width) = (&lobpcg.values.clone(), lobpcg.values.len());
             let edge = self.edge(&found, values);
             let wanted = values.partition_point(|&value| value <= edge);
             let is_last = is_whole || wanted < width && deflated + wanted <= most_sought + 1;
             let sought = if is_last { wanted } else { most_sought.saturating_sub(deflated).max(1) };
 
-            let pairs = gauges.estimate(values, &residuals, sought, |columns| {
+            let pairs = gauges.estimate(values, panel, sought, |columns| {
+                // Beside a single panel of residuals, measuring would be the peak of memory.
+                residuals.take_if(|_| width <= panel);
                 lobpcg.with_vectors(columns, |x| match numbering.order() {
                     Some(_) => measure(setup, &numbering.to_old(x.clone()), self.sharper),
                     None => measure(setup, x, self.sharper),
@@ -257,6 +260,7 @@ impl Search<'_, '_> {
                 *self.forecast = steps_left * (seconds + self.preconditioner.seconds(width));
                 setup.monitor.afford(*self.forecast)?;
             }
+            let mut residuals = residuals.unwrap_or_else(|| lobpcg.residuals());
             let mut norms = gauges.norms().to_vec();
             if panel <= sought
                 && panel < width
