@@ -17,7 +17,7 @@ pub struct Route {
     /// Check the count by a factorization's inertia, even where that costs more
     #[arg(long)]
     pub certify: bool,
-    /// auto, chebyshev (products only), direct (factorizations), dense or lanczos (fewest products); for the paper's methods also hybrid, bicg or diagonal
+    /// auto, chebyshev (products only), direct (factorizations), dense, lanczos (fewest products) or lobpcg (multigrid); for the paper's methods also hybrid, bicg or diagonal
     #[arg(long, value_name = "E", default_value = "auto")]
     #[serde(with = "values::as_text")]
     engine: EngineKind,
