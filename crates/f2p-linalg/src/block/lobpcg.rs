@@ -109,12 +109,25 @@ impl<'a, T: Number> Lobpcg<'a, T> {
         }
     }
 
-    /// Takes the best vectors in the span of the basis and the preconditioned residuals `w`. A vector
-    /// that `is_exact` to rounding is not moved, since that would only magnify its noise.
-    pub fn step(&mut self, mut w: Block, is_exact: impl Fn(usize) -> bool) -> Result<()> {
+    /// Takes the best vectors in the span of the basis and the preconditioned residuals `w`. Noise
+    /// matters once a vector `is_nearly_exact`, and one that `is_exact` to rounding is not moved.
+    pub fn step(
+        &mut self,
+        mut w: Block,
+        is_nearly_exact: bool,
+        is_exact: impl Fn(usize) -> bool,
+    ) -> Result<()> {
         let (width, old) = (self.values.len(), self.basis.ncols());
         let (gram, reduction, growth) = self.independent_part(&mut w)?;
         let mut projected = self.extended(self.projected.as_ref(), &w, &self.problem.times(&w));
+        if is_nearly_exact {
+            // WᴴA·X has the rounding of A·W. From the residuals, it has only their own.
+            let couplings: Mat<T> = w.project(w.all_panels(), &self.residuals());
+            for (i, j) in (0..width).flat_map(|j| (old..gram.nrows()).map(move |i| (i, j))) {
+                let entry = couplings[(i - old, j)] + gram[(i, j)].times(self.values[j]);
+                (projected[(i, j)], projected[(j, i)]) = (entry, entry.conjugated());
+            }
+        }
         for (i, j) in (0..width)
             .filter(|&j| is_exact(j))
             .flat_map(|j| (width..gram.nrows()).map(move |i| (i, j)))

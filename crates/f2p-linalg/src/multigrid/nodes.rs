@@ -8,6 +8,9 @@ use crate::problem::Csr;
 /// A shell has three displacements and three rotations at a node.
 const MOST_COMPONENTS: usize = 6;
 
+/// So many may be numbered one after the other. More could as well be the halves of fewer.
+const MOST_APART: usize = 3;
+
 /// Rows on which a numbering is tried.
 const SAMPLE: usize = 600;
 
@@ -28,9 +31,9 @@ impl Nodes {
     /// The constant 1 has the entries `units`, if the rows have been scaled.
     pub fn of(matrix: &Csr, units: Option<&[f64]>) -> Self {
         let dim = matrix.dim();
-        let sizes = (1..=MOST_COMPONENTS).filter(|&size| dim.is_multiple_of(size));
-        let regular =
-            sizes.flat_map(|size| [Numbering::ByNode(size), Numbering::ByComponent(dim / size)]);
+        let sizes = |most: usize| (1..=most).filter(|&size| dim.is_multiple_of(size));
+        let by_component = sizes(MOST_APART).map(|size| Numbering::ByComponent(dim / size));
+        let regular = sizes(MOST_COMPONENTS).map(Numbering::ByNode).chain(by_component);
         let (mut best, mut most) = (Numbering::ByNode(1), 0);
         for numbering in regular.chain([Numbering::by_pattern(matrix)]) {
             let near_null = numbering.near_null_components(matrix, units);

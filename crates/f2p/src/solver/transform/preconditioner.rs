@@ -138,7 +138,10 @@ impl<'a> Preconditioner<'a> {
     pub fn apply(&mut self, mut block: Block, norms: &[f64]) -> Block {
         let (ncols, seconds) = (block.ncols() as u64, self.seconds(block.ncols()));
         match &mut self.kind {
-            Kind::Identity => return block,
+            Kind::Identity => {
+                block.normalize_range();
+                return block;
+            }
             Kind::User(given) => {
                 block = self.setup.import(given.times(&self.setup.import(block)));
                 block.normalize_range();

@@ -31,6 +31,9 @@ const AIM: [f64; 2] = [0.8, 0.2];
 /// A pair within this share of the attainable error is left as it is.
 const EXACT: f64 = 0.6;
 
+/// One that must still improve within this multiple of it needs steps with less rounding.
+const NEARLY_EXACT: f64 = 100.0;
+
 /// The steps of a round on a good preconditioner.
 const USUAL_STEPS: f64 = 28.0;
 
@@ -40,8 +43,12 @@ const SLOW_STEPS: f64 = 45.0;
 /// After so many steps, the modes show what the coarse space lacks.
 const ROUGH_STEPS: usize = 5;
 
-/// The steps that its rotations save a compact body. A slender one converges slowly without them.
+/// The steps that its rotations save a compact body.
 const ROTATIONS_SAVE: f64 = 8.0;
+
+/// A free or slender body, whose modes are mostly rotations, has a first value under this share of the
+/// block's last.
+const SLENDER: f64 = 2e-3;
 
 /// The columns of the first round's block, and their layout. Columns that only fill a panel cost nothing
 /// more, unless products are dear.
@@ -248,7 +255,8 @@ impl Search<'_, '_> {
             let seconds = cost::lobpcg_step(problem, width, locked.enclosures().len() + deflated);
             setup.monitor.tally(seconds, |work| work.products += 2 * width as u64);
             let steps_left = history.steps_left().unwrap_or(0.0);
-            let saves = ROTATIONS_SAVE * seconds > cost::multigrid(problem, true);
+            let saves = ROTATIONS_SAVE * seconds > cost::multigrid(problem, true)
+                || values[0] < SLENDER * values[width - 1];
             if self.preconditioner.lacks_rotations() && saves && history.steps() >= ROUGH_STEPS
                 || self.preconditioner.can_improve() && steps_left > SLOW_STEPS
             {
@@ -277,7 +285,11 @@ impl Search<'_, '_> {
             let is_exact = |j: usize| {
                 active[j].error <= EXACT * active[j].attainable() && active[j].is_accurate(setup)
             };
-            lobpcg.step(self.preconditioner.apply(residuals, &norms), is_exact)?;
+            let is_nearly_exact = lags
+                .iter()
+                .zip(&pairs)
+                .any(|(&lag, pair)| lag > AIM[0] && pair.error <= NEARLY_EXACT * pair.attainable());
+            lobpcg.step(self.preconditioner.apply(residuals, &norms), is_nearly_exact, is_exact)?;
         }
     }
 
