@@ -358,7 +358,10 @@ impl<'a> Analysis<'a> {
             (None, Some(order)) => {
                 let demand = self.demand();
                 let saving = order.prospect(demand).unwrap_or(0.0);
-                (search(cost::factor_and_solve(problem, &order.best)) - saving, 0, false)
+                let seconds = search(cost::factor_and_solve(problem, &order.best)) - saving;
+                // On an elastic body, minimum degree says far less of dissection than the level sets do.
+                let has_guess = setup.least_direct > 0.0;
+                (if has_guess { seconds.min(setup.least_direct) } else { seconds }, 0, false)
             }
             (None, None) => {
                 (self.least_direct().max(setup.least_direct), cost::ordering_bytes(problem), false)
